@@ -1,0 +1,138 @@
+//! The text load format of the SIMH BESM-6 simulator.
+//!
+//! Each line holds one item, named by its first letter in Cyrillic or Latin; `;` starts a comment.
+
+use super::word::parse_octal as octal;
+use super::{Address, Instruction, Opcode, Register, Word};
+use crate::image::{Image, MachineKind};
+
+/// What is wrong with a load file.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[error("line {line}: {cause}")]
+#[non_exhaustive]
+pub struct LoadError {
+    /// The line, counted from 1.
+    pub line: usize,
+    /// The cause, in English.
+    pub cause: String,
+}
+
+/// Reads a load file.
+pub fn parse(text: &str) -> Result<Image, LoadError> {
+    let mut image = Image::new(MachineKind::Besm6, 1);
+    let mut next = 1;
+    for (line, content) in (1..).zip(text.lines()) {
+        let content = content.split(';').next().unwrap_or_default().trim().to_lowercase();
+        item(&content, &mut image, &mut next).map_err(|cause| LoadError { line, cause })?;
+    }
+    if image.segments.is_empty() {
+        return Err(LoadError { line: 1, cause: "the file holds no words".into() });
+    }
+    Ok(image)
+}
+
+fn item(content: &str, image: &mut Image, next: &mut usize) -> Result<(), String> {
+    let mut characters = content.chars();
+    let Some(kind) = characters.next() else { return Ok(()) };
+    let rest = characters.as_str().trim();
+    let (word, is_code) = match kind {
+        'в' | 'b' => {
+            *next = octal(rest, 15)? as usize;
+            return Ok(());
+        }
+        'п' | 'p' => {
+            image.entry = octal(rest, 15)? as usize;
+            return Ok(());
+        }
+        'с' | 'c' => (octal(&rest.replace(char::is_whitespace, ""), 48)?, false),
+        'ч' | 'f' => {
+            let word = rest.parse().ok().and_then(Word::from_f64);
+            (
+                word.ok_or_else(|| format!("`{rest}` is not a number that a word can hold"))?
+                    .bits(),
+                false,
+            )
+        }
+        'к' | 'k' => {
+            let (left, right) = rest.split_once(',').unwrap_or((rest, "0 0 0"));
+            (
+                u64::from(instruction(left.trim())?) << 24 | u64::from(instruction(right.trim())?),
+                true,
+            )
+        }
+        _ => {
+            return Err(format!(
+                "a line must start with one of в п с ч к or b p c f k, not `{kind}`"
+            ));
+        }
+    };
+    if *next == Address::COUNT {
+        return Err("the words run past the end of memory".into());
+    }
+    image.push(*next, word, is_code);
+    *next += 1;
+    Ok(())
+}
+
+/// Either three octal fields, or `mnemonic [-]address(register)` with both parts optional.
+fn instruction(text: &str) -> Result<u32, String> {
+    if text.starts_with(|first: char| first.is_ascii_digit()) {
+        let [register, opcode, address] = text.split_whitespace().collect::<Vec<_>>()[..] else {
+            return Err(format!("`{text}` should be a register, an opcode and an address"));
+        };
+        // Long opcodes are written with two digits, short ones with three.
+        let is_long = opcode.len() == 2 && (0o20..0o40).contains(&octal(opcode, 7)?);
+        let address_bits = if is_long { 15 } else { 12 };
+        let fields = octal(opcode, 7)? << address_bits | octal(address, address_bits)?;
+        return Ok((octal(register, 4)? << 20 | fields) as u32);
+    }
+
+    let (head, register) = match text.strip_suffix(')').and_then(|text| text.split_once('(')) {
+        Some((head, register)) => (head.trim(), octal(register.trim(), 4)?),
+        None => (text, 0),
+    };
+    let (mnemonic, address) = head.split_once(char::is_whitespace).unwrap_or((head, "0"));
+    let opcode = Opcode::from_mnemonic(mnemonic)
+        .ok_or_else(|| format!("unknown instruction `{mnemonic}`"))?;
+    let offset = match address.trim().strip_prefix('-') {
+        Some(magnitude) => -(octal(magnitude.trim(), 15)? as isize),
+        None => octal(address.trim(), 15)? as isize,
+    };
+    Instruction {
+        register: Register::new(register as usize),
+        opcode,
+        address: Address::ZERO.offset(offset),
+    }
+    .encode()
+    .ok_or_else(|| format!("`{mnemonic}` has a short address, which cannot hold {address}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_every_kind_of_item() {
+        let text = "; a comment\nП 10\nв 10\nк сч 4412(1), зп -12 ; too\nk 01 24 30000, 00 010 0017\nс 1 0000\nf 1.0\n";
+        let image = parse(text).unwrap();
+        assert_eq!(image.entry, 0o10);
+        let expected = [
+            (0o10, 0o0410_4412_0100_7766),
+            (0o11, 0o0643_0000_0010_0017),
+            (0o12, 0o10000),
+            (0o13, 0o4050_0000_0000_0000),
+        ];
+        assert_eq!(image.words().collect::<Vec<_>>(), expected);
+    }
+
+    #[test]
+    fn errors_name_the_line_and_the_cause() {
+        let error = |text| parse(text).unwrap_err().to_string();
+        assert_eq!(error("в 1\nс 8"), "line 2: `8` is not an octal number of at most 48 bits");
+        assert_eq!(
+            error("к сч 20000, мода"),
+            "line 1: `сч` has a short address, which cannot hold 20000"
+        );
+        assert_eq!(error("в 77777\nс 1\nс 2"), "line 3: the words run past the end of memory");
+    }
+}

@@ -1,0 +1,233 @@
+//! The arithmetic unit in 64-bit host arithmetic, for the fast interpreter and for translated code.
+//!
+//! A result is formed with 22 guard bits instead of the machine's 40. That is enough unless
+//! normalising has to shift further; such cases, and those at the ends of the exponent range, go
+//! to the plain model.
+
+use super::alu::{self, Number, Outcome};
+use super::{Mode, Operation, Word};
+
+/// How many bits a 64-bit result has below its mantissa, with one above it for the carry.
+pub const GUARD_BITS: u32 = 22;
+
+/// The low-order bits that the guard bits do not cover.
+pub const UNGUARDED: u64 = (1 << (40 - GUARD_BITS)) - 1;
+
+/// Performs an operation of the additive or multiplicative group on `acc` and the operand `x`.
+///
+/// The exponent operations take their count from the exponent of `x`, whatever their form.
+/// Operations that are not arithmetic change nothing.
+#[inline(always)]
+pub fn evaluate(operation: Operation, acc: Word, x: Word, rmr: Word, mode: Mode) -> Outcome {
+    use Operation::*;
+    let (a, b) = (Number::from(acc), Number::from(x));
+    match operation {
+        Add => add(a, b, rmr, mode),
+        Sub => add(a, b.negated(), rmr, mode),
+        Rsub => add(a.negated(), b, rmr, mode),
+        Amx => add(a.magnitude(), b.magnitude().negated(), rmr, mode),
+        Avx => scale(if b.mantissa < 0 { a.negated() } else { a }, 0, mode),
+        Mul => multiply(acc, x, rmr, mode),
+        Div => divide(acc, x, rmr, mode),
+        EaddX | EaddN => scale(a, b.exponent - 64, mode),
+        EsubX | EsubN => scale(a, 64 - b.exponent, mode),
+        Yta => {
+            let low = Number { mantissa: (rmr & Word::FRACTION).mantissa(), ..a };
+            let outcome = scale(low, b.exponent - 64, mode);
+            Outcome { rmr: if outcome.trap.is_some() { outcome.rmr } else { rmr }, ..outcome }
+        }
+        _ => Outcome { acc, rmr, trap: None },
+    }
+}
+
+/// Packs the bits of `word` that `mask` selects against the high end.
+pub fn gather(word: Word, mask: Word) -> Word {
+    let (mut packed, mut count) = (0, 0);
+    for (start, length) in runs(mask) {
+        packed |= (word.bits() >> start & ((1 << length) - 1)) << count;
+        count += length;
+    }
+    Word::new(packed << (48 - count))
+}
+
+/// Spreads the highest bits of `word` over the places that `mask` selects.
+pub fn scatter(word: Word, mask: Word) -> Word {
+    let mut source = word.bits() >> (48 - mask.bits().count_ones());
+    let mut spread = 0;
+    for (start, length) in runs(mask) {
+        spread |= (source & ((1 << length) - 1)) << start;
+        source >>= length;
+    }
+    Word::new(spread)
+}
+
+/// The start and length of each run of ones, from the low end. Real masks have few.
+fn runs(mask: Word) -> impl Iterator<Item = (u32, u32)> {
+    let mut rest = mask.bits();
+    std::iter::from_fn(move || {
+        (rest != 0).then(|| {
+            let start = rest.trailing_zeros();
+            let length = (rest >> start).trailing_ones();
+            rest &= rest + (1 << start);
+            (start, length)
+        })
+    })
+}
+
+#[inline(always)]
+fn add(a: Number, b: Number, rmr: Word, mode: Mode) -> Outcome {
+    // Integer arithmetic: no alignment, no normalising and no carry.
+    let sum = a.mantissa + b.mantissa;
+    if !mode.normalises() && a.exponent == b.exponent && sum << 23 >> 23 == sum {
+        return Outcome { acc: Word::from_parts(a.exponent, sum), rmr: Word::ZERO, trap: None };
+    }
+
+    let (large, small) = if a.exponent < b.exponent { (b, a) } else { (a, b) };
+    let distance = large.exponent - small.exponent;
+    let high = (large.mantissa << GUARD_BITS) + (small.mantissa << GUARD_BITS >> distance.min(63));
+    let (low, inexact) = if distance <= 40 {
+        let low = (small.mantissa << (40 - distance)) as u64 & Word::FRACTION.bits();
+        (low, low != 0)
+    } else {
+        (
+            (small.mantissa >> (distance - 40).min(63)) as u64 & Word::FRACTION.bits(),
+            small.mantissa != 0,
+        )
+    };
+    let low = ((high >> GUARD_BITS) as u64) << 40 | low;
+    Guarded { high, low, exponent: large.exponent, inexact }
+        .finish(rmr, mode)
+        .unwrap_or_else(|| rarely(|| alu::add(a, b, rmr, mode)))
+}
+
+#[inline(always)]
+fn multiply(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
+    if a == Word::ZERO || b == Word::ZERO {
+        return zero(rmr);
+    }
+    let product = i128::from(a.mantissa()) * i128::from(b.mantissa());
+    Guarded {
+        high: (product >> (40 - GUARD_BITS)) as i64,
+        low: product as u64,
+        exponent: a.exponent() + b.exponent() - 64,
+        inexact: product as u64 & Word::FRACTION.bits() != 0,
+    }
+    .finish(rmr, mode)
+    .unwrap_or_else(|| rarely(|| alu::multiply(a, b, rmr, mode)))
+}
+
+#[inline]
+fn divide(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
+    let plain = || rarely(|| alu::divide(a, b, rmr, mode));
+    if b.bit(41) == b.bit(40) {
+        return plain();
+    }
+    let exponent = a.exponent() - b.exponent() + 64;
+    let quotient = if b.mantissa() == 1 << 39 {
+        Number { mantissa: a.mantissa(), exponent: exponent + 1 }
+    } else {
+        let (dividend, divisor) = (a.mantissa().unsigned_abs(), b.mantissa().unsigned_abs());
+        let halved = dividend >= divisor;
+        let magnitude = quotient(dividend << u32::from(!halved), 2 * divisor) as i64;
+        let mantissa = if a.bit(41) == b.bit(41) { magnitude } else { -magnitude };
+        Number { mantissa, exponent: exponent + i32::from(halved) }
+    };
+    Guarded::from(quotient).finish(rmr, mode).unwrap_or_else(plain)
+}
+
+/// The machine's 40-bit quotient of `dividend < divisor`, without running its 40 steps.
+///
+/// After each step the machine's remainder is either the true one, `r`, or `r - divisor`, and in
+/// the second case its quotient is one too large. A step at which `r` is within a quarter of 0 or
+/// of the divisor keeps the case. Any other step decides it afresh: the second if the next true
+/// quotient bit is 0. So it is enough to walk back to the last deciding step.
+#[inline]
+fn quotient(dividend: u64, divisor: u64) -> u64 {
+    const QUARTER: u64 = 1 << 39;
+    let scaled = u128::from(dividend) << 40;
+    let floor = (scaled / u128::from(divisor)) as u64;
+    let mut remainder = (scaled as u64).wrapping_sub(floor.wrapping_mul(divisor));
+    if remainder == 0 {
+        return floor;
+    }
+    for step in 0..40 {
+        let bit = floor >> step & 1;
+        remainder = (remainder + bit * divisor) / 2;
+        if (QUARTER..=divisor - QUARTER).contains(&remainder) {
+            return floor + 1 - bit;
+        }
+    }
+    floor
+}
+
+#[inline(always)]
+fn scale(a: Number, change: i32, mode: Mode) -> Outcome {
+    Guarded::from(Number { exponent: a.exponent + change, ..a })
+        .finish(Word::ZERO, mode)
+        .unwrap_or_else(|| rarely(|| alu::scale(a, change, mode)))
+}
+
+/// Two overlapping views of a result that is not yet normalised.
+struct Guarded {
+    /// The carry, the mantissa and the guard bits.
+    high: i64,
+    /// The 40 low-order bits, below at least the last bit of the mantissa.
+    low: u64,
+    exponent: i32,
+    inexact: bool,
+}
+
+impl From<Number> for Guarded {
+    #[inline(always)]
+    fn from(Number { mantissa, exponent }: Number) -> Self {
+        Self {
+            high: mantissa << GUARD_BITS,
+            low: (mantissa as u64) << 40,
+            exponent,
+            inexact: false,
+        }
+    }
+}
+
+impl Guarded {
+    /// `None` leaves the case to the plain model.
+    #[inline(always)]
+    fn finish(self, rmr: Word, mode: Mode) -> Option<Outcome> {
+        let Self { high, low, exponent, inexact } = self;
+        // 0 after a carry, 1 for a normal result.
+        let mut shift = ((high ^ high << 1) | 1).leading_zeros();
+        if !mode.normalises() {
+            shift = shift.min(1);
+        } else if shift > GUARD_BITS + 1 {
+            if low & UNGUARDED != 0 {
+                return None;
+            } else if high == 0 {
+                return Some(zero(rmr));
+            }
+        }
+        let exponent = exponent + 1 - shift as i32;
+        if !(0..128).contains(&exponent) {
+            return None;
+        }
+        let mut mantissa = high << shift >> (GUARD_BITS + 1);
+        if mode.rounds() {
+            let dropped = shift == 0 && low >> 40 & 1 != 0;
+            let entered = mantissa as u64 & (((1 << shift) - 1) >> 1) != 0;
+            mantissa |= i64::from((inexact | dropped) & !entered);
+        }
+        let rmr = Word::new(low << shift >> 1) & Word::FRACTION;
+        Some(Outcome { acc: Word::from_parts(exponent, mantissa), rmr, trap: None })
+    }
+}
+
+#[inline(always)]
+fn zero(rmr: Word) -> Outcome {
+    Outcome { acc: Word::ZERO, rmr: rmr & !Word::FRACTION, trap: None }
+}
+
+/// Keeps a call to the plain model out of the way of the common path.
+#[cold]
+#[inline(never)]
+fn rarely(model: impl FnOnce() -> Outcome) -> Outcome {
+    model()
+}

@@ -1,0 +1,106 @@
+//! Core memory, which tells the engines when code that they have cached is overwritten.
+
+use super::{Address, Word};
+
+/// 32,768 words.
+///
+/// Every write goes through [`Memory::store`], or does what it does, so that no engine runs stale
+/// code. Watching is by the word: real programs keep their variables among their instructions.
+#[derive(Clone)]
+#[repr(C)]
+pub struct Memory {
+    /// Word 0 stays zero, so that a load needs no test.
+    pub(super) words: [Word; Address::COUNT],
+    /// Word 0 stays watched, so that one test finds both kinds of special store.
+    pub(super) watched: [bool; Address::COUNT],
+    /// What devices, unlike the processor, see at address 0.
+    hidden_word: Word,
+    changed: Vec<usize>,
+}
+
+impl Memory {
+    /// The word at `address`; zero at address 0.
+    #[inline]
+    pub fn load(&self, address: Address) -> Word {
+        self.words[address.index()]
+    }
+
+    /// Stores a word, unless at address 0. Returns whether that changed watched code.
+    #[inline]
+    pub fn store(&mut self, address: Address, word: Word) -> bool {
+        if self.watched[address.index()] {
+            return self.store_watched(address, word);
+        }
+        self.words[address.index()] = word;
+        false
+    }
+
+    /// Loads for a device, to which address 0 is a word like any other.
+    pub fn device_load(&self, address: Address) -> Word {
+        if address == Address::ZERO { self.hidden_word } else { self.load(address) }
+    }
+
+    /// Stores for a device, to which address 0 is a word like any other.
+    pub fn device_store(&mut self, address: Address, word: Word) {
+        if address == Address::ZERO {
+            self.hidden_word = word;
+        }
+        self.store(address, word);
+    }
+
+    /// Records that the watched word at `address` has changed, for code that wrote it directly.
+    pub fn note_change(&mut self, address: Address) {
+        if address != Address::ZERO {
+            self.watched[address.index()] = false;
+            self.changed.push(address.index());
+        }
+    }
+
+    pub(super) fn new() -> Self {
+        let mut watched = [false; Address::COUNT];
+        watched[0] = true;
+        Self {
+            words: [Word::ZERO; Address::COUNT],
+            watched,
+            hidden_word: Word::ZERO,
+            changed: Vec::new(),
+        }
+    }
+
+    pub(super) fn watch(&mut self, address: Address) {
+        self.watched[address.index()] = true;
+    }
+
+    #[inline]
+    pub(super) fn take_changed(&mut self, addresses: &mut Vec<usize>) {
+        if !self.changed.is_empty() {
+            addresses.append(&mut self.changed);
+        }
+    }
+
+    /// The lowest address at which the two memories differ.
+    pub(super) fn first_difference(&self, other: &Self) -> Option<Address> {
+        // Folding whole pages vectorises; searching does not.
+        let mut pages = self.words.chunks(1024).zip(other.words.chunks(1024));
+        let unequal = |(ours, theirs): (&[Word], &[Word])| {
+            ours.iter().zip(theirs).fold(Word::ZERO, |any, (&a, &b)| any | a ^ b) != Word::ZERO
+        };
+        if self.hidden_word == other.hidden_word && !pages.any(unequal) {
+            return None;
+        }
+        (0..Address::COUNT).map(Address::new).find(|&address| {
+            self.device_load(address) != other.device_load(address)
+                || self.load(address) != other.load(address)
+        })
+    }
+
+    #[cold]
+    fn store_watched(&mut self, address: Address, word: Word) -> bool {
+        let changes = address != Address::ZERO && self.load(address) != word;
+        if changes {
+            self.words[address.index()] = word;
+            self.note_change(address);
+        }
+        changes
+    }
+}

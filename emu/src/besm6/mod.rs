@@ -1,0 +1,30 @@
+//! The BESM-6 as a user program sees it: 32,768 words of 48 bits and no interrupts.
+//!
+//! Addresses, opcodes and register numbers are written in octal, as in the machine's documents.
+//! The behaviour is that on which the besm6/dubna and SIMH emulators agree, and dubna's where they
+//! differ; none of it has been compared with hardware.
+
+mod alu;
+pub mod b6;
+mod disassembler;
+pub mod fast_alu;
+pub mod gost;
+mod interpreter;
+mod isa;
+mod memory;
+mod mode;
+mod processor;
+mod real;
+mod reference;
+mod supervisor;
+pub mod vector;
+mod word;
+
+pub use alu::Outcome;
+pub use disassembler::disassemble;
+pub use isa::{Instruction, Opcode, Operation};
+pub use memory::Memory;
+pub use mode::{Group, Mode};
+pub use processor::{Besm6, Registers, Trap, layout};
+pub use supervisor::{Console, Dubna};
+pub use word::{Address, Position, Register, Word};

@@ -1,0 +1,200 @@
+//! The state of the machine: registers, memory and the instruction count.
+
+use std::fmt;
+
+use super::interpreter::Decoder;
+use super::{Address, Instruction, Memory, Mode, Opcode, Position, Register, Word, reference};
+use crate::image::Image;
+use crate::{Difference, Machine};
+
+/// A BESM-6 processor in user mode, with its memory.
+#[derive(Clone)]
+#[repr(C)]
+pub struct Besm6 {
+    /// The registers.
+    pub registers: Registers,
+    instructions: u64,
+    /// The memory.
+    pub memory: Memory,
+}
+
+/// Everything in the processor that a program can see.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct Registers {
+    /// The accumulator.
+    pub acc: Word,
+    /// The low-order register (РМР), which receives what does not fit into the accumulator.
+    pub rmr: Word,
+    m: [Address; 16],
+    /// The next instruction.
+    pub position: Position,
+    /// What UTC or WTC has left to be added to the address of the next instruction.
+    pub modifier: Address,
+    /// The mode of the arithmetic unit.
+    pub mode: Mode,
+}
+
+/// Why the processor needs the supervisor.
+///
+/// The position is already past the instruction, no modifier is pending, and an operand has not
+/// been popped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Trap {
+    /// A result's exponent was too large. The accumulator holds it with the exponent wrapped.
+    Overflow,
+    /// The divisor was zero or not normalised.
+    DivideByZero,
+    /// A privileged instruction.
+    Illegal(Opcode),
+    /// Control reached address 0. The position stays there.
+    JumpToZero,
+    /// A stop instruction, with its effective address.
+    Stop(Address),
+    /// A supervisor call. M16 holds its effective address, and the position is the next word.
+    Extracode(Opcode),
+}
+
+/// Byte offsets into a [`Besm6`], for translated code.
+pub mod layout {
+    use std::mem::offset_of;
+
+    use super::Besm6;
+
+    /// The accumulator, 64 bits.
+    pub const ACC: usize = offset_of!(Besm6, registers.acc);
+    /// The low-order register, 64 bits.
+    pub const RMR: usize = offset_of!(Besm6, registers.rmr);
+    /// The index registers, 16 bits each.
+    pub const M: usize = offset_of!(Besm6, registers.m);
+    /// The position, 16 bits.
+    pub const POSITION: usize = offset_of!(Besm6, registers.position);
+    /// The pending modifier, 16 bits.
+    pub const MODIFIER: usize = offset_of!(Besm6, registers.modifier);
+    /// The mode, 8 bits.
+    pub const MODE: usize = offset_of!(Besm6, registers.mode);
+    /// The words of memory, 64 bits each. Word 0 must be left zero.
+    pub const WORDS: usize = offset_of!(Besm6, memory.words);
+    /// One byte a word, not zero if a store there needs care.
+    pub const WATCHED: usize = offset_of!(Besm6, memory.watched);
+}
+
+impl Besm6 {
+    /// A machine with every register and word zero.
+    pub fn new() -> Box<Self> {
+        Box::new(Self { registers: Registers::default(), instructions: 0, memory: Memory::new() })
+    }
+
+    /// A machine that is about to run `image`.
+    pub fn with_image(image: &Image) -> Box<Self> {
+        let mut machine = Self::new();
+        for (address, word) in image.words() {
+            machine.memory.device_store(Address::new(address), Word::new(word));
+        }
+        machine.registers.position = Position::left(Address::new(image.entry));
+        machine
+    }
+
+    /// The instruction at `position`.
+    pub fn fetch(&self, position: Position) -> Instruction {
+        Instruction::at(position, self.memory.load(position.address()))
+    }
+}
+
+impl Machine for Besm6 {
+    type Trap = Trap;
+    type Predecoder = Decoder;
+
+    const NAME: &'static str = "besm6";
+    const ADDRESSES: usize = Address::COUNT;
+    const POSITIONS: usize = Position::COUNT;
+
+    fn step(&mut self) -> Result<(), Trap> {
+        reference::step(self)?;
+        self.count(1);
+        Ok(())
+    }
+
+    #[inline]
+    fn instructions(&self) -> u64 {
+        self.instructions
+    }
+
+    #[inline]
+    fn count(&mut self, instructions: u64) {
+        self.instructions += instructions;
+    }
+
+    #[inline]
+    fn position(&self) -> usize {
+        self.registers.position.index()
+    }
+
+    #[inline]
+    fn address_of(position: usize) -> usize {
+        Position::new(position).address().index()
+    }
+
+    fn describe_next(&self) -> String {
+        let position = self.registers.position;
+        format!("{position:?}: {}", self.fetch(position))
+    }
+
+    fn watch(&mut self, address: usize) {
+        self.memory.watch(Address::new(address));
+    }
+
+    #[inline]
+    fn take_changed_code(&mut self, addresses: &mut Vec<usize>) {
+        self.memory.take_changed(addresses);
+    }
+
+    fn first_difference(&self, other: &Self) -> Option<Difference> {
+        let (a, b) = (&self.registers, &other.registers);
+        Difference::between("the instruction count", self.instructions, other.instructions)
+            .or_else(|| Difference::between("pc", a.position, b.position))
+            .or_else(|| Difference::between("acc", a.acc, b.acc))
+            .or_else(|| Difference::between("rmr", a.rmr, b.rmr))
+            .or_else(|| Difference::between("rau", a.mode, b.mode))
+            .or_else(|| Difference::between("mod", a.modifier, b.modifier))
+            .or_else(|| {
+                (0..16).find_map(|n| Difference::between(format_args!("m{n:o}"), a.m[n], b.m[n]))
+            })
+            .or_else(|| {
+                let address = self.memory.first_difference(&other.memory)?;
+                let word = |machine: &Self| {
+                    machine.memory.device_load(address) | machine.memory.load(address)
+                };
+                Difference::between(format_args!("word {address:?}"), word(self), word(other))
+            })
+    }
+}
+
+impl Registers {
+    /// The content of an index register.
+    #[inline]
+    pub fn m(&self, register: Register) -> Address {
+        self.m[register.index()]
+    }
+
+    /// Sets an index register. M0 stays zero.
+    #[inline]
+    pub fn set_m(&mut self, register: Register, value: Address) {
+        self.m[register.index()] = value;
+        self.m[0] = Address::ZERO;
+    }
+}
+
+impl fmt::Display for Trap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Overflow => write!(f, "arithmetic overflow"),
+            Self::DivideByZero => write!(f, "division by zero"),
+            Self::Illegal(opcode) => write!(f, "illegal instruction {:03o}", opcode.code()),
+            Self::JumpToZero => write!(f, "jump to address 0"),
+            Self::Stop(code) => write!(f, "stop {code:?}"),
+            Self::Extracode(opcode) => write!(f, "extracode {}", opcode.mnemonic()),
+        }
+    }
+}

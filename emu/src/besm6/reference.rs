@@ -1,0 +1,205 @@
+//! The reference interpreter: fetch, decode and execute, with nothing remembered in between.
+
+use std::mem;
+
+use super::alu::{self, Number, Outcome};
+use super::{Address, Besm6, Group, Instruction, Mode, Operation, Position, Register, Trap, Word};
+
+pub(super) fn step(machine: &mut Besm6) -> Result<(), Trap> {
+    let here = machine.registers.position;
+    let modifier = mem::take(&mut machine.registers.modifier);
+    if here.address() == Address::ZERO {
+        return Err(Trap::JumpToZero);
+    }
+    machine.registers.position = here.next();
+
+    let mut instruction = machine.fetch(here);
+    instruction.address = instruction.address + modifier;
+    let stack_pointer = machine.registers.m(Register::STACK);
+    let result = machine.execute(instruction, here);
+    if result.is_err() {
+        machine.registers.set_m(Register::STACK, stack_pointer);
+    }
+    result
+}
+
+impl Besm6 {
+    fn execute(&mut self, instruction: Instruction, here: Position) -> Result<(), Trap> {
+        use Group::{Additive, Logical, Multiplicative};
+        use Operation::*;
+
+        let Instruction { register, opcode, address } = instruction;
+        let operation = opcode.operation();
+        let stack_mode = register == Register::STACK && address == Address::ZERO;
+        if stack_mode && operation.takes_operand() {
+            self.move_stack(-1);
+        }
+
+        let (acc, rmr, mode) = (self.registers.acc, self.registers.rmr, self.registers.mode);
+        let m = self.registers.m(register);
+        let effective = address + m;
+        let x = self.memory.load(effective);
+        let (a, b) = (Number::from(acc), Number::from(x));
+        // Shifts and exponent changes count from 64.
+        let x_count = x.exponent() - 64;
+        let n_count = (effective.index() % 128) as i32 - 64;
+        let named = Register::new(effective.index());
+        let second = Register::new(address.index());
+
+        match operation {
+            Atx => {
+                self.memory.store(effective, acc);
+                if stack_mode {
+                    self.move_stack(1);
+                }
+            }
+            Stx => {
+                self.memory.store(effective, acc);
+                self.pop_accumulator();
+            }
+            Xts => {
+                self.push(acc);
+                let x = self.memory.load(address + self.registers.m(register));
+                self.set(Logical, (x, rmr));
+            }
+            Xta => self.set(Logical, (x, rmr)),
+
+            Add => self.accept(Additive, alu::add(a, b, rmr, mode))?,
+            Sub => self.accept(Additive, alu::add(a, b.negated(), rmr, mode))?,
+            Rsub => self.accept(Additive, alu::add(a.negated(), b, rmr, mode))?,
+            Amx => {
+                self.accept(Additive, alu::add(a.magnitude(), b.magnitude().negated(), rmr, mode))?
+            }
+            Avx => {
+                self.accept(Additive, alu::scale(if x.bit(41) { a.negated() } else { a }, 0, mode))?
+            }
+            Mul => self.accept(Multiplicative, alu::multiply(acc, x, rmr, mode))?,
+            Div => self.accept(Multiplicative, alu::divide(acc, x, rmr, mode))?,
+            EaddX => self.accept(Multiplicative, alu::scale(a, x_count, mode))?,
+            EsubX => self.accept(Multiplicative, alu::scale(a, -x_count, mode))?,
+            EaddN => self.accept(Multiplicative, alu::scale(a, n_count, mode))?,
+            EsubN => self.accept(Multiplicative, alu::scale(a, -n_count, mode))?,
+
+            Aax => self.set(Logical, (acc & x, Word::ZERO)),
+            Aox => self.set(Logical, (acc | x, Word::ZERO)),
+            Aex => self.set(Logical, (acc ^ x, acc)),
+            Arx => self.set(Multiplicative, (alu::add_cyclic(acc, x), Word::ZERO)),
+            Apx => self.set(Logical, (alu::gather(acc, x), Word::ZERO)),
+            Aux => self.set(Logical, (alu::scatter(acc, x), Word::ZERO)),
+            Acx => {
+                let ones = Word::new(acc.bits().count_ones().into());
+                self.set(Logical, (alu::add_cyclic(ones, x), Word::ZERO));
+            }
+            Anx => {
+                let place = alu::highest_one(acc);
+                let below = Word::new(acc.bits() << place);
+                self.set(Logical, (alu::add_cyclic(Word::new(place.into()), x), below));
+            }
+            Asx => self.set(Logical, alu::shift(acc, x_count)),
+            Asn => self.set(Logical, alu::shift(acc, n_count)),
+
+            Xtr => self.registers.mode = Mode::new(x.exponent() as usize),
+            Ntr => self.registers.mode = Mode::new(effective.index()),
+            Rte => {
+                let selected = i32::from(mode.bits()) & effective.index() as i32;
+                self.set(Logical, (Word::from_parts(selected, 0), rmr));
+            }
+            Yta if mode.group() == Some(Logical) => self.registers.acc = rmr,
+            Yta => {
+                let low = Number { mantissa: (rmr & Word::FRACTION).mantissa(), ..a };
+                let outcome = alu::scale(low, n_count, mode);
+                self.registers.acc = outcome.acc;
+                if let Some(trap) = outcome.trap {
+                    self.registers.rmr = outcome.rmr;
+                    return Err(trap);
+                }
+            }
+
+            Ati => self.registers.set_m(named, acc.address()),
+            Sti if named == Register::STACK => {
+                self.registers.set_m(named, acc.address());
+                self.set(Logical, (self.memory.load(acc.address()), rmr));
+            }
+            Sti => {
+                self.registers.set_m(named, acc.address());
+                self.pop_accumulator();
+            }
+            Ita => self.set(Logical, (self.registers.m(named).into(), rmr)),
+            Its => {
+                self.push(acc);
+                let named = Register::new((address + self.registers.m(register)).index());
+                self.set(Logical, (self.registers.m(named).into(), rmr));
+            }
+            Mtj => self.registers.set_m(second, m),
+            JaddM => self.registers.set_m(second, self.registers.m(second) + m),
+            Vtm => self.registers.set_m(register, address),
+            Utm => self.registers.set_m(register, effective),
+            Utc => self.registers.modifier = effective,
+            Wtc => self.registers.modifier = x.address(),
+
+            Uza | U1a => {
+                self.registers.rmr = acc;
+                self.jump_if(mode.omega(acc) == (operation == U1a), effective);
+            }
+            Uj => self.jump_if(true, effective),
+            Vjm => {
+                self.registers.set_m(register, here.next_word());
+                self.jump_if(true, address);
+            }
+            Vzm => self.jump_if(m == Address::ZERO, address),
+            V1m => self.jump_if(m != Address::ZERO, address),
+            Vlm if m == Address::ZERO => {}
+            Vlm => {
+                self.registers.set_m(register, m.offset(1));
+                self.jump_if(true, address);
+            }
+
+            Stop => return Err(Trap::Stop(effective)),
+            Privileged => return Err(Trap::Illegal(opcode)),
+            Extracode => {
+                self.registers.set_m(Register::EXTRACODE, effective);
+                self.jump_if(true, here.next_word());
+                return Err(Trap::Extracode(opcode));
+            }
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, group: Group, (acc, rmr): (Word, Word)) {
+        self.registers.acc = acc;
+        self.registers.rmr = rmr;
+        self.registers.mode = self.registers.mode.with_group(group);
+    }
+
+    /// An operation that traps delivers its result but does not change the group.
+    fn accept(&mut self, group: Group, Outcome { acc, rmr, trap }: Outcome) -> Result<(), Trap> {
+        if let Some(trap) = trap {
+            (self.registers.acc, self.registers.rmr) = (acc, rmr);
+            return Err(trap);
+        }
+        self.set(group, (acc, rmr));
+        Ok(())
+    }
+
+    fn jump_if(&mut self, condition: bool, target: Address) {
+        if condition {
+            self.registers.position = Position::left(target);
+        }
+    }
+
+    fn push(&mut self, word: Word) {
+        self.memory.store(self.registers.m(Register::STACK), word);
+        self.move_stack(1);
+    }
+
+    fn pop_accumulator(&mut self) {
+        self.move_stack(-1);
+        let top = self.memory.load(self.registers.m(Register::STACK));
+        self.set(Group::Logical, (top, self.registers.rmr));
+    }
+
+    fn move_stack(&mut self, words: isize) {
+        let top = self.registers.m(Register::STACK).offset(words);
+        self.registers.set_m(Register::STACK, top);
+    }
+}

@@ -1,0 +1,16 @@
+//! The emulated machines: words, arithmetic, interpreters, devices and object images.
+//!
+//! A [`Machine`] is a processor with its memory. An [`Engine`] executes it until it traps, a
+//! [`Supervisor`] serves the trap, and [`run`] repeats the two until the guest stops.
+//! Nothing here knows a source language.
+
+pub mod besm6;
+pub mod check;
+mod engine;
+pub mod image;
+mod machine;
+mod supervisor;
+
+pub use engine::{Engine, Interpreter, Reference, Statistics};
+pub use machine::{Difference, Machine, Pause, Predecoder};
+pub use supervisor::{Fault, Stop, Supervisor, run};

@@ -1,0 +1,111 @@
+//! What engines, tiering and checking need to know about a machine.
+//!
+//! A *position* names one instruction and an *address* one word. They differ on a machine that
+//! packs several instructions into a word.
+
+use std::fmt;
+
+/// A processor and its memory, without devices.
+pub trait Machine: Clone + 'static {
+    /// Why the processor hands control to the supervisor.
+    type Trap: Copy + Eq + fmt::Debug + fmt::Display;
+    /// The machine's fast interpreter.
+    type Predecoder: Predecoder<Self>;
+
+    /// The name that users know the machine by on the command line.
+    const NAME: &'static str;
+    /// Every address is below this.
+    const ADDRESSES: usize;
+    /// Every position is below this.
+    const POSITIONS: usize;
+
+    /// Executes one instruction the plain way. This is the machine's specification.
+    ///
+    /// An instruction that traps is not counted; the supervisor counts those that it serves.
+    fn step(&mut self) -> Result<(), Self::Trap>;
+
+    /// How many instructions have been completed.
+    fn instructions(&self) -> u64;
+
+    /// Counts instructions that were completed by other means than [`Machine::step`].
+    fn count(&mut self, instructions: u64);
+
+    /// The position of the next instruction.
+    fn position(&self) -> usize;
+
+    /// The address of the word that holds the instruction at `position`.
+    fn address_of(position: usize) -> usize;
+
+    /// The next instruction and its place, as a listing shows them.
+    fn describe_next(&self) -> String;
+
+    /// Asks for [`Machine::take_changed_code`] to report the next change to a word.
+    fn watch(&mut self, address: usize);
+
+    /// Appends the watched words that have changed since the last call. They are watched no more.
+    fn take_changed_code(&mut self, addresses: &mut Vec<usize>);
+
+    /// The first register or word that a guest could tell the two machines apart by.
+    fn first_difference(&self, other: &Self) -> Option<Difference>;
+}
+
+/// An interpreter that decodes each instruction once and watches the word that it came from.
+pub trait Predecoder<M: Machine>: Default {
+    /// Executes at most `budget` instructions, asking `pause_at` about the target of every jump.
+    fn run(
+        &mut self,
+        machine: &mut M,
+        budget: u64,
+        pause_at: impl FnMut(usize) -> bool,
+    ) -> Pause<M::Trap>;
+
+    /// Drops what was decoded from a word that has changed.
+    fn forget(&mut self, address: usize);
+
+    /// Whether the instruction now at `position` has been executed here.
+    fn has_run(&self, position: usize) -> bool;
+}
+
+/// Why a [`Predecoder`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pause<Trap> {
+    /// The budget is spent, or the caller asked for a pause at this jump target.
+    Asked,
+    /// A store changed a watched word; what was derived from it must be dropped before going on.
+    CodeChanged,
+    /// The guest needs its supervisor.
+    Trap(Trap),
+}
+
+/// One part of a machine's state with its two values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Difference {
+    /// The register, word or stream.
+    pub field: String,
+    /// Its value on the side that is trusted.
+    pub expected: String,
+    /// Its value on the side that is tried.
+    pub actual: String,
+}
+
+impl Difference {
+    /// Describes `field` if its two values differ.
+    pub fn between<T: PartialEq + fmt::Debug>(
+        field: impl fmt::Display,
+        expected: T,
+        actual: T,
+    ) -> Option<Self> {
+        (expected != actual).then(|| Self {
+            field: field.to_string(),
+            expected: format!("{expected:?}"),
+            actual: format!("{actual:?}"),
+        })
+    }
+}
+
+impl fmt::Display for Difference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { field, expected, actual } = self;
+        write!(f, "{field} is {actual}, expected {expected}")
+    }
+}

@@ -1,0 +1,69 @@
+//! The host in the role of the operating system, and how a run ends.
+
+use std::io;
+
+use crate::{Engine, Machine};
+
+/// Runs the guest until it stops, or until it has completed `limit` instructions in all.
+///
+/// After [`Stop::Limit`] the run may be continued with a higher limit.
+pub fn run<M: Machine>(
+    engine: &mut dyn Engine<M>,
+    supervisor: &mut dyn Supervisor<M>,
+    limit: u64,
+) -> Stop {
+    while let Some(trap) = engine.run(limit) {
+        if let Err(stop) = supervisor.serve(engine.machine_mut(), trap) {
+            return stop;
+        }
+    }
+    Stop::Limit
+}
+
+/// Serves a guest's traps and owns its devices.
+pub trait Supervisor<M: Machine> {
+    /// Deals with `trap`. The guest goes on unless the answer is an error.
+    fn serve(&mut self, machine: &mut M, trap: M::Trap) -> Result<(), Stop>;
+
+    /// Writes out whatever the devices still hold, once the run is over.
+    fn finish(&mut self) -> io::Result<()>;
+}
+
+/// Why a run ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The guest told the supervisor that it had finished.
+    Finished,
+    /// The guest executed a stop instruction.
+    Halted,
+    /// The instruction limit was reached.
+    Limit,
+    /// The guest went wrong.
+    Fault(Fault),
+    /// The host could not read or write on the guest's behalf.
+    Io {
+        /// The class of the error.
+        kind: io::ErrorKind,
+        /// The host's account of it.
+        message: String,
+    },
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Self::Io { kind: error.kind(), message: error.to_string() }
+    }
+}
+
+/// An error of the guest program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What went wrong, in English.
+    pub cause: String,
+    /// The address of the instruction to blame.
+    pub address: usize,
+    /// The source line that the instruction came from, if the image says.
+    pub line: Option<u32>,
+}

@@ -1,0 +1,114 @@
+//! What translated code is specialised on, and the codes with which it leaves.
+
+use bezam_emu::besm6::{Address, Mode, Position, Registers};
+
+use crate::value::Int;
+
+/// The mode bits that change the results of arithmetic.
+pub const ARITHMETIC: u8 = Mode::NO_NORMALISING | Mode::NO_ROUNDING;
+
+/// All the state that the translation of an instruction depends on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Key {
+    pub position: Position,
+    /// Only the [`ARITHMETIC`] bits.
+    pub mode: Mode,
+    /// Whether a modifier may be pending.
+    pub modified: bool,
+}
+
+// The address takes the low bits, so that the keys which a program uses lie close together.
+const RIGHT: u32 = 15;
+const MODIFIED: u32 = 16;
+const MODE: u32 = 17;
+const REASON: u32 = 20;
+const DETAIL: u32 = 32;
+
+impl Key {
+    pub const COUNT: usize = 4 << MODE;
+
+    #[inline]
+    pub fn of(registers: &Registers) -> Self {
+        let key = Self {
+            position: registers.position,
+            mode: Mode::default(),
+            modified: registers.modifier != Address::ZERO,
+        };
+        key.with_mode(registers.mode)
+    }
+
+    #[inline]
+    pub fn with_mode(self, mode: Mode) -> Self {
+        Self { mode: Mode::new((mode.bits() & ARITHMETIC).into()), ..self }
+    }
+
+    /// The key of the following instruction, if this one changes nothing but the position.
+    pub fn next(self) -> Self {
+        Self { position: self.position.next(), modified: false, ..self }
+    }
+
+    pub fn jumped_to(self, target: Address) -> Self {
+        Self { position: Position::left(target), modified: false, ..self }
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.position.address().index()
+            | usize::from(self.position.is_right()) << RIGHT
+            | usize::from(self.modified) << MODIFIED
+            | usize::from(self.mode.bits()) << MODE
+    }
+
+    pub fn to_int<'a>(self) -> Int<'a> {
+        Int::Known(self.index() as i64)
+    }
+
+    /// [`Key::jumped_to`] for a target that is found at run time.
+    pub fn jumped_to_computed(self, target: Int) -> Int {
+        self.jumped_to(Address::ZERO).to_int() | target
+    }
+
+    /// [`Key::with_mode`] for a mode that is found at run time.
+    pub fn with_computed_mode(self, mode: Int) -> Int {
+        self.with_mode(Mode::default()).to_int() | (mode & i64::from(ARITHMETIC)) << i64::from(MODE)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Reason {
+    Untranslated,
+    Budget,
+    /// The detail is the address.
+    CodeWritten,
+    Overflow,
+    DivideByZero,
+    /// The detail is the opcode.
+    Illegal,
+    /// The detail is the effective address.
+    Stop,
+    /// The detail is the opcode.
+    Extracode,
+}
+
+impl Reason {
+    pub fn to_int<'a>(self) -> Int<'a> {
+        Int::Known(self as i64)
+    }
+}
+
+pub fn exit_code<'a>(key: Key, reason: Int<'a>, detail: Int<'a>) -> Int<'a> {
+    key.to_int() | reason << i64::from(REASON) | detail << i64::from(DETAIL)
+}
+
+#[inline]
+pub fn split_exit(code: u64) -> (Position, Reason, usize) {
+    use Reason::*;
+    let half = if code >> RIGHT & 1 == 0 { Position::left } else { Position::right };
+    let reasons =
+        [Untranslated, Budget, CodeWritten, Overflow, DivideByZero, Illegal, Stop, Extracode];
+    (
+        half(Address::new(code as usize)),
+        reasons[(code >> REASON) as usize % reasons.len()],
+        (code >> DETAIL) as usize,
+    )
+}

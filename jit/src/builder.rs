@@ -1,0 +1,271 @@
+//! Builds one host function: control flow, access to the machine, and the ways out of a region.
+//!
+//! A region takes the machine, the instruction budget and the carried values. It either calls the
+//! next region in tail position, or returns an exit code, the budget and the carried values.
+
+use std::cell::{OnceCell, RefCell};
+use std::iter;
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{
+    AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, Type, Value,
+};
+use cranelift_codegen::isa::{CallConv, TargetIsa};
+use cranelift_frontend::{FunctionBuilder, Variable};
+
+use crate::value::{Flag, Int};
+
+pub struct Builder<'a> {
+    /// `None` once finished.
+    function: RefCell<Option<FunctionBuilder<'a>>>,
+    isa: &'a dyn TargetIsa,
+    parameters: Vec<Value>,
+    carried: usize,
+    /// The address of the table of translations, which never moves.
+    table: usize,
+    /// Exits are many, so they share their code.
+    leave: OnceCell<Block>,
+    chain: OnceCell<Block>,
+}
+
+/// Whether a block should be kept out of the way of the code around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Path {
+    Common,
+    Rare,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(
+        mut function: FunctionBuilder<'a>,
+        isa: &'a dyn TargetIsa,
+        carried: usize,
+        table: usize,
+    ) -> Self {
+        let entry = function.create_block();
+        function.append_block_params_for_function_params(entry);
+        function.switch_to_block(entry);
+        function.ensure_inserted_block();
+        let parameters = function.block_params(entry).to_vec();
+        let function = RefCell::new(Some(function));
+        Self {
+            function,
+            isa,
+            parameters,
+            carried,
+            table,
+            leave: OnceCell::new(),
+            chain: OnceCell::new(),
+        }
+    }
+
+    pub fn region_signature(carried: usize) -> Signature {
+        signature(CallConv::Tail, 2 + carried, 2 + carried)
+    }
+
+    pub fn with<T>(&self, action: impl FnOnce(&mut FunctionBuilder<'a>) -> T) -> T {
+        action(self.function.borrow_mut().as_mut().expect("the function is still being built"))
+    }
+
+    /// The first parameter is always the machine.
+    pub fn parameters(&'a self) -> Vec<Int<'a>> {
+        self.wrap(&self.parameters)
+    }
+
+    /// The instruction budget on entry to a region.
+    pub fn budget(&'a self) -> Int<'a> {
+        Int::Computed(self.parameters[1], self)
+    }
+
+    pub fn machine(&'a self) -> Int<'a> {
+        Int::Computed(self.parameters[0], self)
+    }
+
+    /// Loads element `index` of the array of unsigned `width` that lies at `offset` in the machine.
+    pub fn load(&'a self, width: Type, offset: usize, index: impl Into<Int<'a>>) -> Int<'a> {
+        let (base, offset) = self.element(width, offset, index.into());
+        let value = self.with(|f| {
+            let value = f.ins().load(width, MemFlagsData::trusted(), base, offset);
+            if width == I64 { value } else { f.ins().uextend(I64, value) }
+        });
+        Int::Computed(value, self)
+    }
+
+    pub fn store(
+        &'a self,
+        width: Type,
+        offset: usize,
+        index: impl Into<Int<'a>>,
+        value: impl Into<Int<'a>>,
+    ) {
+        let (base, offset) = self.element(width, offset, index.into());
+        let value = value.into().emit(self);
+        self.with(|f| {
+            let value = if width == I64 { value } else { f.ins().ireduce(width, value) };
+            f.ins().store(MemFlagsData::trusted(), value, base, offset);
+        });
+    }
+
+    /// Calls a host function that has the platform's convention and returns one integer.
+    pub fn call_host(&'a self, function: *const (), arguments: &[Int<'a>]) -> Int<'a> {
+        let signature = signature(self.isa.default_call_conv(), arguments.len(), 1);
+        self.call(signature, Int::Known(function as i64), arguments)[0]
+    }
+
+    pub fn call(
+        &'a self,
+        signature: Signature,
+        callee: Int<'a>,
+        arguments: &[Int<'a>],
+    ) -> Vec<Int<'a>> {
+        let (callee, arguments) = (callee.emit(self), self.emit_all(arguments));
+        self.with(|f| {
+            let signature = f.import_signature(signature);
+            let call = f.ins().call_indirect(signature, callee, &arguments);
+            self.wrap(f.inst_results(call))
+        })
+    }
+
+    pub fn variable(&self) -> Variable {
+        self.with(|f| f.declare_var(I64))
+    }
+
+    pub fn get(&'a self, variable: Variable) -> Int<'a> {
+        Int::Computed(self.with(|f| f.use_var(variable)), self)
+    }
+
+    pub fn set(&self, variable: Variable, value: Int<'a>) {
+        let value = value.emit(self);
+        self.with(|f| f.def_var(variable, value));
+    }
+
+    pub fn block(&self, path: Path, parameters: usize) -> Block {
+        self.with(|f| {
+            let block = f.create_block();
+            if path == Path::Rare {
+                f.set_cold_block(block);
+            }
+            for _ in 0..parameters {
+                f.append_block_param(block, I64);
+            }
+            block
+        })
+    }
+
+    /// Continues in `block`, and gives its parameters.
+    pub fn enter(&'a self, block: Block) -> Vec<Int<'a>> {
+        self.with(|f| {
+            f.switch_to_block(block);
+            self.wrap(f.block_params(block))
+        })
+    }
+
+    pub fn jump(&self, block: Block, arguments: &[Int<'a>]) {
+        let arguments = self.block_arguments(arguments);
+        self.with(|f| f.ins().jump(block, &arguments));
+    }
+
+    /// Goes to `if_true`, or to `if_false` with `arguments`.
+    pub fn branch(
+        &self,
+        condition: Flag<'a>,
+        if_true: Block,
+        if_false: Block,
+        arguments: &[Int<'a>],
+    ) {
+        let condition = match condition {
+            Flag::Known(value) => Int::Known(value.into()).emit(self),
+            Flag::Computed(value, _) => value,
+        };
+        let arguments = self.block_arguments(arguments);
+        self.with(|f| f.ins().brif(condition, if_true, &[], if_false, &arguments));
+    }
+
+    /// Emits `away`, which must end its block, for when `condition` holds. Returns whether control
+    /// can also go on from here.
+    #[must_use]
+    pub fn fork(&'a self, condition: Flag<'a>, path: Path, away: impl FnOnce()) -> bool {
+        match condition {
+            Flag::Known(false) => {}
+            Flag::Known(true) => {
+                away();
+                return false;
+            }
+            Flag::Computed(..) => {
+                let (taken, onward) = (self.block(path, 0), self.block(Path::Common, 0));
+                self.branch(condition, taken, onward, &[]);
+                self.enter(taken);
+                away();
+                self.enter(onward);
+            }
+        }
+        true
+    }
+
+    /// Returns to the dispatcher.
+    pub fn leave(&self, code: Int<'a>, budget: Int<'a>, carried: &[Int<'a>]) {
+        self.jump(self.exit_block(&self.leave, Path::Rare), &[&[code, budget], carried].concat());
+    }
+
+    /// Goes on in the region for `key`, or leaves with that key if there is none.
+    pub fn chain(&self, key: Int<'a>, budget: Int<'a>, carried: &[Int<'a>]) {
+        self.jump(self.exit_block(&self.chain, Path::Common), &[&[key, budget], carried].concat());
+    }
+
+    pub fn finish(&'a self) {
+        if let Some(&block) = self.chain.get() {
+            self.emit_chain(block);
+        }
+        if let Some(&block) = self.leave.get() {
+            let results = self.emit_all(&self.enter(block));
+            self.with(|f| f.ins().return_(&results));
+        }
+        let mut function = self.function.take().expect("a function is finished once");
+        function.seal_all_blocks();
+        function.finalize(self.isa.frontend_config());
+    }
+
+    fn emit_chain(&'a self, block: Block) {
+        let mut values = self.enter(block);
+        let slot = ((values[0] << 3) + self.table as i64).emit(self);
+        let code = self.with(|f| f.ins().load(I64, MemFlagsData::trusted(), slot, 0));
+        let missing = Int::Computed(code, self).eq(0);
+        if self.fork(missing, Path::Rare, || self.leave(values[0], values[1], &values[2..])) {
+            values[0] = self.machine();
+            let arguments = self.emit_all(&values);
+            self.with(|f| {
+                let signature = f.import_signature(Self::region_signature(self.carried));
+                f.ins().return_call_indirect(signature, code, &arguments);
+            });
+        }
+    }
+
+    fn exit_block(&self, cell: &OnceCell<Block>, path: Path) -> Block {
+        *cell.get_or_init(|| self.block(path, 2 + self.carried))
+    }
+
+    fn element(&'a self, width: Type, offset: usize, index: Int<'a>) -> (Value, i32) {
+        match index << i64::from(width.bytes().ilog2()) {
+            Int::Known(bytes) => (self.parameters[0], offset as i32 + bytes as i32),
+            bytes => ((self.machine() + bytes).emit(self), offset as i32),
+        }
+    }
+
+    fn wrap(&'a self, values: &[Value]) -> Vec<Int<'a>> {
+        values.iter().map(|&value| Int::Computed(value, self)).collect()
+    }
+
+    fn emit_all(&self, values: &[Int<'a>]) -> Vec<Value> {
+        values.iter().map(|value| value.emit(self)).collect()
+    }
+
+    fn block_arguments(&self, values: &[Int<'a>]) -> Vec<BlockArg> {
+        values.iter().map(|value| value.emit(self).into()).collect()
+    }
+}
+
+/// A signature in which everything is a 64-bit integer.
+pub fn signature(call_conv: CallConv, parameters: usize, results: usize) -> Signature {
+    let integers = |count| iter::repeat_n(AbiParam::new(I64), count).collect();
+    Signature { params: integers(parameters), returns: integers(results), call_conv }
+}
