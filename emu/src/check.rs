@@ -99,7 +99,14 @@ fn lockstep<M: Machine>(
             let difference = machine
                 .first_difference(other.engine.machine())
                 .or_else(|| Difference::between("the end of the run", &stop, &other_stop))
-                .or_else(|| Difference::between("the output", &output, &other_output));
+                .or_else(|| Difference::between("the output", &output, &other_output))
+                .or_else(|| {
+                    Difference::between(
+                        "the translator's failure",
+                        None,
+                        other.engine.statistics().failure,
+                    )
+                });
             if let Some(difference) = difference {
                 let within = target - agreed;
                 return Verdict::Diverged(Divergence {

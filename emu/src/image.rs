@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use crate::Machine;
 use crate::besm6::Besm6;
 
-const MAGIC: &[u8; 8] = b"BEZAMOBJ";
 const VERSION: u16 = 1;
 
 /// A program that is ready to load.
@@ -86,6 +85,9 @@ pub enum ImageError {
 }
 
 impl Image {
+    /// What every stored image starts with.
+    pub const MAGIC: &[u8; 8] = b"BEZAMOBJ";
+
     /// An image with no words.
     pub fn new(machine: MachineKind, entry: usize) -> Self {
         Self {
@@ -124,7 +126,7 @@ impl Image {
 
     /// The stored form.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let header = [MAGIC.as_slice(), &VERSION.to_le_bytes()].concat();
+        let header = [Self::MAGIC.as_slice(), &VERSION.to_le_bytes()].concat();
         let mut bytes = postcard::to_extend(self, header).expect("a vector takes any image");
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
@@ -132,7 +134,7 @@ impl Image {
 
     /// Reads the stored form.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ImageError> {
-        let rest = bytes.strip_prefix(MAGIC).ok_or(ImageError::NotAnImage)?;
+        let rest = bytes.strip_prefix(Self::MAGIC).ok_or(ImageError::NotAnImage)?;
         let (version, rest) = rest.split_first_chunk().ok_or(ImageError::Damaged)?;
         let version = u16::from_le_bytes(*version);
         if version != VERSION {
@@ -203,7 +205,7 @@ mod tests {
     #[test]
     fn a_later_version_is_named() {
         let mut bytes = sample().to_bytes();
-        bytes[MAGIC.len()] = 9;
+        bytes[Image::MAGIC.len()] = 9;
         assert_eq!(Image::from_bytes(&bytes), Err(ImageError::UnknownVersion(9)));
     }
 

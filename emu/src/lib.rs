@@ -7,10 +7,12 @@
 pub mod besm6;
 pub mod check;
 mod engine;
+mod host_file;
 pub mod image;
 mod machine;
 mod supervisor;
 
 pub use engine::{Engine, Interpreter, Reference, Statistics};
+pub use host_file::replace_file;
 pub use machine::{Difference, Machine, Pause, Predecoder};
 pub use supervisor::{Fault, Stop, Supervisor, run};

@@ -1,6 +1,6 @@
 //! The host in the role of the operating system, and how a run ends.
 
-use std::io;
+use std::{fmt, io};
 
 use crate::{Engine, Machine};
 
@@ -53,6 +53,18 @@ pub enum Stop {
 impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Self {
         Self::Io { kind: error.kind(), message: error.to_string() }
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Finished => write!(f, "the program finished"),
+            Self::Halted => write!(f, "the program executed a stop instruction"),
+            Self::Limit => write!(f, "the limit was reached"),
+            Self::Fault(fault) => write!(f, "the program faulted: {}", fault.cause),
+            Self::Io { message, .. } => f.write_str(message),
+        }
     }
 }
 

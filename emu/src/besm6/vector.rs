@@ -57,7 +57,8 @@ struct State {
     acc: Octal<48>,
     rmr: Octal<48>,
     rau: Octal<6>,
-    m: [Octal<15>; 16],
+    /// A pop that was undone at the top of memory may have been recorded with its carry.
+    m: [Octal<16>; 16],
     #[serde(rename = "mod")]
     modifier: Octal<15>,
     ram: Vec<(Octal<15>, Octal<48>)>,

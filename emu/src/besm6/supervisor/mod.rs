@@ -1,12 +1,14 @@
 //! The supervisor calls of the Dubna monitor system, served by the host.
 
+mod console;
 mod drums;
 mod functions;
 mod printer;
 mod reader;
 
-use std::io::{self, BufRead, Write};
+use std::io;
 
+pub use self::console::Console;
 use self::drums::Drums;
 use self::functions::Function;
 use self::printer::Printer;
@@ -17,16 +19,6 @@ use crate::{Fault, Machine, Stop, Supervisor};
 
 /// Where control goes on an arithmetic trap, once `*75` has written that word.
 const TRAP_VECTOR: Address = Address::new(0o20);
-
-/// The guest's connections to the outside.
-pub struct Console<'io> {
-    /// The text that the guest reads, in UTF-8.
-    pub input: Box<dyn BufRead + 'io>,
-    /// Receives what the guest prints, in UTF-8.
-    pub output: Box<dyn Write + 'io>,
-    /// Hears of things that the user should know but that do not end the run.
-    pub warn: Box<dyn FnMut(&str) + 'io>,
-}
 
 /// The extracodes and devices that a program finds under the Dubna monitor.
 pub struct Dubna<'io> {

@@ -1,0 +1,185 @@
+//! Entering, leaving and calling routines.
+//!
+//! A caller leaves room for the frame's header and result, pushes the arguments but the last, which
+//! stays in the accumulator, and calls through M15. A result comes back in the accumulator.
+
+use bezam_emu::besm6::{Mode, Operation, Register};
+
+use super::emitter::{Operand, integer};
+use super::frames::{
+    FRAME, HEADER_WORDS, LINK, POINTER, RETURN_ADDRESS, SCRATCH, STATIC_LINK, display,
+};
+use super::{Generator, MAIN_FRAME, STACK_LIMIT};
+use crate::besm6::assembly::Sum;
+use crate::ir::{Call, Callee, Number, RoutineId};
+
+pub const STACK_FAULT: &str = "rt/stack";
+
+/// A closure holds an entry address, and above it the frame of the routine's parent.
+const CLOSURE_SHIFT: i64 = 15;
+
+impl Generator<'_> {
+    /// Gives the words of stack that the main program's expressions need.
+    pub(super) fn main_program(&mut self) -> usize {
+        self.begin(RoutineId::MAIN);
+        self.code.label(self.routine_label(RoutineId::MAIN));
+        self.code.immediate(Operation::Ntr, (Mode::NO_NORMALISING | Mode::NO_ROUNDING).into());
+        let size = self.frames.size(RoutineId::MAIN) as i64;
+        self.code.emit(Operation::Vtm, display(0), Sum::name(MAIN_FRAME));
+        self.code.naming(Operation::Mtj, display(0), FRAME);
+        self.code.emit(Operation::Vtm, Register::STACK, Sum::name(MAIN_FRAME).plus(size));
+        // Writing the trap vector through the supervisor is what arms it.
+        self.code.load(&Operand::cell("rt/trap"));
+        self.code.extracode(0o75, Sum::name("rt/trap"));
+
+        self.statements(&self.program.routines[0].body);
+        self.emit_stubs();
+        self.set_line(0);
+        self.code.deepest
+    }
+
+    pub(super) fn routine(&mut self, id: RoutineId) {
+        let routine = &self.program.routines[id.0];
+        let depth = self.frames.depth(id);
+        self.begin(id);
+        if self.reach.closures[id.0] {
+            self.code.label(self.closure_label(id));
+            if depth > 1 {
+                self.code.naming(Operation::Mtj, POINTER, display(depth - 1));
+                self.follow_static_links(display(depth - 1), depth - 1, 1);
+            }
+        }
+
+        self.code.label(self.routine_label(id));
+        let passed = (HEADER_WORDS + usize::from(routine.returns) + routine.parameters) as i64;
+        let push_and_fetch = if routine.parameters > 0 { Operation::Its } else { Operation::Ita };
+        self.code.naming(push_and_fetch, Register::ZERO, FRAME);
+        self.code.naming(Operation::Mtj, Register::STACK, FRAME);
+        self.code.emit(Operation::Utm, FRAME, -passed);
+        self.code.emit(Operation::Atx, FRAME, 0);
+        self.save(LINK, RETURN_ADDRESS);
+        if depth > 1 {
+            self.save(display(depth - 1), STATIC_LINK);
+        }
+        if self.frames.has_children(id) {
+            self.code.naming(Operation::Mtj, FRAME, display(depth));
+        }
+
+        let size = self.frames.size(id) as i64;
+        let stack_test = routine.line.map(|_| {
+            self.code.naming(Operation::Ita, Register::ZERO, FRAME);
+            let position = self.code.position();
+            let stub = self.stub(STACK_FAULT.into());
+            self.code.jump_after_insertion(&stub);
+            position
+        });
+        if size > passed {
+            self.code.emit(Operation::Utm, Register::STACK, size - passed);
+        }
+
+        self.statements(&routine.body);
+
+        self.code.mode(Number::Integer);
+        if routine.returns {
+            self.code.load(&Operand::new(FRAME, HEADER_WORDS as i64));
+        }
+        self.code.naming(Operation::Mtj, FRAME, Register::STACK);
+        self.code.emit(Operation::Wtc, FRAME, 0);
+        self.code.emit(Operation::Vtm, FRAME, 0);
+        self.code.emit(Operation::Wtc, Register::STACK, RETURN_ADDRESS);
+        self.code.emit(Operation::Uj, Register::ZERO, 0);
+        if let Some(position) = stack_test {
+            let highest_frame = STACK_LIMIT as i64 - size - self.code.deepest as i64;
+            self.code.insert_with_constant(position, Operation::Rsub, integer(highest_frame));
+        }
+        self.emit_stubs();
+    }
+
+    pub(super) fn call(&mut self, call: &Call) {
+        let header = match &call.callee {
+            Callee::Routine(id) => HEADER_WORDS + usize::from(self.program.routines[id.0].returns),
+            Callee::Closure { returns, .. } => HEADER_WORDS + usize::from(*returns),
+            Callee::External(_) => 0,
+        };
+        if header > 0 {
+            self.code.emit(Operation::Utm, Register::STACK, header as i64);
+            self.code.account(header as isize);
+        }
+        for (index, argument) in call.arguments.iter().enumerate() {
+            if index > 0 {
+                self.code.push();
+            }
+            self.value(argument);
+        }
+
+        let disturbed_from = match &call.callee {
+            Callee::Routine(id) => {
+                self.code.call(Sum::name(self.routine_label(*id)));
+                self.frames.disturbs_display(*id).then(|| self.frames.depth(*id))
+            }
+            Callee::Closure { value, .. } => {
+                self.code.push();
+                self.value(value);
+                self.code.mode(Number::Integer);
+                self.code.naming(Operation::Ati, Register::ZERO, SCRATCH);
+                self.code.immediate(Operation::Asn, 64 + CLOSURE_SHIFT);
+                self.code.naming(Operation::Sti, Register::ZERO, POINTER);
+                self.code.account(-1);
+                self.code.emit(Operation::Utc, SCRATCH, 0);
+                self.code.call(0.into());
+                Some(1)
+            }
+            Callee::External(name) => {
+                self.code.call(Sum::name(name));
+                None
+            }
+        };
+        self.code.account(-((header + call.arguments.len().saturating_sub(1)) as isize));
+        if let Some(lowest) = disturbed_from {
+            self.restore_display(lowest);
+        }
+    }
+
+    pub(super) fn closure(&mut self, id: RoutineId) {
+        let parent = self.program.routines[id.0].parent.expect("the main program is not passed");
+        self.code.naming(Operation::Ita, Register::ZERO, self.frame_register(parent));
+        self.code.immediate(Operation::Asn, 64 - CLOSURE_SHIFT);
+        self.code.emit(Operation::Vtm, SCRATCH, Sum::name(self.closure_label(id)));
+        self.code.naming(Operation::Its, Register::ZERO, SCRATCH);
+        self.code.account(1);
+        self.code.apply(Operation::Aox, &Operand::stack());
+    }
+
+    fn begin(&mut self, id: RoutineId) {
+        self.current = id;
+        self.code.deepest = 0;
+        self.set_line(self.program.routines[id.0].line.unwrap_or(0));
+    }
+
+    fn closure_label(&self, id: RoutineId) -> String {
+        format!("/c/{}", id.0)
+    }
+
+    fn save(&mut self, register: Register, offset: i64) {
+        self.code.naming(Operation::Ita, Register::ZERO, register);
+        self.code.emit(Operation::Atx, FRAME, offset);
+    }
+
+    /// Sets the display right again from the current routine's depth down to `lowest`.
+    fn restore_display(&mut self, lowest: usize) {
+        let depth = self.frames.depth(self.current);
+        if depth >= lowest && self.frames.has_children(self.current) {
+            self.code.naming(Operation::Mtj, FRAME, display(depth));
+        }
+        self.follow_static_links(FRAME, depth, lowest);
+    }
+
+    /// Sets the display below `depth`, whose frame `frame` points at, down to `lowest`.
+    fn follow_static_links(&mut self, mut frame: Register, depth: usize, lowest: usize) {
+        for level in (lowest..depth).rev() {
+            self.code.emit(Operation::Wtc, frame, STATIC_LINK);
+            frame = display(level);
+            self.code.emit(Operation::Vtm, frame, 0);
+        }
+    }
+}

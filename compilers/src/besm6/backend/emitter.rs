@@ -1,0 +1,274 @@
+//! Collects instructions, and keeps track of the machine's mode and stack while doing so.
+//!
+//! At every label, jump and call the mode is the one for integers.
+
+use std::collections::HashMap;
+
+use bezam_emu::besm6::{Group, Mode, Opcode, Operation, Register, Word};
+
+use super::frames::LINK;
+use crate::besm6::assembly::{Code, Half, Item, Sum, Term};
+use crate::ir::Number;
+
+/// The literals share the first 4,096 words with the libraries' routines and variables.
+const NEAR_LITERALS: usize = 3200;
+
+pub struct Emitter {
+    items: Vec<Item>,
+    /// Constants that lie beyond the reach of a short address.
+    tables: Vec<Item>,
+    literals: HashMap<Word, Operand>,
+    labels: usize,
+    arithmetic: Number,
+    group: Option<Group>,
+    /// The word that the accumulator has just been stored in.
+    stored: Option<Operand>,
+    depth: usize,
+    /// The most words that expressions have had on the stack.
+    pub deepest: usize,
+}
+
+/// A word of memory that can be reached without using the accumulator.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Operand {
+    /// A word whose content is added to the address.
+    pub modifier: Option<Box<Operand>>,
+    pub base: Register,
+    pub address: Sum,
+    /// Whether `address` may be beyond the reach of a short instruction.
+    pub is_far: bool,
+    /// A second register to add.
+    pub index: Register,
+}
+
+impl Operand {
+    pub fn new(base: Register, address: impl Into<Sum>) -> Self {
+        Self { modifier: None, base, address: address.into(), is_far: false, index: Register::ZERO }
+    }
+
+    /// A variable of the assembly routines.
+    pub fn cell(name: &str) -> Self {
+        Self::new(Register::ZERO, Sum::name(name))
+    }
+
+    /// The top of the stack: storing there pushes, and loading pops.
+    pub fn stack() -> Self {
+        Self::new(Register::STACK, 0)
+    }
+}
+
+impl Default for Emitter {
+    fn default() -> Self {
+        Self {
+            items: Vec::new(),
+            tables: Vec::new(),
+            literals: HashMap::new(),
+            labels: 0,
+            arithmetic: Number::Integer,
+            group: None,
+            stored: None,
+            depth: 0,
+            deepest: 0,
+        }
+    }
+}
+
+impl Emitter {
+    pub fn finish(self) -> impl Iterator<Item = Item> {
+        self.items.into_iter().chain(self.tables)
+    }
+
+    pub fn emit(&mut self, operation: Operation, register: Register, address: impl Into<Sum>) {
+        use Operation::*;
+        self.items.push(instruction(operation, register, address.into()));
+        self.stored = None;
+        self.group = match operation {
+            Add | Sub | Rsub | Amx | Avx => Some(Group::Additive),
+            Mul | Div | Arx | EaddN | EsubN => Some(Group::Multiplicative),
+            Xta | Xts | Stx | Aax | Aox | Aex | Acx | Anx | Asn | Ita | Its | Sti => {
+                Some(Group::Logical)
+            }
+            Atx | Ati | Mtj | JaddM | Vtm | Utm | Utc | Wtc | Uza | U1a | Yta => self.group,
+            _ => None,
+        };
+    }
+
+    /// An instruction whose address is a number and has no register.
+    pub fn immediate(&mut self, operation: Operation, number: i64) {
+        self.emit(operation, Register::ZERO, number);
+    }
+
+    /// An instruction whose address names an index register.
+    pub fn naming(&mut self, operation: Operation, register: Register, named: Register) {
+        self.emit(operation, register, named.index() as i64);
+    }
+
+    pub fn apply(&mut self, operation: Operation, operand: &Operand) {
+        if let Some(modifier) = &operand.modifier {
+            self.apply(Operation::Wtc, modifier);
+        }
+        let Operand { base, address, index, .. } = operand.clone();
+        let is_long = matches!(operation, Operation::Wtc | Operation::Utc);
+        if operand.is_far && !is_long || base != Register::ZERO && index != Register::ZERO {
+            self.emit(Operation::Utc, base, address);
+            self.emit(operation, index, 0);
+        } else {
+            self.emit(operation, if index == Register::ZERO { base } else { index }, address);
+        }
+        if *operand == Operand::stack() {
+            self.account(if operation == Operation::Atx { 1 } else { -1 });
+        }
+    }
+
+    pub fn with_constant(&mut self, operation: Operation, word: Word) {
+        let operand = self.constant(word);
+        self.apply(operation, &operand);
+    }
+
+    pub fn load(&mut self, operand: &Operand) {
+        let is_plain =
+            operand.modifier.is_none() && !operand.is_far && operand.index == Register::ZERO;
+        let has_just_pushed =
+            self.items.last() == Some(&instruction(Operation::Atx, Register::STACK, 0.into()));
+        if self.stored.as_ref() == Some(operand) {
+            // The accumulator holds it already.
+        } else if has_just_pushed && is_plain && operand.base != Register::STACK {
+            self.items.pop();
+            self.apply(Operation::Xts, operand);
+        } else {
+            self.apply(Operation::Xta, operand);
+        }
+    }
+
+    pub fn store(&mut self, operand: &Operand) {
+        self.apply(Operation::Atx, operand);
+        // A store through a modifier may change that modifier.
+        self.stored = Some(operand.clone()).filter(|operand| operand.modifier.is_none());
+    }
+
+    pub fn push(&mut self) {
+        self.apply(Operation::Atx, &Operand::stack());
+    }
+
+    /// Notes that the stack has grown or shrunk by other means than [`Operand::stack`].
+    pub fn account(&mut self, words: isize) {
+        self.depth = self.depth.wrapping_add_signed(words);
+        self.deepest = self.deepest.max(self.depth);
+    }
+
+    pub fn constant(&mut self, word: Word) -> Operand {
+        if word == Word::ZERO {
+            return Operand::new(Register::ZERO, 0);
+        }
+        if !self.literals.contains_key(&word) {
+            let operand = if self.literals.len() < NEAR_LITERALS {
+                Operand::new(Register::ZERO, Term::Literal(word))
+            } else {
+                Operand { is_far: true, ..Operand::cell(&self.table(&[word])) }
+            };
+            self.literals.insert(word, operand);
+        }
+        self.literals[&word].clone()
+    }
+
+    /// Places constants after the code, and gives their label.
+    pub fn table(&mut self, words: &[Word]) -> String {
+        let label = self.fresh_label();
+        self.tables.push(Item::Label(label.clone()));
+        self.tables.extend(words.iter().copied().map(Item::Word));
+        label
+    }
+
+    /// Selects the mode for arithmetic on `number`.
+    pub fn mode(&mut self, number: Number) {
+        if self.arithmetic != number {
+            self.set_mode(number, None);
+        }
+    }
+
+    pub fn fresh_label(&mut self) -> String {
+        self.labels += 1;
+        format!("/{}", self.labels)
+    }
+
+    pub fn label(&mut self, name: impl Into<String>) {
+        self.mode(Number::Integer);
+        self.items.push(Item::Label(name.into()));
+        (self.group, self.stored) = (None, None);
+    }
+
+    /// Adds an item that takes no memory.
+    pub fn mark(&mut self, item: Item) {
+        self.items.push(item);
+    }
+
+    pub fn jump(&mut self, label: &str) {
+        self.mode(Number::Integer);
+        self.emit(Operation::Uj, Register::ZERO, Sum::name(label));
+    }
+
+    /// Jumps if the accumulator's test in `group` gives `omega`.
+    pub fn jump_if(&mut self, group: Group, omega: bool, label: &str) {
+        if self.arithmetic != Number::Integer || self.group != Some(group) {
+            self.set_mode(Number::Integer, Some(group));
+        }
+        self.emit(
+            if omega { Operation::U1a } else { Operation::Uza },
+            Register::ZERO,
+            Sum::name(label),
+        );
+    }
+
+    pub fn call(&mut self, address: Sum) {
+        self.mode(Number::Integer);
+        self.emit(Operation::Vjm, LINK, address);
+    }
+
+    pub fn extracode(&mut self, code: u8, address: Sum) {
+        let operation =
+            Code::Mnemonic(Opcode::from_code(code).expect("an extracode has an opcode"));
+        self.items.push(Item::Half(Half { register: Sum::default(), operation, address }));
+        (self.group, self.stored) = (None, None);
+    }
+
+    /// Jumps if the instruction that will be inserted before this one sets ω.
+    pub fn jump_after_insertion(&mut self, label: &str) {
+        self.emit(Operation::U1a, Register::ZERO, Sum::name(label));
+        self.group = None;
+    }
+
+    /// The present place in the code, for [`Emitter::insert_with_constant`].
+    pub fn position(&self) -> usize {
+        self.items.len()
+    }
+
+    /// Inserts an instruction whose constant was not yet known at `position`.
+    pub fn insert_with_constant(&mut self, position: usize, operation: Operation, word: Word) {
+        let tail = self.items.split_off(position);
+        self.with_constant(operation, word);
+        self.items.extend(tail);
+    }
+
+    fn set_mode(&mut self, number: Number, group: Option<Group>) {
+        let arithmetic = match number {
+            Number::Integer => Mode::NO_NORMALISING | Mode::NO_ROUNDING,
+            Number::Real => 0,
+        };
+        let stored = self.stored.take();
+        self.immediate(Operation::Ntr, (arithmetic | group.map_or(0, |group| group as u8)).into());
+        (self.arithmetic, self.group, self.stored) = (number, group, stored);
+    }
+}
+
+fn instruction(operation: Operation, register: Register, address: Sum) -> Item {
+    Item::Half(Half {
+        register: (register.index() as i64).into(),
+        operation: Code::Mnemonic(operation.into()),
+        address,
+    })
+}
+
+/// An integer as the back end keeps it: two's complement, under an exponent of zero.
+pub fn integer(value: i64) -> Word {
+    Word::from_parts(0, value)
+}

@@ -1,0 +1,232 @@
+//! Reads Madlen text: one `label: register ,operation, operand` to a line.
+//!
+//! `docs/assembler.md` lists what is taken from Madlen and what is added to it.
+
+use bezam_emu::besm6::{Opcode, Word, gost};
+
+use super::assembly::{Assembly, Code, Half, Item, Sum, Term};
+use crate::diagnostic::{Diagnostic, Errors};
+use crate::source::{Source, Span};
+
+/// The exponent under which Madlen and Fortran keep an integer.
+const INTEGER_EXPONENT: i32 = 0o150;
+
+/// Reads a program. Unless it names another source itself, its image refers to its own lines.
+pub fn parse_madlen(source: &Source) -> Result<Assembly, Vec<Diagnostic>> {
+    let items = parse_items(source.text())?;
+    if items.iter().any(|(item, _)| matches!(item, Item::Source(_))) {
+        return Ok(Assembly { items });
+    }
+    let mut marked = vec![(Item::Source(source.name().into()), Span::NOWHERE)];
+    for (item, span) in items {
+        if matches!(item, Item::Half(_)) {
+            marked.push((Item::Line(source.line_of(span)), span));
+        }
+        marked.push((item, span));
+    }
+    Ok(Assembly { items: marked })
+}
+
+pub(super) fn parse_items(text: &str) -> Result<Vec<(Item, Span)>, Vec<Diagnostic>> {
+    let mut errors = Errors::default();
+    let mut items = Vec::new();
+    let mut next = 0;
+    for line in text.split('\n') {
+        let statement = line.trim();
+        let start = next + line.len() - line.trim_start().len();
+        let span = Span { start, end: start + statement.len() };
+        next += line.len() + 1;
+        let is_remark = line.starts_with('*')
+            || statement.starts_with('.')
+            || line
+                .strip_prefix(['c', 'C', 'с', 'С'])
+                .is_some_and(|rest| !rest.starts_with(is_name_part) && !rest.starts_with(':'));
+        if statement.is_empty() || is_remark {
+            continue;
+        }
+        match parse_statement(statement) {
+            Ok(Some(found)) => items.extend(found.into_iter().map(|item| (item, span))),
+            Ok(None) => break,
+            Err(message) => errors.push(Diagnostic::new(span, message)),
+        }
+    }
+    errors.or(items)
+}
+
+/// `None` at the end of the program.
+fn parse_statement(statement: &str) -> Result<Option<Vec<Item>>, String> {
+    let [head, operation, rest] = statement.splitn(3, ',').collect::<Vec<_>>()[..] else {
+        return Err(
+            "the operation must stand between two commas, as in `label: 1,xta, address`".into()
+        );
+    };
+    let (label, register) = match head.split_once(':') {
+        Some((label, register)) => (Some(name(label.trim())?), register),
+        None => (None, head),
+    };
+    let operation = operation.trim().to_lowercase();
+    let operand = without_comment(rest);
+    let named = || label.clone().ok_or(format!("`{operation}` needs a label"));
+
+    let mut items = Vec::from_iter(label.clone().map(Item::Label));
+    match operation.as_str() {
+        "end" => return Ok(None),
+        "equ" => items = vec![Item::Equate(named()?, sum(&operand)?)],
+        "fault" => items = vec![Item::Fault(named()?, quoted(rest)?)],
+        "name" => items.push(Item::Start(Sum::name(named()?))),
+        "entry" => items = vec![Item::Label(named()?)],
+        "org" => items.insert(0, Item::Origin(sum(&operand)?)),
+        "start" => items.push(Item::Start(sum(&operand)?)),
+        "bss" if operand.is_empty() && label.is_some() => {}
+        "bss" => items.push(Item::Reserve(sum(&operand)?)),
+        "lit" => items.push(Item::Literals),
+        "source" => items.push(Item::Source(quoted(rest)?)),
+        "line" => items.push(Item::Line(
+            operand.parse().map_err(|_| format!("`{operand}` is not a line number"))?,
+        )),
+        "log" => items.push(Item::Word(octal(&operand)?)),
+        "oct" => items.push(Item::Word(octal_from_left(&operand)?)),
+        "int" => items.push(Item::Word(integer(&operand)?)),
+        "real" => items.push(Item::Word(real(&operand)?)),
+        "gost" => items.extend(text(rest.trim_start())?.into_iter().map(Item::Word)),
+        _ => {
+            let (register, address) = (sum(&without_comment(register))?, sum(&operand)?);
+            items.push(Item::Half(Half { register, operation: code(&operation)?, address }));
+        }
+    }
+    Ok(Some(items))
+}
+
+fn code(operation: &str) -> Result<Code, String> {
+    let number = |digits: &str| u8::from_str_radix(digits, 8).ok();
+    let by_number = if operation.is_empty() { Some(0) } else { number(operation) };
+    Opcode::from_mnemonic(operation)
+        .map(Code::Mnemonic)
+        .or_else(|| by_number.and_then(Opcode::from_code).map(Code::Number))
+        .or_else(|| {
+            operation
+                .strip_prefix('z')
+                .and_then(number)
+                .filter(|&field| field < 32)
+                .map(Code::Field)
+        })
+        .ok_or_else(|| match operation {
+            "call" | "subp" => {
+                format!("`{operation}` needs the monitor's loader; run this program as a .dub job")
+            }
+            _ => format!("unknown operation `{operation}`"),
+        })
+}
+
+/// Drops blanks and the comment. A point starts a comment unless it touches a digit of a number.
+fn without_comment(field: &str) -> String {
+    let is_comment = |&(at, _): &(usize, &str)| {
+        let digit = |character: char| character.is_ascii_digit();
+        !field[..at].ends_with(digit) && !field[at + 1..].starts_with(digit)
+    };
+    let end = field.match_indices('.').find(is_comment).map_or(field.len(), |(at, _)| at);
+    field[..end].replace(char::is_whitespace, "").to_lowercase()
+}
+
+fn is_name_part(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '/' | '*' | '_')
+}
+
+fn name(text: &str) -> Result<String, String> {
+    if text == "*"
+        || text.starts_with(|first: char| first.is_ascii_digit())
+        || text.is_empty()
+        || !text.chars().all(is_name_part)
+    {
+        return Err(format!("`{text}` is not a name"));
+    }
+    Ok(text.chars().map(gost::fold).collect::<String>().to_lowercase())
+}
+
+fn sum(text: &str) -> Result<Sum, String> {
+    if let Some(number) = text.strip_prefix("=r") {
+        return Ok(Term::Literal(real(number)?).into());
+    } else if let Some(number) = text.strip_prefix("=i") {
+        return Ok(Term::Literal(integer(number)?).into());
+    }
+    let mut sum = Sum::default();
+    let mut rest = text;
+    while !rest.is_empty() {
+        let subtracted = rest.starts_with('-');
+        rest = rest.strip_prefix(['+', '-']).unwrap_or(rest);
+        let term;
+        (term, rest) = rest.split_at(rest.find(['+', '-']).unwrap_or(rest.len()));
+        if term.starts_with(|first: char| first.is_ascii_digit()) {
+            let (digits, radix) =
+                term.strip_suffix(['b', 'в']).map_or((term, 10), |digits| (digits, 8));
+            let number = u32::from_str_radix(digits, radix)
+                .map_err(|_| format!("`{term}` is not a number"))?;
+            sum.number += if subtracted { -i64::from(number) } else { number.into() };
+            continue;
+        }
+        let term = match (term.strip_prefix("=:"), term.strip_prefix('=')) {
+            (Some(digits), _) => Term::Literal(octal_from_left(digits)?),
+            (_, Some(digits)) => Term::Literal(octal(digits)?),
+            _ if term == "*" => Term::Here,
+            _ => Term::Name(name(term)?),
+        };
+        sum.terms.push((subtracted, term));
+    }
+    Ok(sum)
+}
+
+fn octal(digits: &str) -> Result<Word, String> {
+    let bits = if digits.is_empty() { Some(0) } else { u64::from_str_radix(digits, 8).ok() };
+    bits.filter(|_| digits.len() <= 16)
+        .map(Word::new)
+        .ok_or(format!("`{digits}` is not a word of at most 16 octal digits"))
+}
+
+fn octal_from_left(digits: &str) -> Result<Word, String> {
+    octal(digits).map(|word| Word::new(word.bits() << (3 * (16 - digits.len()))))
+}
+
+fn integer(text: &str) -> Result<Word, String> {
+    let word = text.parse().ok().map(|value| (value, Word::from_parts(INTEGER_EXPONENT, value)));
+    word.filter(|(value, word)| word.mantissa() == *value)
+        .map(|(_, word)| word)
+        .ok_or(format!("`{text}` is not an integer of 41 bits"))
+}
+
+fn real(text: &str) -> Result<Word, String> {
+    text.parse()
+        .ok()
+        .and_then(Word::from_f64)
+        .ok_or(format!("`{text}` is not a number that a word can hold"))
+}
+
+fn quoted(field: &str) -> Result<String, String> {
+    let inner = field.trim().strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
+    Ok(inner.ok_or("the text must stand between apostrophes")?.replace("''", "'"))
+}
+
+/// `nHtext`, in which `'ooo'` is one byte. Blanks make up the count and fill the last word.
+fn text(field: &str) -> Result<Vec<Word>, String> {
+    const LONGEST: usize = 1024;
+    let (count, mut rest) = field
+        .split_once(['h', 'H', 'н', 'Н'])
+        .and_then(|(count, rest)| {
+            Some((count.parse().ok().filter(|&count| count <= LONGEST)?, rest))
+        })
+        .ok_or(format!("a text starts with its length, at most {LONGEST}, as in `5hHELLO`"))?;
+    let mut bytes = Vec::new();
+    while let Some(character) = rest.chars().next().filter(|_| bytes.len() < count) {
+        rest = &rest[character.len_utf8()..];
+        bytes.push(match rest.split_once('\'').filter(|_| character == '\'') {
+            Some((digits, after)) => {
+                rest = after;
+                u8::from_str_radix(digits, 8)
+                    .map_err(|_| format!("`{digits}` is not an octal byte"))?
+            }
+            None => gost::encode(character)
+                .ok_or(format!("the BESM-6 has no character {character:?}"))?,
+        });
+    }
+    bytes.resize(usize::next_multiple_of(count, 6), gost::SPACE);
+    Ok(bytes.as_chunks().0.iter().copied().map(Word::from_bytes).collect())
+}

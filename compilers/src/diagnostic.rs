@@ -1,0 +1,82 @@
+//! Compile errors.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::source::{Source, Span};
+
+/// Past this many, errors are more noise than help.
+const MAX_ERRORS: usize = 25;
+
+/// An error in a source text.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    span: Span,
+    code: Option<String>,
+    message: String,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
+        Self { span, code: None, message: message.into() }
+    }
+
+    pub(crate) fn with_code(self, code: String) -> Self {
+        Self { code: Some(code), ..self }
+    }
+
+    /// What the language's own manual calls this error, if it lists it.
+    pub fn code(&self) -> Option<&str> {
+        self.code.as_deref()
+    }
+
+    /// The cause, in English.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The line of `source` that the error is on, unless it concerns the whole program.
+    pub fn line(&self, source: &Source) -> Option<u32> {
+        (self.span != Span::NOWHERE).then(|| source.line_of(self.span))
+    }
+
+    /// The error as a user sees it: file, line and column, and the source line with carets.
+    pub fn render(&self, source: &Source, colour: bool) -> String {
+        let message = match self.span {
+            Span::NOWHERE => format!("{}: {}", source.name(), self.message),
+            _ => self.message.clone(),
+        };
+        let mut title = Level::ERROR.primary_title(message);
+        if let Some(code) = &self.code {
+            title = title.id(code);
+        }
+        let mut group = Group::with_title(title);
+        if self.span != Span::NOWHERE {
+            let carets = AnnotationKind::Primary.span(self.span.start..self.span.end);
+            group = group
+                .element(Snippet::source(source.text()).path(source.name()).annotation(carets));
+        }
+        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+}
+
+/// The errors of one compilation.
+#[derive(Default)]
+pub(crate) struct Errors(Vec<Diagnostic>);
+
+impl Errors {
+    /// A second error at the same place only echoes the first.
+    pub fn push(&mut self, error: Diagnostic) {
+        if !self.is_full() && self.0.iter().all(|earlier| earlier.span.start != error.span.start) {
+            self.0.push(error);
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.0.len() >= MAX_ERRORS
+    }
+
+    pub fn or<T>(mut self, value: T) -> Result<T, Vec<Diagnostic>> {
+        self.0.sort_by_key(|error| error.span);
+        if self.0.is_empty() { Ok(value) } else { Err(self.0) }
+    }
+}

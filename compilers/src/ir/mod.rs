@@ -1,0 +1,230 @@
+//! The intermediate form that every front end produces and every back end takes.
+//!
+//! Routines nest, and each has a frame of slots. A body is a flat list of statements over
+//! expression trees, which is the shape that accumulator machines want. Memory is addressed in
+//! words, and numbers are kept as numbers, so a back end is free to choose their representation.
+
+mod build;
+mod reach;
+
+pub use self::reach::Reach;
+use crate::source::Span;
+
+pub struct Program {
+    /// What messages call the source.
+    pub source: String,
+    /// The main program comes first.
+    pub routines: Vec<Routine>,
+    pub data: Vec<Data>,
+    /// The causes of the run-time faults.
+    pub faults: Vec<String>,
+    /// Called before a fault stops the program, to flush its output.
+    pub on_fault: RoutineId,
+    /// Assembly text that defines the [`Callee::External`] names, in the target's own language.
+    pub externals: &'static str,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct RoutineId(pub usize);
+
+impl RoutineId {
+    pub const MAIN: Self = Self(0);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DataId(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FaultId(pub usize);
+
+/// Unique in the whole program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label(pub usize);
+
+pub struct Routine {
+    pub name: String,
+    pub span: Span,
+    /// The routine whose frame this one can see. Only the main program has none.
+    pub parent: Option<RoutineId>,
+    /// The sizes of the frame's slots, in the order in which they lie: the result if there is one,
+    /// then the parameters, then the rest. Results and parameters are single words.
+    pub slots: Vec<usize>,
+    pub returns: bool,
+    pub parameters: usize,
+    /// The line of the heading. A library routine has none: it is trusted not to recurse, and its
+    /// faults are blamed on its caller.
+    pub line: Option<u32>,
+    pub body: Vec<Statement>,
+}
+
+/// Words with a fixed address.
+pub enum Data {
+    Constant(Vec<u64>),
+    Zeros(usize),
+}
+
+#[derive(Clone, Debug)]
+pub enum Statement {
+    /// What follows comes from this source line.
+    Line(u32),
+    Label(Label),
+    Jump(Label),
+    /// Jumps if the condition has the value `when`.
+    Branch {
+        condition: Expr,
+        when: bool,
+        target: Label,
+    },
+    /// The cases are distinct constants.
+    Switch {
+        value: Expr,
+        cases: Vec<(Expr, Label)>,
+        default: Label,
+    },
+    /// Abandons every frame newer than the visible one of `routine`, and jumps within it.
+    Escape {
+        routine: RoutineId,
+        target: Label,
+    },
+    Store {
+        address: Expr,
+        value: Expr,
+    },
+    Copy {
+        to: Expr,
+        from: Expr,
+        words: usize,
+    },
+    Call(Call),
+    Fault(FaultId),
+    /// Ends the program normally.
+    Halt,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub callee: Callee,
+    /// Evaluated from left to right.
+    pub arguments: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Callee {
+    Routine(RoutineId),
+    /// The routine in an [`Expr::Closure`].
+    Closure {
+        value: Box<Expr>,
+        returns: bool,
+    },
+    /// A routine in assembly, which has no frame.
+    External(String),
+}
+
+/// Truth values are 0 and 1. Operands are evaluated from left to right.
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Integer(i64),
+    Real(f64),
+    /// A word given bit by bit.
+    Bits(u64),
+    /// The address of a slot in the frame of the running routine or of one that encloses it.
+    Slot(RoutineId, usize),
+    /// The address of a data block.
+    Data(DataId),
+    /// The address `index * stride` words from `base`.
+    Offset {
+        base: Box<Expr>,
+        index: Box<Expr>,
+        stride: usize,
+    },
+    Load(Box<Expr>),
+    Unary(Unary, Box<Expr>),
+    Binary(Binary, Box<Expr>, Box<Expr>),
+    Compare(Relation, Number, Box<Expr>, Box<Expr>),
+    /// Whether an integer lies in a range.
+    Within(Box<Expr>, Range),
+    /// The right operand is evaluated only if the left is true.
+    AndThen(Box<Expr>, Box<Expr>),
+    /// The right operand is evaluated only if the left is false.
+    OrElse(Box<Expr>, Box<Expr>),
+    /// The value, unless it fails the check.
+    Checked(Box<Expr>, Check, FaultId),
+    Call(Call),
+    /// A routine together with the frames that it can see, in one word.
+    Closure(RoutineId),
+    /// Executes the statements, which must not jump, and then gives the value.
+    After(Vec<Statement>, Box<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Number {
+    Integer,
+    Real,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Negate(Number),
+    Abs(Number),
+    ToReal,
+    /// The opposite truth value.
+    Not,
+    CountOnes,
+    /// The number of zeros above the highest one; -1 if there is no one.
+    HighestOne,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Add(Number),
+    Subtract(Number),
+    Multiply(Number),
+    /// Of reals.
+    Divide,
+    /// Of integers, rounding down.
+    Quotient,
+    /// It has the sign of the divisor.
+    Remainder,
+    And,
+    Or,
+    Xor,
+    /// Logical; to the left for a negative count.
+    ShiftRight,
+}
+
+/// Equality is that of whole words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    Within(Range),
+    /// Neither zero nor this.
+    Pointer {
+        nil: i64,
+    },
+}
+
+/// Both ends are included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Range {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Range {
+    pub fn contains(self, value: i64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
+    pub fn count(self) -> i64 {
+        self.high - self.low + 1
+    }
+}

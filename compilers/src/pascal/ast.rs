@@ -1,0 +1,153 @@
+//! The syntax tree. A part that could not be parsed has been reported, and is marked `Error`.
+
+use bezam_emu::besm6::Word;
+
+use super::token::{Name, Symbol};
+use crate::source::Span;
+
+#[derive(Clone, Copy)]
+pub struct Ident {
+    pub name: Name,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct NumberLabel {
+    pub number: u64,
+    pub span: Span,
+}
+
+pub struct Program {
+    pub name: Ident,
+    pub block: Block,
+}
+
+#[derive(Default)]
+pub struct Block {
+    pub labels: Vec<NumberLabel>,
+    pub constants: Vec<(Ident, Expr)>,
+    pub types: Vec<(Ident, Type)>,
+    pub variables: Vec<Group>,
+    pub routines: Vec<Routine>,
+    pub body: Vec<Statement>,
+}
+
+/// Names that share a type.
+pub struct Group {
+    pub names: Vec<Ident>,
+    pub ty: Type,
+}
+
+pub struct Routine {
+    pub name: Ident,
+    pub is_function: bool,
+    pub formals: Vec<Formal>,
+    pub result: Option<Ident>,
+    pub body: Body,
+}
+
+pub enum Body {
+    Forward,
+    External,
+    Block(Block),
+}
+
+pub enum Formal {
+    Value(Group),
+    Variable(Group),
+    /// With the result type of a function.
+    Routine(Vec<Ident>, Option<Ident>),
+}
+
+pub struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+pub enum TypeKind {
+    Named(Ident),
+    Enumeration(Vec<Ident>),
+    Subrange(Box<Expr>, Box<Expr>),
+    Pointer(Ident),
+    Array { indices: Vec<Type>, element: Box<Type> },
+    Record(Fields),
+    Set(Box<Type>),
+    File { is_packed: bool, element: Box<Type> },
+    Error,
+}
+
+#[derive(Default)]
+pub struct Fields {
+    pub fixed: Vec<Group>,
+    pub variants: Option<Variants>,
+}
+
+pub struct Variants {
+    pub tag: Option<Ident>,
+    pub tag_type: Ident,
+    pub arms: Vec<(Vec<Expr>, Fields)>,
+}
+
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+pub enum StatementKind {
+    Empty,
+    Labelled(NumberLabel, Box<Statement>),
+    /// A statement with a structured label.
+    Named(Ident, Box<Statement>),
+    Assign(Expr, Expr),
+    Call(Ident, Vec<Argument>),
+    Compound(Vec<Statement>),
+    /// IF with its chain of ELSE IF, and SELECT.
+    Choice {
+        arms: Vec<(Expr, Statement)>,
+        otherwise: Option<Box<Statement>>,
+    },
+    Case(Expr, Vec<(Vec<Expr>, Statement)>),
+    While(Expr, Box<Statement>),
+    Repeat(Vec<Statement>, Expr),
+    For {
+        variable: Ident,
+        first: Option<Expr>,
+        last: Expr,
+        is_down: bool,
+        body: Box<Statement>,
+    },
+    With(Vec<Expr>, Box<Statement>),
+    Goto(NumberLabel),
+    Restart(Ident),
+    Exit(Ident),
+}
+
+/// `value`, `value:width` or `value:width:digits`.
+pub struct Argument {
+    pub value: Expr,
+    pub format: Vec<Expr>,
+}
+
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+pub enum ExprKind {
+    Integer(Word),
+    Real(f64),
+    String(Vec<u8>),
+    Nil,
+    Name(Ident),
+    Call(Ident, Vec<Argument>),
+    Index(Box<Expr>, Box<Expr>),
+    Field(Box<Expr>, Ident),
+    Dereference(Box<Expr>),
+    /// Kept because `(V)` is a value where `V` is a variable.
+    Parenthesised(Box<Expr>),
+    Set(Vec<(Expr, Option<Expr>)>),
+    Unary(Symbol, Box<Expr>),
+    /// With the place of the operator.
+    Binary(Symbol, Span, Box<Expr>, Box<Expr>),
+    Error,
+}

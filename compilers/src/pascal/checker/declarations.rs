@@ -1,0 +1,169 @@
+//! The declarations of a block, and routine headings.
+
+use std::collections::HashMap;
+
+use super::Checker;
+use super::scope::{Entity, Parameter, Place, Signature};
+use super::types::TypeId;
+use crate::ir::{Data, Expr, RoutineId};
+use crate::pascal::ast::{self, Body, Formal, Ident};
+use crate::pascal::errors::{BLOCK, Code, FORMALS, unsupported};
+use crate::pascal::token::Name;
+
+/// Routines that have been declared forward and still lack their blocks.
+type Promised = HashMap<Name, (Ident, RoutineId)>;
+
+impl Checker<'_> {
+    pub(super) fn declarations(&mut self, block: &ast::Block) {
+        for label in &block.labels {
+            self.declare_label(*label);
+        }
+        for (name, constant) in &block.constants {
+            let value = self.constant(constant, Code(BLOCK, 4));
+            self.declare(*name, Entity::Constant(value), Code(BLOCK, 2));
+        }
+        self.type_definitions(&block.types);
+        for group in &block.variables {
+            let ty = self.ty(&group.ty);
+            for name in &group.names {
+                let place = self.allocate_variable(ty);
+                self.declare(*name, Entity::Variable(place), Code(BLOCK, 16));
+            }
+        }
+        self.open_files();
+
+        let mut promised = Promised::new();
+        for routine in &block.routines {
+            self.routine_declaration(routine, &mut promised);
+        }
+        let mut unkept: Vec<_> = promised.into_values().map(|(name, _)| name.span).collect();
+        unkept.sort();
+        for span in unkept {
+            self.error(
+                Code(BLOCK, 23),
+                span,
+                format!("{} is declared forward, but has no block", self.quote(span)),
+            );
+        }
+    }
+
+    fn allocate_variable(&mut self, ty: TypeId) -> Place {
+        let address = if self.types.is_file(ty) {
+            self.allocate_file(ty)
+        } else if self.is_in_library() && self.frames.len() == 1 {
+            // The main frame is the program's own.
+            Expr::Data(self.add_data(Data::Zeros(self.types.size(ty))))
+        } else {
+            self.allocate(self.types.size(ty))
+        };
+        Place { address, ty }
+    }
+
+    fn routine_declaration(&mut self, routine: &ast::Routine, promised: &mut Promised) {
+        let name = routine.name;
+        let has_heading = !routine.formals.is_empty() || routine.result.is_some();
+        let id =
+            match promised.remove(&name.name).filter(|_| matches!(routine.body, Body::Block(_))) {
+                Some((_, id)) => {
+                    let first = self.signatures[&id].clone();
+                    let repeated = has_heading.then(|| self.signature(routine));
+                    if first.result.is_some() != routine.is_function
+                        || repeated
+                            .as_ref()
+                            .is_some_and(|repeated| !self.same_signature(&first, repeated))
+                    {
+                        self.error(
+                            Code(BLOCK, 20),
+                            name.span,
+                            "this heading differs from the forward declaration",
+                        );
+                    } else if let Some(repeated) = repeated {
+                        self.signatures.insert(id, repeated);
+                    }
+                    id
+                }
+                None => {
+                    let signature = self.signature(routine);
+                    if matches!(routine.body, Body::External) {
+                        if !self.is_in_library() {
+                            self.errors.push(unsupported(name.span, "an EXTERNAL routine"));
+                        }
+                        return self.declare(name, Entity::External(signature), Code(BLOCK, 20));
+                    }
+                    let id = self.add_routine(
+                        name,
+                        self.frame().id,
+                        signature.result.is_some(),
+                        signature.parameters.len(),
+                    );
+                    self.signatures.insert(id, signature);
+                    self.declare(name, Entity::Routine(id), Code(BLOCK, 20));
+                    id
+                }
+            };
+        match &routine.body {
+            Body::Block(block) => self.routine_body(id, name, block),
+            _ => _ = promised.insert(name.name, (name, id)),
+        }
+    }
+
+    fn signature(&mut self, routine: &ast::Routine) -> Signature {
+        let mut parameters = Vec::new();
+        for formal in &routine.formals {
+            let (names, parameter) = match formal {
+                Formal::Variable(group) => (&group.names, Parameter::Variable(self.ty(&group.ty))),
+                Formal::Value(group) => {
+                    let mut ty = self.ty(&group.ty);
+                    if !self.types.is_one_word(ty) {
+                        let message =
+                            "a value parameter takes one word; pass anything larger with `_VAR`";
+                        ty = self.error(Code(FORMALS, 4), group.ty.span, message).ty;
+                    }
+                    (&group.names, Parameter::Value(ty))
+                }
+                Formal::Routine(names, result) => {
+                    (names, Parameter::Routine(result.map(|name| self.result_type(name))))
+                }
+            };
+            parameters.extend(names.iter().map(|&name| (name, parameter)));
+        }
+        let result = routine.is_function.then(|| match routine.result {
+            Some(name) => self.result_type(name),
+            None => {
+                self.error(Code(BLOCK, 15), routine.name.span, "a function needs a result type").ty
+            }
+        });
+        Signature { parameters: parameters.into(), result }
+    }
+
+    fn result_type(&mut self, name: Ident) -> TypeId {
+        match self.named_type(name, Code(BLOCK, 17)) {
+            ty if self.types.is_structured(ty) => {
+                self.error(
+                    Code(BLOCK, 18),
+                    name.span,
+                    "a function cannot give an array, a record or a file",
+                )
+                .ty
+            }
+            ty => ty,
+        }
+    }
+
+    fn same_signature(&self, a: &Signature, b: &Signature) -> bool {
+        let same_parameter =
+            |pair: (&(Ident, Parameter), &(Ident, Parameter))| match (pair.0.1, pair.1.1) {
+                (Parameter::Value(a), Parameter::Value(b))
+                | (Parameter::Variable(a), Parameter::Variable(b)) => self.types.compatible(a, b),
+                (Parameter::Routine(a), Parameter::Routine(b)) => self.same_result(a, b),
+                _ => false,
+            };
+        self.same_result(a.result, b.result)
+            && a.parameters.len() == b.parameters.len()
+            && a.parameters.iter().zip(b.parameters.iter()).all(same_parameter)
+    }
+
+    pub(super) fn same_result(&self, a: Option<TypeId>, b: Option<TypeId>) -> bool {
+        a.zip(b).map_or(a == b, |(a, b)| self.types.compatible(a, b))
+    }
+}

@@ -1,0 +1,175 @@
+//! The standard functions.
+
+use super::types::TypeId;
+use super::{Checker, Value, external};
+use crate::ir::{Binary, Expr, Unary};
+use crate::pascal::ast::{self, Argument, Ident};
+use crate::pascal::errors::{Code, FACTOR, STANDARD_FUNCTION};
+
+#[derive(Clone, Copy)]
+pub(super) enum Function {
+    Abs,
+    Sqr,
+    /// From real to real, through the routine of this name in `runtime.madlen`.
+    Elementary(&'static str),
+    /// From real to integer, likewise.
+    Rounding(&'static str),
+    Odd,
+    Ord,
+    Chr,
+    Step(i64),
+    Card,
+    Minel,
+    Eof,
+    Eoln,
+    Ref,
+    Ptr,
+    Shift,
+    Sel,
+}
+
+impl Function {
+    pub const ALL: &[(&str, Self)] = &[
+        ("ABS", Self::Abs),
+        ("SQR", Self::Sqr),
+        ("SQRT", Self::Elementary("sqrt")),
+        ("SIN", Self::Elementary("sin")),
+        ("COS", Self::Elementary("cos")),
+        ("ARCTAN", Self::Elementary("arctan")),
+        ("ARCSIN", Self::Elementary("arcsin")),
+        ("LN", Self::Elementary("ln")),
+        ("EXP", Self::Elementary("exp")),
+        ("TRUNC", Self::Rounding("trunc")),
+        ("ROUND", Self::Rounding("round")),
+        ("ODD", Self::Odd),
+        ("ORD", Self::Ord),
+        ("CHR", Self::Chr),
+        ("SUCC", Self::Step(1)),
+        ("PRED", Self::Step(-1)),
+        ("CARD", Self::Card),
+        ("MINEL", Self::Minel),
+        ("EOF", Self::Eof),
+        ("EOLN", Self::Eoln),
+        ("REF", Self::Ref),
+        ("PTR", Self::Ptr),
+        ("SHIFT", Self::Shift),
+        ("SEL", Self::Sel),
+    ];
+}
+
+const fn code(number: i8) -> Code {
+    Code(STANDARD_FUNCTION, number)
+}
+
+impl Checker<'_> {
+    pub(super) fn standard_function(
+        &mut self,
+        function: Function,
+        name: Ident,
+        arguments: &[Argument],
+    ) -> Value {
+        use Function::*;
+        let arguments: Vec<_> = arguments.iter().map(|argument| self.plain(argument)).collect();
+        let integer = |code| Value::new(code, TypeId::INTEGER);
+        match (function, &arguments[..]) {
+            (Eof | Eoln, [] | [_]) => {
+                self.file_test(matches!(function, Eoln), arguments.first().copied())
+            }
+            (Abs | Sqr, [x]) => self.abs_or_sqr(function, x),
+            (Elementary(routine), [x]) => Value::new(
+                Expr::Call(external(routine, [self.value_of(x, TypeId::REAL, code(4))])),
+                TypeId::REAL,
+            ),
+            (Rounding(routine), [x]) => {
+                integer(Expr::Call(external(routine, [self.value_of(x, TypeId::REAL, code(4))])))
+            }
+            (Odd, [x]) => {
+                Value::new(self.integer(x).binary(Binary::And, Expr::Integer(1)), TypeId::BOOLEAN)
+            }
+            (Chr, [x]) => Value::new(self.integer(x), TypeId::CHAR),
+            (Ptr, [x]) => Value::new(self.integer(x), TypeId::ANY_POINTER),
+            (Ref, [x]) => Value::new(self.variable(x, code(9)).address, TypeId::ANY_POINTER),
+            (Ord | Step(_), [x]) => {
+                let Value { code: word, ty } = self.expression(x);
+                let is_countable = self.types.is_discrete(ty) || self.types.is_pointer(ty);
+                match function {
+                    Step(step) if is_countable => Value::new(word.plus(step), self.types.base(ty)),
+                    Ord if is_countable
+                        || self.types.is_set(ty)
+                        || self.fits(ty, TypeId::INTEGER, x.span) =>
+                    {
+                        integer(word)
+                    }
+                    _ => self.mistyped(
+                        code(if ty == TypeId::REAL { 6 } else { 2 }),
+                        x.span,
+                        "a discrete value",
+                        ty,
+                    ),
+                }
+            }
+            (Card, [x]) => {
+                integer(self.value_of(x, TypeId::ANY_SET, code(2)).unary(Unary::CountOnes))
+            }
+            (Minel, [x]) => {
+                integer(self.value_of(x, TypeId::ANY_SET, code(2)).unary(Unary::HighestOne))
+            }
+            (Shift, [x, count]) => {
+                let Value { code: word, ty } = self.word(x, code(2));
+                Value::new(
+                    word.binary(Binary::ShiftRight, self.integer(count)),
+                    self.types.base(ty),
+                )
+            }
+            (Sel, [x, count, width]) => {
+                let shifted =
+                    self.word(x, code(2)).code.binary(Binary::ShiftRight, self.integer(count));
+                integer(shifted.binary(Binary::And, self.bit_mask(width, code(5))))
+            }
+            _ => {
+                let wanted = match function {
+                    Shift => "two arguments",
+                    Sel => "three arguments",
+                    _ => "one argument",
+                };
+                let code = if arguments.is_empty() { Code(FACTOR, 9) } else { code(1) };
+                self.error(code, name.span, format!("{} takes {wanted}", self.quote(name.span)))
+            }
+        }
+    }
+
+    /// A value of any type that takes one word.
+    pub(super) fn word(&mut self, syntax: &ast::Expr, code: Code) -> Value {
+        match self.expression(syntax) {
+            value if self.types.is_one_word(value.ty) => value,
+            value => self.mistyped(code, syntax.span, "a value of one word", value.ty),
+        }
+    }
+
+    /// As many ones at the low end of a word as the constant `width` says.
+    pub(super) fn bit_mask(&mut self, width: &ast::Expr, code: Code) -> Expr {
+        match self.value_of(width, TypeId::INTEGER, code).integer() {
+            Some(bits @ 1..48) => Expr::Bits((1 << bits) - 1),
+            _ => self.error(code, width.span, "the width must be a constant from 1 to 47").code,
+        }
+    }
+
+    fn integer(&mut self, syntax: &ast::Expr) -> Expr {
+        self.value_of(syntax, TypeId::INTEGER, code(5))
+    }
+
+    fn abs_or_sqr(&mut self, function: Function, syntax: &ast::Expr) -> Value {
+        let value = self.expression(syntax);
+        let Some(number) = self.types.number(value.ty) else {
+            return self.mistyped(code(2), syntax.span, "a number", value.ty);
+        };
+        let result = if matches!(function, Function::Abs) {
+            value.code.unary(Unary::Abs(number))
+        } else {
+            let mut setup = Vec::new();
+            let factor = self.once(value.code, &mut setup);
+            factor.clone().binary(Binary::Multiply(number), factor).after(setup)
+        };
+        Value::new(result, self.types.base(value.ty))
+    }
+}

@@ -1,0 +1,216 @@
+//! Resolves names, checks types and emits the IR, in one pass over the tree.
+//!
+//! After an error a value has the type [`TypeId::ERROR`], which fits everywhere, so that one
+//! mistake gives one message. The IR of a program with errors is thrown away.
+
+mod calls;
+mod constants;
+mod declarations;
+mod expressions;
+mod files;
+mod formal_calls;
+mod functions;
+mod operators;
+mod places;
+mod procedures;
+mod routines;
+mod scope;
+mod statements;
+mod type_builder;
+mod types;
+
+use std::collections::HashMap;
+
+use self::scope::{Entity, Scopes, Signature};
+use self::types::{TypeId, Types};
+use super::ast;
+use super::errors::Code;
+use super::switches::{SwitchHistory, Switches};
+use super::token::Name;
+use crate::diagnostic::{Diagnostic, Errors};
+use crate::ir::{self, Call, Callee, DataId, Expr, FaultId, Label, RoutineId, Statement};
+use crate::source::{Source, Span};
+
+/// NIL is an address like any other, as in the historical compiler.
+const NIL: i64 = 0o64000;
+
+/// A parsed source.
+pub struct Unit<'a> {
+    pub source: &'a Source,
+    pub switches: SwitchHistory,
+    pub program: Option<ast::Program>,
+}
+
+pub struct Checker<'a> {
+    unit: &'a Unit<'a>,
+    /// The names that the run-time library declares. Empty while it is being checked itself.
+    library: HashMap<Name, Entity>,
+    errors: Errors,
+    types: Types,
+    scopes: Scopes,
+    /// The routines being checked, the main program first.
+    frames: Vec<routines::Frame>,
+    routines: Vec<ir::Routine>,
+    signatures: HashMap<RoutineId, Signature>,
+    /// For each routine that is passed as an argument, the one that takes calls through a formal.
+    adapters: HashMap<RoutineId, RoutineId>,
+    data: Vec<ir::Data>,
+    constants: HashMap<Vec<u64>, DataId>,
+    faults: Vec<String>,
+    labels: usize,
+    /// The first place where the heap is used.
+    heap_use: Option<Span>,
+}
+
+/// An expression that has been checked.
+#[derive(Clone)]
+struct Value {
+    code: Expr,
+    ty: TypeId,
+}
+
+impl Value {
+    const ERROR: Self = Self { code: Expr::Integer(0), ty: TypeId::ERROR };
+
+    fn new(code: Expr, ty: TypeId) -> Self {
+        Self { code, ty }
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn lower(
+        library: &'a Unit<'a>,
+        unit: &'a Unit<'a>,
+        errors: Errors,
+    ) -> Result<ir::Program, Vec<Diagnostic>> {
+        let mut checker = Self {
+            unit: library,
+            library: HashMap::new(),
+            errors,
+            types: Types::default(),
+            scopes: Scopes::default(),
+            frames: Vec::new(),
+            routines: Vec::new(),
+            signatures: HashMap::new(),
+            adapters: HashMap::new(),
+            data: Vec::new(),
+            constants: HashMap::new(),
+            faults: Vec::new(),
+            labels: 0,
+            heap_use: None,
+        };
+        let (Some(library), Some(program)) = (&library.program, &unit.program) else {
+            return Err(checker.errors.or(()).expect_err("the parser says why it gives up"));
+        };
+        checker.begin_main_program(program.name);
+        checker.declare_standard_names();
+        checker.scopes.open();
+        checker.declarations(&library.block);
+        checker.library = checker.scopes.close();
+
+        checker.unit = unit;
+        checker.main_program(program);
+        let on_fault = checker.library_routine("FINISH");
+        let Self { routines, data, faults, errors, .. } = checker;
+        let source = unit.source.name().into();
+        errors.or(ir::Program {
+            source,
+            routines,
+            data,
+            faults,
+            on_fault,
+            externals: super::EXTERNALS,
+        })
+    }
+
+    fn is_in_library(&self) -> bool {
+        self.library.is_empty()
+    }
+
+    fn switches(&self, span: Span) -> Switches {
+        self.unit.switches.at(span)
+    }
+
+    /// The source text of `span` in backquotes, shortened for a message.
+    fn quote(&self, span: Span) -> String {
+        let text = self.unit.source.slice(span);
+        match text.char_indices().nth(40) {
+            Some((end, _)) => format!("`{}…`", &text[..end]),
+            None => format!("`{text}`"),
+        }
+    }
+
+    fn error(&mut self, code: Code, span: Span, message: impl Into<String>) -> Value {
+        self.errors.push(code.at(span, message));
+        Value::ERROR
+    }
+
+    /// Reports that something has the wrong type, unless its type is the result of an error.
+    fn mistyped(&mut self, code: Code, span: Span, wanted: &str, found: TypeId) -> Value {
+        if found == TypeId::ERROR {
+            return Value::ERROR;
+        }
+        self.error(code, span, format!("expected {wanted}, found {}", self.types.describe(found)))
+    }
+
+    fn emit(&mut self, statement: Statement) {
+        self.frame_mut().body.push(statement);
+    }
+
+    fn mark_line(&mut self, span: Span) {
+        if !self.is_in_library() {
+            self.emit(Statement::Line(self.unit.source.line_of(span)));
+        }
+    }
+
+    fn fresh_label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels)
+    }
+
+    fn fault(&mut self, cause: impl Into<String>) -> FaultId {
+        let cause = cause.into();
+        FaultId(self.faults.iter().position(|known| *known == cause).unwrap_or_else(|| {
+            self.faults.push(cause);
+            self.faults.len() - 1
+        }))
+    }
+
+    fn add_data(&mut self, data: ir::Data) -> DataId {
+        self.data.push(data);
+        DataId(self.data.len() - 1)
+    }
+
+    /// The address of constant words. Equal blocks are stored once.
+    fn constant_data(&mut self, words: Vec<u64>) -> Expr {
+        if !self.constants.contains_key(&words) {
+            let id = self.add_data(ir::Data::Constant(words.clone()));
+            self.constants.insert(words.clone(), id);
+        }
+        Expr::Data(self.constants[&words])
+    }
+
+    fn library_entity(&self, name: &str) -> &Entity {
+        self.library.get(&Name::new(name)).unwrap_or_else(|| panic!("the library declares {name}"))
+    }
+
+    fn library_routine(&self, name: &str) -> RoutineId {
+        match self.library_entity(name) {
+            Entity::Routine(id) => *id,
+            _ => panic!("{name} is a routine of the library"),
+        }
+    }
+
+    fn library_call(&self, name: &str, arguments: impl Into<Vec<Expr>>) -> Call {
+        Call { callee: Callee::Routine(self.library_routine(name)), arguments: arguments.into() }
+    }
+
+    fn call_library(&mut self, name: &str, arguments: impl Into<Vec<Expr>>) {
+        self.emit(Statement::Call(self.library_call(name, arguments)));
+    }
+}
+
+/// A call of a routine in `runtime.madlen`.
+fn external(name: &str, arguments: impl Into<Vec<Expr>>) -> Call {
+    Call { callee: Callee::External(format!("pas/{name}")), arguments: arguments.into() }
+}

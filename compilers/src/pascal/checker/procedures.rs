@@ -1,0 +1,225 @@
+//! The standard procedures, but for those on files. The error group of each is its own name.
+
+use super::Checker;
+use super::expressions::ALL_MEMBERS;
+use super::files::FileAction;
+use super::scope::Place;
+use super::types::{Kind, TypeId};
+use crate::ir::{Binary, Expr, Number, Statement, Unary};
+use crate::pascal::ast::{self, Argument, ExprKind, Ident};
+use crate::pascal::errors::{Code, unsupported};
+use crate::pascal::token::{Name, Symbol};
+
+#[derive(Clone, Copy)]
+pub(super) enum Procedure {
+    File(FileAction),
+    Write { ends_line: bool },
+    Read { ends_line: bool },
+    New,
+    Dispose,
+    Setup,
+    Rollup,
+    Pck,
+    Unpck,
+    Ins,
+    Exit,
+    Halt,
+    Unsupported,
+}
+
+impl Procedure {
+    pub const ALL: &[(&str, Self)] = &[
+        ("GET", Self::File(FileAction::Get)),
+        ("PUT", Self::File(FileAction::Put)),
+        ("RESET", Self::File(FileAction::Reset)),
+        ("REWRITE", Self::File(FileAction::Rewrite)),
+        ("WRITE", Self::Write { ends_line: false }),
+        ("WRITELN", Self::Write { ends_line: true }),
+        ("READ", Self::Read { ends_line: false }),
+        ("READLN", Self::Read { ends_line: true }),
+        ("NEW", Self::New),
+        ("DISPOSE", Self::Dispose),
+        ("SETUP", Self::Setup),
+        ("ROLLUP", Self::Rollup),
+        ("PCK", Self::Pck),
+        ("UNPCK", Self::Unpck),
+        ("INS", Self::Ins),
+        ("EXIT", Self::Exit),
+        ("HALT", Self::Halt),
+        ("PACK", Self::Unsupported),
+        ("UNPACK", Self::Unsupported),
+        ("MAPIA", Self::Unsupported),
+        ("MAPAI", Self::Unsupported),
+        ("TNL", Self::Unsupported),
+        ("ГГ", Self::Unsupported),
+        ("МАРГА", Self::Unsupported),
+        ("МАРЯГА", Self::Unsupported),
+        ("BIND", Self::Unsupported),
+        ("OPEND", Self::Unsupported),
+        ("PUTD", Self::Unsupported),
+        ("GETD", Self::Unsupported),
+        ("DELD", Self::Unsupported),
+    ];
+
+    fn full_name(name: Name) -> &'static str {
+        Self::ALL
+            .iter()
+            .map(|&(full, _)| full)
+            .find(|full| name.is(full))
+            .expect("the name is a standard one")
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn standard_procedure(
+        &mut self,
+        procedure: Procedure,
+        name: Ident,
+        arguments: &[Argument],
+    ) {
+        use Procedure::*;
+        let group = Procedure::full_name(name.name);
+        if let Write { ends_line } = procedure {
+            return self.write(group, name, arguments, ends_line);
+        }
+        let arguments: Vec<_> = arguments.iter().map(|argument| self.plain(argument)).collect();
+        match (procedure, &arguments[..]) {
+            (Unsupported, _) => self.errors.push(unsupported(name.span, group)),
+            (Read { ends_line }, _) => self.read(group, name, &arguments, ends_line),
+            (File(action), [file]) => self.file_action(action, group, file),
+            (New, [pointer, tags @ ..]) => {
+                let (pointer, words) = self.dynamic_variable(group, pointer, tags);
+                self.emit(pointer.store(Expr::Call(self.library_call("ALLOCATE", [words]))));
+            }
+            (Dispose, [pointer, tags @ ..]) => {
+                let (pointer, words) = self.dynamic_variable(group, pointer, tags);
+                self.call_library("RELEASE", [pointer.load(), words]);
+            }
+            (Setup, [pointer]) => {
+                let mark =
+                    self.pointer(group, pointer).0.store(Expr::Call(self.library_call("MARK", [])));
+                self.emit(mark);
+            }
+            (Rollup, [pointer]) => {
+                let mark = self.pointer(group, pointer).0.load();
+                self.call_library("CUTBACK", [mark]);
+            }
+            (Pck | Unpck, [characters, alfa]) => {
+                let places = [(characters, TypeId::CHAR), (alfa, TypeId::ALFA)];
+                let addresses =
+                    places.map(|(syntax, ty)| self.variable_of(syntax, ty, group).address);
+                self.call_library(
+                    if matches!(procedure, Pck) { "GATHER" } else { "SPREAD" },
+                    addresses,
+                );
+            }
+            (Ins, [target, value, count, width]) => self.insert_bits(target, value, count, width),
+            (Exit, []) => self.emit(Statement::Jump(self.frame().exit)),
+            (Halt, []) => {
+                self.call_library("FINISH", []);
+                self.emit(Statement::Halt);
+            }
+            _ => {
+                let wanted = match procedure {
+                    Exit | Halt => "no arguments",
+                    Pck | Unpck => "two arguments",
+                    Ins => "four arguments",
+                    _ => "one argument",
+                };
+                self.error(
+                    Code(group, if arguments.is_empty() { 5 } else { 7 }),
+                    name.span,
+                    format!("{group} takes {wanted}"),
+                );
+            }
+        }
+    }
+
+    fn variable_of(&mut self, syntax: &ast::Expr, ty: TypeId, group: &'static str) -> Place {
+        let place = self.variable(syntax, Code(group, 11));
+        if !self.fits(place.ty, ty, syntax.span) {
+            self.mistyped(Code(group, 12), syntax.span, &self.types.describe(ty), place.ty);
+        }
+        place
+    }
+
+    /// The address of a pointer variable, and the type that it points at.
+    fn pointer(&mut self, group: &'static str, syntax: &ast::Expr) -> (Expr, TypeId) {
+        self.heap_use.get_or_insert(syntax.span);
+        let place = self.variable(syntax, Code(group, 11));
+        match *self.types.kind(place.ty) {
+            Kind::Pointer(target) => (place.address, target),
+            _ => (
+                place.address,
+                self.mistyped(Code(group, 6), syntax.span, "a pointer", place.ty).ty,
+            ),
+        }
+    }
+
+    /// The address of the pointer, and the words that its variable takes: as many as `p = n` says,
+    /// or as the variants that the tags select need.
+    fn dynamic_variable(
+        &mut self,
+        group: &'static str,
+        pointer: &ast::Expr,
+        tags: &[&ast::Expr],
+    ) -> (Expr, Expr) {
+        if let (ExprKind::Binary(Symbol::Equal, _, pointer, words), []) = (&pointer.kind, tags) {
+            return (
+                self.pointer(group, pointer).0,
+                self.value_of(words, TypeId::INTEGER, Code(group, 4)),
+            );
+        }
+        let (address, target) = self.pointer(group, pointer);
+        let kind = self.types.kind(target).clone();
+        let mut shape = if let Kind::Record(record) = &kind { Some(&record.shape) } else { None };
+        let mut words = self.types.size(target);
+        for tag in tags {
+            let value = self.expression(tag);
+            let Some(label) = value.code.integer() else {
+                self.error(Code(group, 19), tag.span, "a tag must be a constant");
+                break;
+            };
+            let Some(variants) =
+                shape.map(|shape| &shape.variants).filter(|variants| !variants.is_empty())
+            else {
+                if target != TypeId::ERROR {
+                    self.error(
+                        Code(group, 18),
+                        tag.span,
+                        "there are no variants for this tag to select",
+                    );
+                }
+                break;
+            };
+            shape =
+                variants.iter().find(|(labels, _)| labels.contains(&label)).map(|(_, shape)| shape);
+            words = shape.map_or(words, |shape| shape.size);
+        }
+        (address, Expr::Integer(words as i64))
+    }
+
+    fn insert_bits(
+        &mut self,
+        target: &ast::Expr,
+        value: &ast::Expr,
+        count: &ast::Expr,
+        width: &ast::Expr,
+    ) {
+        let address = self.variable(target, Code("INS", 11)).address;
+        let address = self.fix(address);
+        let value = self.word(value, Code("INS", 12)).code;
+        let leftwards = self
+            .value_of(count, TypeId::INTEGER, Code("INS", 12))
+            .unary(Unary::Negate(Number::Integer));
+        let leftwards = self.fix(leftwards);
+        let mask = self.bit_mask(width, Code("INS", 19));
+
+        let inserted =
+            value.binary(Binary::And, mask.clone()).binary(Binary::ShiftRight, leftwards.clone());
+        let others =
+            mask.binary(Binary::ShiftRight, leftwards).binary(Binary::Xor, Expr::Bits(ALL_MEMBERS));
+        let kept = address.clone().load().binary(Binary::And, others);
+        self.emit(address.store(inserted.binary(Binary::Or, kept)));
+    }
+}

@@ -1,0 +1,235 @@
+//! Statements.
+
+use std::collections::HashSet;
+
+use super::constants::constant_bits;
+use super::scope::{Entity, Place};
+use super::types::{Kind, TypeId};
+use super::{Checker, Value};
+use crate::ir::{Expr, Label, Number, Relation, Statement};
+use crate::pascal::ast::{self, ExprKind, Ident, StatementKind};
+use crate::pascal::errors::{Code, STATEMENT};
+
+impl Checker<'_> {
+    pub(super) fn statements(&mut self, statements: &[ast::Statement]) {
+        statements.iter().for_each(|statement| self.statement(statement));
+    }
+
+    fn statement(&mut self, statement: &ast::Statement) {
+        if self.errors.is_full() {
+            return;
+        }
+        let busy_temporaries = self.frame().busy_temporaries;
+        self.mark_line(statement.span);
+        match &statement.kind {
+            StatementKind::Empty => {}
+            StatementKind::Labelled(label, inner) => {
+                self.set_label(*label);
+                self.statement(inner);
+            }
+            StatementKind::Named(name, inner) => {
+                let (start, end) = (self.label_here(), self.fresh_label());
+                self.frame_mut().named.push((name.name, start, end));
+                self.statement(inner);
+                self.frame_mut().named.pop();
+                self.emit(Statement::Label(end));
+            }
+            StatementKind::Assign(target, source) => self.assignment(target, source),
+            StatementKind::Call(name, arguments) => self.procedure_call(*name, arguments),
+            StatementKind::Compound(inner) => self.statements(inner),
+            StatementKind::Choice { arms, otherwise } => self.choice(arms, otherwise.as_deref()),
+            StatementKind::Case(selector, arms) => self.case(selector, arms),
+            StatementKind::While(condition, body) => {
+                let (again, done) = (self.label_here(), self.fresh_label());
+                self.jump_unless(condition, "WHILE", done);
+                self.statement(body);
+                self.emit(Statement::Jump(again));
+                self.emit(Statement::Label(done));
+            }
+            StatementKind::Repeat(body, condition) => {
+                let again = self.label_here();
+                self.statements(body);
+                self.jump_unless(condition, "REPEAT", again);
+            }
+            StatementKind::For { variable, first, last, is_down, body } => {
+                self.for_loop(*variable, first.as_ref(), last, *is_down, body);
+            }
+            StatementKind::With(records, body) => {
+                let opened = records.iter().filter(|record| self.open_record(record)).count();
+                // Without its record, the body would be a string of unknown names.
+                if opened == records.len() {
+                    self.statement(body);
+                }
+                (0..opened).for_each(|_| _ = self.scopes.close());
+            }
+            StatementKind::Goto(label) => self.go_to(*label),
+            StatementKind::Restart(name) => self.jump_to_named(*name, |start, _| start),
+            StatementKind::Exit(name) => self.jump_to_named(*name, |_, end| end),
+        }
+        self.frame_mut().busy_temporaries = busy_temporaries;
+    }
+
+    fn label_here(&mut self) -> Label {
+        let label = self.fresh_label();
+        self.emit(Statement::Label(label));
+        label
+    }
+
+    fn jump_unless(&mut self, condition: &ast::Expr, keyword: &'static str, target: Label) {
+        self.mark_line(condition.span);
+        let condition = self.value_of(condition, TypeId::BOOLEAN, Code(keyword, 0));
+        self.emit(Statement::Branch { condition, when: false, target });
+    }
+
+    fn jump_to_named(&mut self, name: Ident, choose: fn(Label, Label) -> Label) {
+        match self.frame().named.iter().rev().find(|(label, ..)| *label == name.name) {
+            Some(&(_, start, end)) => self.emit(Statement::Jump(choose(start, end))),
+            None => {
+                let message =
+                    format!("no statement around this one is labelled {}", self.quote(name.span));
+                self.error(Code("GOTO", 1), name.span, message);
+            }
+        }
+    }
+
+    fn assignment(&mut self, target: &ast::Expr, source: &ast::Expr) {
+        let result = match target.kind {
+            ExprKind::Name(name) => match self.look_up(name, Code(STATEMENT, 5)) {
+                Entity::Routine(function) => self.result_of(function),
+                _ => None,
+            },
+            _ => None,
+        };
+        let place = result.unwrap_or_else(|| self.variable(target, Code(STATEMENT, 6)));
+        let value = self.expression(source);
+        if self.types.is_file(place.ty) {
+            self.error(Code(STATEMENT, 0), target.span, "a file cannot be assigned");
+        } else {
+            let value = self.convert(value, place.ty, source.span, Code(STATEMENT, 1));
+            self.assign(place, value);
+        }
+    }
+
+    /// Stores a value that has been converted to the type of `place`.
+    pub(super) fn assign(&mut self, place: Place, value: Expr) {
+        self.emit(match (self.types.size(place.ty), value) {
+            (0, _) => return,
+            (words @ 2.., Expr::Load(from)) => {
+                Statement::Copy { to: place.address, from: *from, words }
+            }
+            (_, value) => place.address.store(value),
+        });
+    }
+
+    fn choice(&mut self, arms: &[(ast::Expr, ast::Statement)], otherwise: Option<&ast::Statement>) {
+        let done = self.fresh_label();
+        for (index, (condition, body)) in arms.iter().enumerate() {
+            let next = self.fresh_label();
+            self.jump_unless(condition, "IF", next);
+            self.statement(body);
+            if index + 1 < arms.len() || otherwise.is_some() {
+                self.emit(Statement::Jump(done));
+            }
+            self.emit(Statement::Label(next));
+        }
+        otherwise.inspect(|otherwise| self.statement(otherwise));
+        self.emit(Statement::Label(done));
+    }
+
+    /// With no matching label nothing is done.
+    fn case(&mut self, selector: &ast::Expr, arms: &[(Vec<ast::Expr>, ast::Statement)]) {
+        let Value { code: value, mut ty } = self.expression(selector);
+        if !self.types.is_discrete(ty) && ty != TypeId::ALFA {
+            ty =
+                self.mistyped(Code("CASE", 0), selector.span, "a discrete value or an ALFA", ty).ty;
+        }
+        let starts: Vec<_> = arms.iter().map(|_| self.fresh_label()).collect();
+        let mut cases = Vec::new();
+        let mut seen = HashSet::new();
+        for ((labels, _), &start) in arms.iter().zip(&starts) {
+            for label in labels {
+                let constant = self.constant(label, Code("CASE", 7));
+                if !self.fits(constant.ty, ty, label.span) {
+                    self.mistyped(
+                        Code("CASE", 4),
+                        label.span,
+                        &self.types.describe(self.types.base(ty)),
+                        constant.ty,
+                    );
+                } else if constant.ty != TypeId::ERROR && !seen.insert(constant_bits(&constant)) {
+                    self.error(Code("CASE", 2), label.span, "this label has been used");
+                }
+                cases.push((constant.code, start));
+            }
+        }
+
+        let done = self.fresh_label();
+        self.emit(Statement::Switch { value, cases, default: done });
+        for ((_, body), start) in arms.iter().zip(starts) {
+            self.emit(Statement::Label(start));
+            self.statement(body);
+            self.emit(Statement::Jump(done));
+        }
+        self.emit(Statement::Label(done));
+    }
+
+    /// The bound is evaluated before every pass, and the body may assign the variable.
+    fn for_loop(
+        &mut self,
+        name: Ident,
+        first: Option<&ast::Expr>,
+        last: &ast::Expr,
+        is_down: bool,
+        body: &ast::Statement,
+    ) {
+        let place = match self.look_up(name, Code("FOR", 1)) {
+            Entity::Variable(place) if self.types.is_discrete(place.ty) => place,
+            Entity::Variable(place) => Place::after(self.mistyped(
+                Code("FOR", 0),
+                name.span,
+                "a discrete variable",
+                place.ty,
+            )),
+            Entity::Error => Place::after(Value::ERROR),
+            _ => Place::after(self.error(
+                Code("FOR", 0),
+                name.span,
+                format!("{} is not a variable", self.quote(name.span)),
+            )),
+        };
+        let ty = self.types.base(place.ty);
+        let first =
+            first.map_or(Expr::Integer(1), |first| self.value_of(first, ty, Code("FOR", 2)));
+        self.emit(place.address.clone().store(first));
+
+        let (again, done) = (self.label_here(), self.fresh_label());
+        let (beyond, step) = if is_down { (Relation::Less, -1) } else { (Relation::Greater, 1) };
+        let current = place.address.clone().load();
+        let condition = current.clone().compare(
+            beyond,
+            Number::Integer,
+            self.value_of(last, ty, Code("FOR", 5)),
+        );
+        self.emit(Statement::Branch { condition, when: true, target: done });
+        self.statement(body);
+        self.mark_line(name.span);
+        self.emit(place.address.store(current.plus(step)));
+        self.emit(Statement::Jump(again));
+        self.emit(Statement::Label(done));
+    }
+
+    /// Opens a scope for the fields of a record, unless there is an error.
+    fn open_record(&mut self, syntax: &ast::Expr) -> bool {
+        let Place { address, ty } = self.variable(syntax, Code("WITH", 2));
+        let Kind::Record(record) = self.types.kind(ty).clone() else {
+            self.mistyped(Code("WITH", 3), syntax.span, "a record", ty);
+            return false;
+        };
+        // The address is fixed on entry, except that `P@` follows a plain pointer variable.
+        let is_plain = |name: &Ident| matches!(self.scopes.find(name.name), Some(Entity::Variable(Place { address: Expr::Slot(..), ty })) if self.types.is_pointer(ty));
+        let follows_variable = matches!(&syntax.kind, ExprKind::Dereference(pointer) if matches!(&pointer.kind, ExprKind::Name(name) if is_plain(name)));
+        let address = if follows_variable { address } else { self.fix(address) };
+        self.scopes.open_record(record, address);
+        true
+    }
+}

@@ -1,0 +1,59 @@
+//! Source text, and places in it.
+
+/// The longest source that is compiled.
+pub const MAX_SOURCE_BYTES: usize = 8 << 20;
+
+/// The deepest nesting of brackets, statements or declarations.
+pub(crate) const MAX_NESTING: usize = 200;
+
+/// A named text.
+pub struct Source {
+    name: String,
+    text: String,
+    line_starts: Vec<usize>,
+}
+
+impl Source {
+    /// `name` is what messages call the text. Lines may end in LF, CR LF or CR.
+    pub fn new(name: impl Into<String>, text: &str) -> Self {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let line_starts =
+            [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        Self { name: name.into(), text, line_starts }
+    }
+
+    /// What messages call the text.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The text, with every line ending in LF.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The line on which `span` starts, counted from 1.
+    pub(crate) fn line_of(&self, span: Span) -> u32 {
+        self.line_starts.partition_point(|&start| start <= span.start) as u32
+    }
+
+    pub(crate) fn slice(&self, span: Span) -> &str {
+        &self.text[span.start..span.end]
+    }
+}
+
+/// A range of bytes in a source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Span {
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    /// For what concerns the program as a whole. It sorts last.
+    pub const NOWHERE: Self = Self { start: usize::MAX, end: usize::MAX };
+
+    pub fn to(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end.max(self.start) }
+    }
+}

@@ -1,0 +1,108 @@
+//! `bezam check`
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use bezam::{Console, Divergence, EngineKind, JitOptions, LoadError, Stop, Verdict};
+use bezam_emu::besm6::vector::Vector;
+use clap::Args;
+
+use super::output::print;
+use super::replay::Replay;
+use super::{Error, Reading, Status, report};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// Anything that `run` takes, or single-step vectors (.jsonl)
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Compare only the first N instructions of each program
+    #[arg(long, value_name = "N")]
+    limit: Option<u64>,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
+    let input = Replay::new(arguments.reading.standard_input());
+    let statuses = arguments.files.iter().map(|path| {
+        let is_vectors =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("jsonl"));
+        let checked =
+            if is_vectors { check_vectors(path) } else { check_program(path, arguments, &input) };
+        checked.unwrap_or_else(report)
+    });
+    Ok(statuses.max().unwrap_or(Status::Success))
+}
+
+/// Engines that agree on a fault or at the limit have passed.
+fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<Status, Error> {
+    let program = arguments.reading.load(path)?;
+    let console = |output| Console::new(BufReader::new(input.clone()), output);
+    let name = path.display();
+    match bezam::check(&program, console, arguments.limit.unwrap_or(u64::MAX)) {
+        Verdict::Agreed { stop: stop @ Stop::Io { .. }, .. } => {
+            Err(Error::Refused(format!("{name}: {stop}")))
+        }
+        Verdict::Agreed { stop, instructions } => {
+            print(format!("{name}: the engines agree on {instructions} instructions; {stop}\n"))?;
+            Ok(Status::Success)
+        }
+        Verdict::Diverged(Divergence { engine, agreed, next, within, difference, .. }) => {
+            let place = match within {
+                1 => format!("at instruction {}", agreed + 1),
+                _ => format!("within {within} instructions from number {}", agreed + 1),
+            };
+            print(format!(
+                "{name}: {engine} differs from the reference {place}, {next}\n  {difference}\n"
+            ))?;
+            Ok(Status::Difference)
+        }
+    }
+}
+
+fn check_vectors(path: &Path) -> Result<Status, Error> {
+    let unreadable = |cause| LoadError::Read { path: path.into(), cause };
+    let name = path.display();
+    let (mut count, mut passed, mut translated) = (0, 0, 0);
+    for (number, line) in (1..).zip(BufReader::new(File::open(path).map_err(unreadable)?).lines()) {
+        let line = line.map_err(unreadable)?;
+        let line = line.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').trim();
+        if line.is_empty() {
+            continue;
+        }
+        let vector = Vector::parse(line)
+            .map_err(|error| Error::Refused(format!("{name}:{number}: not a vector: {error}")))?;
+        let mut has_passed = true;
+        for kind in EngineKind::all(JitOptions::single_step()) {
+            let mut engine = kind.start(vector.machine());
+            if let Some(difference) = vector.check(engine.as_mut()) {
+                print(format!(
+                    "{name}:{number}: {} fails on {}: {difference}\n",
+                    vector.name(),
+                    kind.name()
+                ))?;
+                has_passed = false;
+            }
+            let statistics = engine.statistics();
+            if let Some(failure) = statistics.failure {
+                return Err(Error::Refused(format!(
+                    "{name}:{number}: nothing could be translated: {failure}"
+                )));
+            }
+            translated += statistics.regions.min(1);
+        }
+        count += 1;
+        passed += u64::from(has_passed);
+    }
+    if count == 0 {
+        return Err(Error::Refused(format!("{name}: the file holds no vectors")));
+    }
+    print(format!(
+        "{name}: {passed} of {count} vectors pass on all three engines; {translated} were translated\n"
+    ))?;
+    Ok(if passed == count { Status::Success } else { Status::Difference })
+}

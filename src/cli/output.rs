@@ -1,0 +1,42 @@
+//! Messages and output files.
+
+use std::fmt::Display;
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::Error;
+
+/// Writes a line to standard error. Colours survive only on a terminal that wants them.
+pub fn say(message: impl Display) {
+    // There is nowhere left to report a failure to.
+    _ = writeln!(anstream::stderr(), "{message}");
+}
+
+pub fn print(text: impl AsRef<[u8]>) -> Result<(), Error> {
+    let mut stdout = io::stdout().lock();
+    let written = stdout.write_all(text.as_ref()).and_then(|()| stdout.flush());
+    written.map_err(|cause| Error::Write("the standard output".into(), cause))
+}
+
+/// Replaces a file by renaming, so that an interrupted write leaves the old one whole. `-` is
+/// standard output.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    if path == Path::new("-") {
+        return print(bytes);
+    }
+    let is_special = fs::metadata(path).is_ok_and(|existing| !existing.is_file());
+    let written =
+        if is_special { fs::write(path, bytes) } else { bezam_emu::replace_file(path, bytes) };
+    written.map_err(|cause| Error::Write(path.into(), cause))
+}
+
+/// Refuses an output that would take the place of an input.
+pub fn protect(input: &Path, output: &Path) -> Result<(), Error> {
+    match (fs::canonicalize(input), fs::canonicalize(output)) {
+        (Ok(a), Ok(b)) if a == b => {
+            Err(Error::Refused(format!("{} is both input and output", output.display())))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,156 @@
+//! `bezam run`
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use bezam::{Console, EngineKind, Fault, Program, Session, Statistics, Stop};
+use clap::{Args, ValueEnum};
+use serde::Serialize;
+
+use super::output::{protect, say, write_file};
+use super::{Error, MachineName, Reading, Status};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A source (.pas, .madlen), an object image (.bzo) or a SIMH load file (.b6)
+    file: PathBuf,
+
+    /// How to execute the program
+    #[arg(long, value_enum, default_value_t)]
+    engine: EngineName,
+
+    /// Stop after exactly N instructions
+    #[arg(long, value_name = "N")]
+    limit: Option<u64>,
+
+    /// Write the run's figures as JSON, however it ends
+    #[arg(long, value_name = "OUT.json")]
+    stats: Option<PathBuf>,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum EngineName {
+    /// Translate hot code to host code
+    #[default]
+    Jit,
+    /// The fast interpreter
+    Interp,
+    /// The plain interpreter that the others are checked against
+    Reference,
+}
+
+#[derive(Serialize)]
+struct Figures {
+    machine: MachineName,
+    engine: EngineName,
+    stop: &'static str,
+    instructions: u64,
+    translated_instructions: u64,
+    regions: u64,
+    invalidations: u64,
+    flushes: u64,
+    translate_seconds: f64,
+    run_seconds: f64,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
+    if let Some(stats) = &arguments.stats {
+        protect(&arguments.file, stats)?;
+    }
+    let program = match arguments.reading.load(&arguments.file) {
+        Ok(program) => program,
+        Err(error) => {
+            arguments.write_stats("error", 0, &Statistics::default(), 0.0)?;
+            return Err(error);
+        }
+    };
+    let engine = match arguments.engine {
+        EngineName::Jit => EngineKind::default(),
+        EngineName::Interp => EngineKind::Interpreter,
+        EngineName::Reference => EngineKind::Reference,
+    };
+    let stdout = io::stdout().lock();
+    let output: Box<dyn Write> =
+        if stdout.is_terminal() { Box::new(stdout) } else { Box::new(BufWriter::new(stdout)) };
+    let console = Console::new(arguments.reading.standard_input(), output)
+        .on_warning(|warning| say(format_args!("warning: {warning}")));
+
+    let start = Instant::now();
+    let mut session = Session::new(&program, engine, console);
+    let stop = session.run(arguments.limit.unwrap_or(u64::MAX));
+    let seconds = start.elapsed().as_secs_f64();
+
+    let statistics = session.statistics();
+    if let Some(failure) = &statistics.failure {
+        say(format_args!("warning: the program was left to the interpreter: {failure}"));
+    }
+    let (name, status) = report(&program, &stop, session.instructions());
+    arguments.write_stats(name, session.instructions(), &statistics, seconds)?;
+    Ok(status)
+}
+
+/// Tells the user of an unusual end, and gives its name and exit status.
+fn report(program: &Program, stop: &Stop, instructions: u64) -> (&'static str, Status) {
+    match stop {
+        Stop::Finished => ("finished", Status::Success),
+        Stop::Halted => {
+            say(format_args!("note: {stop} after {instructions} instructions"));
+            ("halted", Status::Success)
+        }
+        Stop::Limit => {
+            say(format_args!("stopped at the limit of {instructions} instructions"));
+            ("limit", Status::Limit)
+        }
+        Stop::Fault(fault) => {
+            say(describe(program, fault));
+            ("fault", Status::Fault)
+        }
+        Stop::Io { kind: io::ErrorKind::BrokenPipe, .. } => ("closed", Status::Success),
+        _ => {
+            say(format_args!("error: {stop}"));
+            ("error", Status::BadFile)
+        }
+    }
+}
+
+fn describe(program: &Program, fault: &Fault) -> String {
+    let Some(line) = fault.line else {
+        return format!("run-time error at address {:05o}: {}", fault.address, fault.cause);
+    };
+    let excerpt = program
+        .source_line(line)
+        .map(|text| format!("\n{line:5} | {text:.200}"))
+        .unwrap_or_default();
+    format!("{}:{line}: run-time error: {}{excerpt}", program.image().source, fault.cause)
+}
+
+impl Arguments {
+    fn write_stats(
+        &self,
+        stop: &'static str,
+        instructions: u64,
+        statistics: &Statistics,
+        run_seconds: f64,
+    ) -> Result<(), Error> {
+        let Some(path) = &self.stats else { return Ok(()) };
+        let figures = Figures {
+            machine: self.reading.machine,
+            engine: self.engine,
+            stop,
+            instructions,
+            translated_instructions: statistics.translated_instructions,
+            regions: statistics.regions,
+            invalidations: statistics.invalidations,
+            flushes: statistics.flushes,
+            translate_seconds: statistics.translate_time.as_secs_f64(),
+            run_seconds,
+        };
+        let json = serde_json::to_string_pretty(&figures).expect("the figures are plain data");
+        write_file(path, (json + "\n").as_bytes())
+    }
+}

@@ -1,0 +1,141 @@
+//! Any input that can be run, from its file to an object image.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::{error, fmt};
+
+use bezam_compilers::{Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Source};
+use bezam_emu::besm6::{self, b6};
+use bezam_emu::image::Image;
+
+use crate::text::{self, Encoding};
+
+/// A program that is ready to run.
+pub struct Program(Content);
+
+enum Content {
+    Compiled(Compiled, Source),
+    Loaded(Image),
+}
+
+/// Why a program could not be had.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum LoadError {
+    /// The file could not be read.
+    #[error("cannot read {}: {cause}", path.display())]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// The host's error.
+        cause: io::Error,
+    },
+    /// The file is not what its name says, or its name says nothing.
+    #[error("{}: {cause}", path.display())]
+    Invalid {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// The source has errors.
+    #[error(transparent)]
+    Compile(CompileErrors),
+}
+
+/// The errors in a source.
+pub struct CompileErrors {
+    source: Source,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Program {
+    /// Reads a file of the kind that its extension names, and compiles it if it is a source.
+    pub fn load(path: &Path, encoding: Option<Encoding>) -> Result<Self, LoadError> {
+        let invalid = |cause: String| LoadError::Invalid { path: path.into(), cause };
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|cause| LoadError::Read { path: path.into(), cause })?;
+        if bytes.len() > MAX_SOURCE_BYTES {
+            return Err(invalid(format!(
+                "the file is longer than the limit of {} MiB",
+                MAX_SOURCE_BYTES >> 20
+            )));
+        }
+
+        let text = || text::decode(&bytes, encoding).map_err(invalid);
+        let compile = |language| Self::compile(language, &path.display().to_string(), &text()?);
+        let image =
+            match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+                "pas" => return compile(Language::Pascal),
+                "madlen" => return compile(Language::Madlen),
+                "b6" => b6::parse(&text()?).map_err(|error| error.to_string()),
+                _ if bytes.starts_with(Image::MAGIC) => {
+                    Image::from_bytes(&bytes).map_err(|error| error.to_string())
+                }
+                "bzo" => Err("not a bezam object image".into()),
+                _ => Err("the extension must be one of .pas, .madlen, .bzo and .b6".into()),
+            };
+        Ok(Self(Content::Loaded(image.map_err(invalid)?)))
+    }
+
+    /// Compiles a source. `name` is what messages call it.
+    pub fn compile(language: Language, name: &str, text: &str) -> Result<Self, LoadError> {
+        let source = Source::new(name, text);
+        match bezam_compilers::compile(language, &source) {
+            Ok(compiled) => Ok(Self(Content::Compiled(compiled, source))),
+            Err(diagnostics) => Err(LoadError::Compile(CompileErrors { source, diagnostics })),
+        }
+    }
+
+    /// The object image.
+    pub fn image(&self) -> &Image {
+        match &self.0 {
+            Content::Compiled(compiled, _) => compiled.image(),
+            Content::Loaded(image) => image,
+        }
+    }
+
+    /// Assembly text for the same words: the compiler's own, or else a disassembly.
+    pub fn assembly(&self) -> String {
+        match &self.0 {
+            Content::Compiled(compiled, _) => compiled.assembly(),
+            Content::Loaded(image) => besm6::disassemble(image),
+        }
+    }
+
+    /// The text of a line that the image refers to, if the source is at hand.
+    pub fn source_line(&self, line: u32) -> Option<&str> {
+        match &self.0 {
+            Content::Compiled(compiled, source) if compiled.image().source == source.name() => {
+                source.text().lines().nth(line.checked_sub(1)? as usize)
+            }
+            _ => None,
+        }
+    }
+}
+
+impl CompileErrors {
+    /// The errors with their source lines, optionally with the codes for a terminal's colours.
+    pub fn render(&self, colour: bool) -> String {
+        let rendered: Vec<_> =
+            self.diagnostics.iter().map(|error| error.render(&self.source, colour)).collect();
+        rendered.join("\n\n")
+    }
+}
+
+impl fmt::Display for CompileErrors {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+impl fmt::Debug for CompileErrors {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl error::Error for CompileErrors {}

@@ -1,0 +1,6 @@
+_PROGRAM FAULTY;
+_VAR X: REAL;
+_BEGIN
+  WRITE('BEFORE');
+  X := LN(0) (* FAULT: LN of a number that is not positive *)
+_END.

@@ -1,0 +1,6 @@
+_PROGRAM FAULTY;
+_VAR X: REAL;
+_BEGIN
+  WRITE('BEFORE');
+  X := SQRT(-1) (* FAULT: SQRT of a negative number *)
+_END.

@@ -1,0 +1,8 @@
+_PROGRAM FAULTY;
+_PROCEDURE DIVE; (* FAULT: the stack is exhausted *)
+_VAR A: _ARRAY [1..20000] _OF INTEGER;
+_BEGIN DIVE _END;
+_BEGIN
+  WRITE('BEFORE');
+  DIVE
+_END.

@@ -1,0 +1,7 @@
+_PROGRAM FAULTY;
+_PROCEDURE DIVE(N: INTEGER); (* FAULT: the stack is exhausted *)
+_BEGIN DIVE(N + 1) _END;
+_BEGIN
+  WRITE('BEFORE');
+  DIVE(0)
+_END.

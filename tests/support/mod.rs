@@ -1,0 +1,120 @@
+//! What the test suites share.
+
+#![allow(dead_code, reason = "each suite uses a part")]
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use bezam::{Capture, Console, EngineKind, JitOptions, Language, Program, Session, Stop};
+use bezam_emu::besm6::gost;
+
+/// No test program runs this long unless something is wrong.
+pub const LIMIT: u64 = 400_000_000;
+
+#[derive(Debug, PartialEq)]
+pub struct Run {
+    pub output: String,
+    pub stop: Stop,
+    pub instructions: u64,
+}
+
+pub fn run(program: &Program, engine: EngineKind, input: &[u8], limit: u64) -> Run {
+    let output = Capture::default();
+    let mut session = Session::new(program, engine, Console::new(input, output.clone()));
+    let stop = session.run(limit);
+    assert_eq!(session.statistics().failure, None);
+    Run { output: output.take(), stop, instructions: session.instructions() }
+}
+
+/// Runs on every engine, and on the translator both as users have it and forced. All must agree.
+pub fn run_everywhere(program: &Program, input: &[u8]) -> Run {
+    let expected = run(program, EngineKind::Reference, input, LIMIT);
+    for engine in
+        [EngineKind::Interpreter, EngineKind::default(), EngineKind::Jit(JitOptions::forced())]
+    {
+        assert_eq!(run(program, engine, input, LIMIT), expected, "on {engine:?}");
+    }
+    expected
+}
+
+pub fn load(path: &Path) -> Program {
+    Program::load(path, None).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn pascal(text: &str) -> Program {
+    Program::compile(Language::Pascal, "test.pas", text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn input_of(program: &Path) -> Vec<u8> {
+    fs::read(program.with_extension("input")).unwrap_or_default()
+}
+
+/// Checks that `NAME.ext`, reading `NAME.input`, prints `NAME.expected` on every engine.
+pub fn assert_prints_expected(path: &Path) {
+    let run = run_everywhere(&load(path), &input_of(path));
+    let expected = fs::read_to_string(path.with_extension("expected")).unwrap();
+    assert_eq!(fold(&run.output), fold(&expected), "{}", path.display());
+    assert_eq!(run.stop, Stop::Finished, "{}", path.display());
+}
+
+/// The lines as the printer would spell them.
+pub fn fold(text: &str) -> Vec<String> {
+    text.split('\n').map(|line| line.trim_end().chars().map(gost::fold).collect()).collect()
+}
+
+pub fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The files of a folder that have this extension. There must be some.
+pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let entries =
+        fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|found| found == extension));
+    paths.sort();
+    assert!(!paths.is_empty(), "no .{extension} files in {}", folder.display());
+    paths
+}
+
+pub struct Finished {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub fn command(folder: &Path, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_bezam"));
+    command.current_dir(folder).args(arguments.split(' '));
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+/// Runs the real binary in `folder`.
+pub fn bezam(folder: &Path, arguments: &str, input: &[u8]) -> Finished {
+    finish(&mut command(folder, arguments), input)
+}
+
+pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
+    let mut child = command.spawn().unwrap();
+    // The guest need not read it all.
+    _ = child.stdin.take().unwrap().write_all(input);
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Finished {
+        status: output.status.code().unwrap(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
+}
+
+/// A scratch folder that holds these files.
+pub fn folder_with(files: &[(&str, &[u8])]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, content) in files {
+        fs::write(folder.path().join(name), content).unwrap();
+    }
+    folder
+}
