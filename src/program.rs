@@ -6,17 +6,15 @@ use std::path::{Path, PathBuf};
 use std::{error, fmt};
 
 use bezam_compilers::{Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Source};
-use bezam_emu::besm6::{self, b6};
+use bezam_emu::besm6::{self, Deck, Job, Overlay, b6};
 use bezam_emu::image::Image;
 
 use crate::text::{self, Encoding};
 
-/// A program that is ready to run.
-pub struct Program(Content);
-
-enum Content {
-    Compiled(Compiled, Source),
-    Loaded(Image),
+/// A program or a job that is ready to run.
+pub struct Program {
+    pub(crate) job: Job,
+    compiled: Option<(Compiled, Source)>,
 }
 
 /// Why a program could not be had.
@@ -53,68 +51,77 @@ pub struct CompileErrors {
 impl Program {
     /// Reads a file of the kind that its extension names, and compiles it if it is a source.
     pub fn load(path: &Path, encoding: Option<Encoding>) -> Result<Self, LoadError> {
+        let bytes = read_bytes(path)?;
         let invalid = |cause: String| LoadError::Invalid { path: path.into(), cause };
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|cause| LoadError::Read { path: path.into(), cause })?;
-        if bytes.len() > MAX_SOURCE_BYTES {
-            return Err(invalid(format!(
-                "the file is longer than the limit of {} MiB",
-                MAX_SOURCE_BYTES >> 20
-            )));
-        }
-
         let text = || text::decode(&bytes, encoding).map_err(invalid);
         let compile = |language| Self::compile(language, &path.display().to_string(), &text()?);
-        let image =
-            match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-                "pas" => return compile(Language::Pascal),
-                "madlen" => return compile(Language::Madlen),
-                "b6" => b6::parse(&text()?).map_err(|error| error.to_string()),
-                _ if bytes.starts_with(Image::MAGIC) => {
-                    Image::from_bytes(&bytes).map_err(|error| error.to_string())
-                }
-                "bzo" => Err("not a bezam object image".into()),
-                _ => Err("the extension must be one of .pas, .madlen, .bzo and .b6".into()),
-            };
-        Ok(Self(Content::Loaded(image.map_err(invalid)?)))
+        let job = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "pas" => return compile(Language::Pascal),
+            "madlen" => return compile(Language::Madlen),
+            "dub" => Deck::parse(&text()?).map(Job::Deck).map_err(|error| error.to_string()),
+            "b6" => b6::parse(&text()?).map(Job::Image).map_err(|error| error.to_string()),
+            _ if bytes.starts_with(Image::MAGIC) => Image::from_bytes(&bytes).map(Job::Image).map_err(|error| error.to_string()),
+            "bzo" => Err("not a bezam object image".into()),
+            _ => match Overlay::recognise(&bytes) {
+                Some(overlay) => overlay.map(Job::Overlay).map_err(String::from),
+                None => Err("the extension must be one of .pas, .madlen, .dub, .bzo and .b6, unless the file is an overlay executable".into()),
+            },
+        };
+        Ok(Self { job: job.map_err(invalid)?, compiled: None })
     }
 
     /// Compiles a source. `name` is what messages call it.
     pub fn compile(language: Language, name: &str, text: &str) -> Result<Self, LoadError> {
         let source = Source::new(name, text);
         match bezam_compilers::compile(language, &source) {
-            Ok(compiled) => Ok(Self(Content::Compiled(compiled, source))),
+            Ok(compiled) => Ok(Self {
+                job: Job::Image(compiled.image().clone()),
+                compiled: Some((compiled, source)),
+            }),
             Err(diagnostics) => Err(LoadError::Compile(CompileErrors { source, diagnostics })),
         }
     }
 
-    /// The object image.
-    pub fn image(&self) -> &Image {
-        match &self.0 {
-            Content::Compiled(compiled, _) => compiled.image(),
-            Content::Loaded(image) => image,
+    /// The object image. A job for the Dubna monitor has none.
+    pub fn image(&self) -> Option<&Image> {
+        match &self.job {
+            Job::Image(image) => Some(image),
+            _ => None,
         }
     }
 
-    /// Assembly text for the same words: the compiler's own, or else a disassembly.
-    pub fn assembly(&self) -> String {
-        match &self.0 {
-            Content::Compiled(compiled, _) => compiled.assembly(),
-            Content::Loaded(image) => besm6::disassemble(image),
-        }
+    /// Assembly text for the image: the compiler's own, or else a disassembly.
+    pub fn assembly(&self) -> Option<String> {
+        let own = self.compiled.as_ref().map(|(compiled, _)| compiled.assembly());
+        own.or_else(|| self.image().map(besm6::disassemble))
     }
 
     /// The text of a line that the image refers to, if the source is at hand.
     pub fn source_line(&self, line: u32) -> Option<&str> {
-        match &self.0 {
-            Content::Compiled(compiled, source) if compiled.image().source == source.name() => {
-                source.text().lines().nth(line.checked_sub(1)? as usize)
-            }
-            _ => None,
-        }
+        let (_, source) = self
+            .compiled
+            .as_ref()
+            .filter(|(compiled, source)| compiled.image().source == source.name())?;
+        source.text().lines().nth(line.checked_sub(1)? as usize)
     }
+}
+
+/// Reads a text file by the same rules as a source.
+pub fn read_text(path: &Path, encoding: Option<Encoding>) -> Result<String, LoadError> {
+    text::decode(&read_bytes(path)?, encoding)
+        .map_err(|cause| LoadError::Invalid { path: path.into(), cause })
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>, LoadError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| LoadError::Read { path: path.into(), cause })?;
+    if bytes.len() > MAX_SOURCE_BYTES {
+        let cause = format!("the file is longer than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
+        return Err(LoadError::Invalid { path: path.into(), cause });
+    }
+    Ok(bytes)
 }
 
 impl CompileErrors {

@@ -1,8 +1,8 @@
 //! A program on an engine, with its devices.
 
-use std::convert::Infallible;
+use std::io;
 
-use bezam_emu::besm6::{Besm6, Console, Dubna};
+use bezam_emu::besm6::{Besm6, Console, Dubna, Site};
 use bezam_emu::check::{self, Capture, Contestant, Pace, Verdict};
 use bezam_emu::{Engine, Interpreter, Machine, Reference, Statistics, Stop, Supervisor};
 use bezam_jit::{Jit, Options};
@@ -59,16 +59,19 @@ pub struct Session<'io> {
 }
 
 impl<'io> Session<'io> {
-    /// Loads `program`. Nothing is executed yet.
-    pub fn new(program: &Program, engine: EngineKind, console: Console<'io>) -> Self {
-        let image = program.image();
-        Self {
-            engine: engine.start(Besm6::with_image(image)),
-            supervisor: Dubna::new(image, console),
-        }
+    /// Loads `program`, and the monitor if it needs that. Nothing is executed yet.
+    pub fn new(
+        program: &Program,
+        engine: EngineKind,
+        site: &Site,
+        console: Console<'io>,
+    ) -> io::Result<Self> {
+        let (machine, supervisor) = Dubna::start(&program.job, site, console)?;
+        Ok(Self { engine: engine.start(machine), supervisor })
     }
 
-    /// Runs until the guest stops or has completed `limit` instructions, and flushes its output.
+    /// Runs until the guest stops or has completed `limit` instructions, and then writes out its
+    /// output and its files.
     pub fn run(&mut self, limit: u64) -> Stop {
         let stop = bezam_emu::run(self.engine.as_mut(), &mut self.supervisor, limit);
         match (self.supervisor.finish(), stop) {
@@ -91,23 +94,23 @@ impl<'io> Session<'io> {
 /// Runs `program` on all three engines side by side, with every instruction translated.
 ///
 /// `console` is called for each run with the place for its output, and must give the same input
-/// every time.
+/// every time. No host file is written.
 pub fn check<'io>(
     program: &Program,
+    site: &Site,
     mut console: impl FnMut(Capture) -> Console<'io>,
     limit: u64,
-) -> Verdict {
+) -> io::Result<Verdict> {
     let start = |pace| {
         let mut options = Options::forced();
         options.stop_anywhere = pace == Pace::Steps;
-        let contestants = EngineKind::all(options).map(|kind| {
+        let contestant = |kind: EngineKind| {
             let output = Capture::default();
             let Session { engine, supervisor } =
-                Session::new(program, kind, console(output.clone()));
-            Contestant { name: kind.name(), engine, supervisor: Box::new(supervisor), output }
-        });
-        Ok::<_, Infallible>(contestants.into())
+                Session::new(program, kind, site, console(output.clone()))?;
+            Ok(Contestant { name: kind.name(), engine, supervisor: Box::new(supervisor), output })
+        };
+        EngineKind::all(options).into_iter().map(contestant).collect()
     };
-    let Ok(verdict) = check::compare(start, limit);
-    verdict
+    check::compare(start, limit)
 }

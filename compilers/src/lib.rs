@@ -13,6 +13,7 @@ use std::thread;
 
 use bezam_emu::image::Image;
 
+pub use self::besm6::{DeckError, job_deck};
 pub use self::diagnostic::Diagnostic;
 use self::source::Span;
 pub use self::source::{MAX_SOURCE_BYTES, Source};

@@ -9,10 +9,12 @@ pub mod check;
 mod engine;
 mod host_file;
 pub mod image;
+mod line_error;
 mod machine;
 mod supervisor;
 
 pub use engine::{Engine, Interpreter, Reference, Statistics};
 pub use host_file::replace_file;
+pub use line_error::LineError;
 pub use machine::{Difference, Machine, Pause, Predecoder};
 pub use supervisor::{Fault, Stop, Supervisor, run};

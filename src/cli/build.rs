@@ -2,10 +2,14 @@
 
 use std::path::PathBuf;
 
+use bezam::read_text;
+use bezam_compilers::job_deck;
+use bezam_emu::besm6::b6;
+use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
 
 use super::output::{protect, write_file};
-use super::{Error, Reading, Status};
+use super::{Error, Reading, Status, no_image};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -20,6 +24,10 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t)]
     emit: Format,
 
+    /// With --emit dub: a text file for the job to carry as the program's input
+    #[arg(long, value_name = "DATA")]
+    input: Option<PathBuf>,
+
     #[command(flatten)]
     reading: Reading,
 }
@@ -31,15 +39,30 @@ enum Format {
     Object,
     /// Madlen assembly, with the run-time library
     Asm,
+    /// A job for the Dubna monitor, for other emulators
+    Dub,
+    /// A load file for SIMH
+    B6,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
-    protect(&arguments.file, &arguments.output)?;
-    let program = arguments.reading.load(&arguments.file)?;
-    let bytes = match arguments.emit {
-        Format::Object => program.image().to_bytes(),
-        Format::Asm => program.assembly().into_bytes(),
+    let Arguments { file, output, emit, input, reading } = arguments;
+    if input.is_some() && !matches!(emit, Format::Dub) {
+        clap::Error::raw(ErrorKind::ArgumentConflict, "--input needs --emit dub\n").exit();
+    }
+    [file].into_iter().chain(input).try_for_each(|source| protect(source, output))?;
+    let program = reading.load(file)?;
+    let image = program.image().ok_or_else(|| no_image(file))?;
+    let bytes = match emit {
+        Format::Object => image.to_bytes(),
+        Format::Asm => program.assembly().unwrap_or_default().into_bytes(),
+        Format::B6 => b6::write(image).into_bytes(),
+        Format::Dub => {
+            let data = input.as_ref().map(|path| read_text(path, reading.encoding)).transpose()?;
+            let deck = job_deck(image, &data.unwrap_or_default());
+            deck.map_err(|error| Error::Refused(error.to_string()))?.into_bytes()
+        }
     };
-    write_file(&arguments.output, &bytes)?;
+    write_file(output, &bytes)?;
     Ok(Status::Success)
 }

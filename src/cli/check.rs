@@ -10,6 +10,7 @@ use clap::Args;
 
 use super::output::print;
 use super::replay::Replay;
+use super::site::Tapes;
 use super::{Error, Reading, Status, report};
 
 #[derive(Args)]
@@ -21,6 +22,9 @@ pub struct Arguments {
     /// Compare only the first N instructions of each program
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
+
+    #[command(flatten)]
+    tapes: Tapes,
 
     #[command(flatten)]
     reading: Reading,
@@ -43,7 +47,13 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
     let program = arguments.reading.load(path)?;
     let console = |output| Console::new(BufReader::new(input.clone()), output);
     let name = path.display();
-    match bezam::check(&program, console, arguments.limit.unwrap_or(u64::MAX)) {
+    let verdict = bezam::check(
+        &program,
+        &arguments.tapes.site(),
+        console,
+        arguments.limit.unwrap_or(u64::MAX),
+    );
+    match verdict.map_err(|error| Error::Refused(format!("{name}: {error}")))? {
         Verdict::Agreed { stop: stop @ Stop::Io { .. }, .. } => {
             Err(Error::Refused(format!("{name}: {stop}")))
         }

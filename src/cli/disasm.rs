@@ -6,7 +6,7 @@ use bezam_emu::besm6::disassemble;
 use clap::Args;
 
 use super::output::print;
-use super::{Error, Reading, Status};
+use super::{Error, Reading, Status, no_image};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -18,6 +18,7 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
-    print(disassemble(arguments.reading.load(&arguments.file)?.image()))?;
+    let program = arguments.reading.load(&arguments.file)?;
+    print(disassemble(program.image().ok_or_else(|| no_image(&arguments.file))?))?;
     Ok(Status::Success)
 }

@@ -7,6 +7,7 @@ mod disasm;
 mod output;
 mod replay;
 mod run;
+mod site;
 
 use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
@@ -96,6 +97,14 @@ impl Reading {
             None => Box::new(io::stdin().lock()),
         }
     }
+}
+
+/// The error for a job of the monitor, where an object image is needed.
+fn no_image(path: &Path) -> Error {
+    Error::Refused(format!(
+        "{} is a job for the Dubna monitor, and has no object image",
+        path.display()
+    ))
 }
 
 pub fn main() -> ExitCode {

@@ -9,11 +9,13 @@ use clap::{Args, ValueEnum};
 use serde::Serialize;
 
 use super::output::{protect, say, write_file};
+use super::site::{Tapes, wall_clock};
 use super::{Error, MachineName, Reading, Status};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A source (.pas, .madlen), an object image (.bzo) or a SIMH load file (.b6)
+    /// A source (.pas, .madlen), an object image (.bzo), a SIMH load file (.b6), a job for the
+    /// Dubna monitor (.dub) or an overlay executable
     file: PathBuf,
 
     /// How to execute the program
@@ -27,6 +29,13 @@ pub struct Arguments {
     /// Write the run's figures as JSON, however it ends
     #[arg(long, value_name = "OUT.json")]
     stats: Option<PathBuf>,
+
+    /// Give the guest the real date and time, and not 4 July 2024, 23:45:56
+    #[arg(long)]
+    wall_clock: bool,
+
+    #[command(flatten)]
+    tapes: Tapes,
 
     #[command(flatten)]
     reading: Reading,
@@ -62,26 +71,14 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     if let Some(stats) = &arguments.stats {
         protect(&arguments.file, stats)?;
     }
-    let program = match arguments.reading.load(&arguments.file) {
-        Ok(program) => program,
+    let (program, mut session) = match arguments.prepare() {
+        Ok(prepared) => prepared,
         Err(error) => {
             arguments.write_stats("error", 0, &Statistics::default(), 0.0)?;
             return Err(error);
         }
     };
-    let engine = match arguments.engine {
-        EngineName::Jit => EngineKind::default(),
-        EngineName::Interp => EngineKind::Interpreter,
-        EngineName::Reference => EngineKind::Reference,
-    };
-    let stdout = io::stdout().lock();
-    let output: Box<dyn Write> =
-        if stdout.is_terminal() { Box::new(stdout) } else { Box::new(BufWriter::new(stdout)) };
-    let console = Console::new(arguments.reading.standard_input(), output)
-        .on_warning(|warning| say(format_args!("warning: {warning}")));
-
     let start = Instant::now();
-    let mut session = Session::new(&program, engine, console);
     let stop = session.run(arguments.limit.unwrap_or(u64::MAX));
     let seconds = start.elapsed().as_secs_f64();
 
@@ -119,17 +116,40 @@ fn report(program: &Program, stop: &Stop, instructions: u64) -> (&'static str, S
 }
 
 fn describe(program: &Program, fault: &Fault) -> String {
-    let Some(line) = fault.line else {
+    let (Some(line), Some(image)) = (fault.line, program.image()) else {
         return format!("run-time error at address {:05o}: {}", fault.address, fault.cause);
     };
     let excerpt = program
         .source_line(line)
         .map(|text| format!("\n{line:5} | {text:.200}"))
         .unwrap_or_default();
-    format!("{}:{line}: run-time error: {}{excerpt}", program.image().source, fault.cause)
+    format!("{}:{line}: run-time error: {}{excerpt}", image.source, fault.cause)
 }
 
 impl Arguments {
+    fn prepare(&self) -> Result<(Program, Session<'static>), Error> {
+        let program = self.reading.load(&self.file)?;
+        let engine = match self.engine {
+            EngineName::Jit => EngineKind::default(),
+            EngineName::Interp => EngineKind::Interpreter,
+            EngineName::Reference => EngineKind::Reference,
+        };
+        let mut site = self.tapes.site();
+        site.wall_clock = self.wall_clock.then_some(wall_clock);
+
+        let stdout = io::stdout().lock();
+        let is_terminal = stdout.is_terminal();
+        let output: Box<dyn Write> =
+            if is_terminal { Box::new(stdout) } else { Box::new(BufWriter::new(stdout)) };
+        let name = self.file.display().to_string();
+        let console = Console::new(self.reading.standard_input(), output)
+            .with_terminals(io::stdin().is_terminal(), is_terminal)
+            .on_warning(move |warning| say(format_args!("warning: {name}: {warning}")));
+        let session = Session::new(&program, engine, &site, console)
+            .map_err(|error| Error::Refused(error.to_string()))?;
+        Ok((program, session))
+    }
+
     fn write_stats(
         &self,
         stop: &'static str,

@@ -2,7 +2,7 @@
 //!
 //! `docs/assembler.md` lists what is taken from Madlen and what is added to it.
 
-use bezam_emu::besm6::{Opcode, Word, gost};
+use bezam_emu::besm6::{Opcode, Word, gost, koi7};
 
 use super::assembly::{Assembly, Code, Half, Item, Sum, Term};
 use crate::diagnostic::{Diagnostic, Errors};
@@ -88,7 +88,8 @@ fn parse_statement(statement: &str) -> Result<Option<Vec<Item>>, String> {
         "oct" => items.push(Item::Word(octal_from_left(&operand)?)),
         "int" => items.push(Item::Word(integer(&operand)?)),
         "real" => items.push(Item::Word(real(&operand)?)),
-        "gost" => items.extend(text(rest.trim_start())?.into_iter().map(Item::Word)),
+        "gost" => items.extend(text(rest.trim_start(), gost::encode)?.into_iter().map(Item::Word)),
+        "iso" => items.extend(text(rest.trim_start(), koi7::encode)?.into_iter().map(Item::Word)),
         _ => {
             let (register, address) = (sum(&without_comment(register))?, sum(&operand)?);
             items.push(Item::Half(Half { register, operation: code(&operation)?, address }));
@@ -206,7 +207,7 @@ fn quoted(field: &str) -> Result<String, String> {
 }
 
 /// `nHtext`, in which `'ooo'` is one byte. Blanks make up the count and fill the last word.
-fn text(field: &str) -> Result<Vec<Word>, String> {
+fn text(field: &str, encode: fn(char) -> Option<u8>) -> Result<Vec<Word>, String> {
     const LONGEST: usize = 1024;
     let (count, mut rest) = field
         .split_once(['h', 'H', 'н', 'Н'])
@@ -223,10 +224,12 @@ fn text(field: &str) -> Result<Vec<Word>, String> {
                 u8::from_str_radix(digits, 8)
                     .map_err(|_| format!("`{digits}` is not an octal byte"))?
             }
-            None => gost::encode(character)
-                .ok_or(format!("the BESM-6 has no character {character:?}"))?,
+            None => {
+                encode(character).ok_or(format!("the BESM-6 has no character {character:?}"))?
+            }
         });
     }
-    bytes.resize(usize::next_multiple_of(count, 6), gost::SPACE);
-    Ok(bytes.as_chunks().0.iter().copied().map(Word::from_bytes).collect())
+    let blank = encode(' ').unwrap_or_default();
+    bytes.resize(count, blank);
+    Ok(Word::pack(&bytes, blank).collect())
 }

@@ -3,9 +3,11 @@
 mod assembler;
 mod assembly;
 mod backend;
+mod deck;
 mod madlen;
 
 pub use assembler::assemble;
 pub use assembly::Assembly;
 pub use backend::generate;
+pub use deck::{DeckError, job_deck};
 pub use madlen::parse_madlen;

@@ -3,32 +3,38 @@
 //! Each line holds one item, named by its first letter in Cyrillic or Latin; `;` starts a comment.
 
 use super::word::parse_octal as octal;
-use super::{Address, Instruction, Opcode, Register, Word};
+use super::{Address, Instruction, Opcode, Position, Register, Word};
+use crate::LineError;
 use crate::image::{Image, MachineKind};
 
-/// What is wrong with a load file.
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line}: {cause}")]
-#[non_exhaustive]
-pub struct LoadError {
-    /// The line, counted from 1.
-    pub line: usize,
-    /// The cause, in English.
-    pub cause: String,
-}
-
 /// Reads a load file.
-pub fn parse(text: &str) -> Result<Image, LoadError> {
+pub fn parse(text: &str) -> Result<Image, LineError> {
     let mut image = Image::new(MachineKind::Besm6, 1);
     let mut next = 1;
     for (line, content) in (1..).zip(text.lines()) {
         let content = content.split(';').next().unwrap_or_default().trim().to_lowercase();
-        item(&content, &mut image, &mut next).map_err(|cause| LoadError { line, cause })?;
+        item(&content, &mut image, &mut next).map_err(|cause| LineError::new(line, cause))?;
     }
     if image.segments.is_empty() {
-        return Err(LoadError { line: 1, cause: "the file holds no words".into() });
+        return Err(LineError::new(1, "the file holds no words"));
     }
     Ok(image)
+}
+
+/// Writes a load file. Instructions are given in octal, with their mnemonics as comments.
+pub fn write(image: &Image) -> String {
+    let mut text = format!("п {:o}\n", image.entry);
+    for segment in &image.segments {
+        text += &format!("в {:o}\n", segment.origin);
+        for word in segment.words.iter().copied().map(Word::new) {
+            let [left, right] = [0, 1].map(|half| Instruction::at(Position::new(half), word));
+            text += &match segment.is_code {
+                true => format!("к {left:o}, {right:o} ; {left}  {right}\n"),
+                false => format!("с {word:?}\n"),
+            };
+        }
+    }
+    text
 }
 
 fn item(content: &str, image: &mut Image, next: &mut usize) -> Result<(), String> {

@@ -41,14 +41,38 @@ pub fn encode(character: char) -> Option<u8> {
     GLYPHS.iter().position(|&candidate| candidate == glyph).map(|code| code as u8)
 }
 
+/// The codes of a line of data with its end, and the first character that has none. Such
+/// characters become blanks.
+pub fn encode_line(line: &str) -> (Vec<u8>, Option<char>) {
+    let codes =
+        line.chars().map(|character| encode(character).unwrap_or(SPACE)).chain([END_OF_LINE]);
+    (codes.collect(), line.chars().find(|&character| encode(character).is_none()))
+}
+
 /// The same character in the code of the ITM autocode; a blank if that has none.
 pub fn to_itm(code: u8) -> u8 {
     ITM.get(usize::from(code)).copied().unwrap_or(ITM[usize::from(SPACE)])
 }
 
-/// The inverse of [`to_itm`]. A code that means nothing gives the digit 0.
-pub fn from_itm(code: u8) -> u8 {
-    ITM.iter().position(|&itm| itm == code).unwrap_or(0) as u8
+/// What the printer makes of a code of the ITM autocode. One that means nothing gives the digit 0.
+pub(super) fn from_itm(code: u8) -> u8 {
+    // Here the printer's own reading, as besm6/dubna has it, is not the inverse of the table.
+    let character = match code {
+        0o041 | 0o137 => '’',
+        0o054 => '>',
+        0o055 => '°',
+        0o060 => 'V',
+        0o065 => ':',
+        0o072 => 'X',
+        0o074 => '<',
+        0o075 => '‘',
+        0o134 | 0o135 => return code,
+        0o150 => '-',
+        0o176 => 'E',
+        0o377 => '0',
+        _ => return ITM.iter().position(|&itm| itm == code).unwrap_or(0) as u8,
+    };
+    encode(character).unwrap_or(0)
 }
 
 /// Whether `code` is a letter. The hard sign does not count.

@@ -40,12 +40,14 @@ impl Memory {
         if address == Address::ZERO { self.hidden_word } else { self.load(address) }
     }
 
-    /// Stores for a device, to which address 0 is a word like any other.
-    pub fn device_store(&mut self, address: Address, word: Word) {
-        if address == Address::ZERO {
-            self.hidden_word = word;
+    /// Stores from `start` on for a device, to which address 0 is a word like any other.
+    pub fn device_write(&mut self, start: Address, words: &[Word]) {
+        if let (Address::ZERO, Some(&first)) = (start, words.first()) {
+            self.hidden_word = first;
         }
-        self.store(address, word);
+        for (offset, &word) in (0..).zip(words) {
+            self.store(start.offset(offset), word);
+        }
     }
 
     /// Records that the watched word at `address` has changed, for code that wrote it directly.

@@ -6,11 +6,14 @@
 
 mod alu;
 pub mod b6;
+pub mod cosy;
 mod disassembler;
 pub mod fast_alu;
 pub mod gost;
 mod interpreter;
 mod isa;
+mod job;
+pub mod koi7;
 mod memory;
 mod mode;
 mod processor;
@@ -23,8 +26,9 @@ mod word;
 pub use alu::Outcome;
 pub use disassembler::disassemble;
 pub use isa::{Instruction, Opcode, Operation};
+pub use job::{Deck, Job, Overlay};
 pub use memory::Memory;
 pub use mode::{Group, Mode};
 pub use processor::{Besm6, Registers, Trap, layout};
-pub use supervisor::{Console, Dubna};
+pub use supervisor::{Console, Date, Dubna, Site};
 pub use word::{Address, Position, Register, Word};

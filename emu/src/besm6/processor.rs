@@ -86,14 +86,12 @@ impl Besm6 {
         Box::new(Self { registers: Registers::default(), instructions: 0, memory: Memory::new() })
     }
 
-    /// A machine that is about to run `image`.
-    pub fn with_image(image: &Image) -> Box<Self> {
-        let mut machine = Self::new();
+    /// Puts the words of `image` into memory, and goes to its entry.
+    pub fn load(&mut self, image: &Image) {
         for (address, word) in image.words() {
-            machine.memory.device_store(Address::new(address), Word::new(word));
+            self.memory.device_write(Address::new(address), &[Word::new(word)]);
         }
-        machine.registers.position = Position::left(Address::new(image.entry));
-        machine
+        self.registers.position = Position::left(Address::new(image.entry));
     }
 
     /// The instruction at `position`.

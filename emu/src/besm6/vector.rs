@@ -79,7 +79,7 @@ impl State {
             registers.set_m(Register::new(number), value.address());
         }
         for (address, word) in &self.ram {
-            machine.memory.device_store(address.address(), word.0);
+            machine.memory.device_write(address.address(), &[word.0]);
         }
         machine
     }

@@ -37,6 +37,14 @@ impl Word {
         Self(u64::from_be_bytes([0, 0, a, b, c, d, e, f]))
     }
 
+    /// Six bytes to a word, with `fill` after the last.
+    pub fn pack(bytes: &[u8], fill: u8) -> impl Iterator<Item = Self> {
+        let word = move |chunk: &[u8]| {
+            std::array::from_fn(|index| chunk.get(index).copied().unwrap_or(fill))
+        };
+        bytes.chunks(6).map(word).map(Self::from_bytes)
+    }
+
     /// The word as an unsigned integer.
     pub const fn bits(self) -> u64 {
         self.0

@@ -67,10 +67,7 @@ impl Checker<'_> {
 
 /// Six characters to a word, with zeros on the right of the last.
 pub(super) fn pack(codes: &[u8]) -> Vec<u64> {
-    let word = |chunk: &[u8]| {
-        Word::from_bytes(std::array::from_fn(|index| chunk.get(index).copied().unwrap_or(0)))
-    };
-    codes.chunks(6).map(|chunk| word(chunk).bits()).collect()
+    Word::pack(codes, 0).map(Word::bits).collect()
 }
 
 /// The bits of a constant that is discrete or an ALFA.

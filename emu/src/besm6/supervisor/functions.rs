@@ -3,7 +3,7 @@
 //! They are computed in doubles and rounded, so the last bit may differ from that of the historical
 //! routines. The `libm` crate gives the same bits on every host.
 
-use super::Refusal;
+use super::{Console, Refusal};
 use crate::besm6::{Address, Opcode, Word};
 
 #[derive(Clone, Copy)]
@@ -37,12 +37,21 @@ impl Function {
         FUNCTIONS.get(index).copied()
     }
 
-    /// An exponential that is too large for a word gives the largest number.
-    pub fn apply(self, argument: Word) -> Result<Word, Refusal> {
+    pub fn apply(self, argument: Word, console: &mut Console) -> Result<Word, Refusal> {
         let argument = argument.to_f64();
         let result = (self.compute)(argument);
-        Word::from_f64(result)
-            .or((result > 0.0).then_some(LARGEST))
-            .ok_or_else(|| Refusal::Fault(format!("the {} of {argument} is undefined", self.name)))
+        match Word::from_f64(result) {
+            Some(word) => Ok(word),
+            None if result > 0.0 => {
+                console.warn(&format!(
+                    "the {} of {argument} is too large; the largest number is used",
+                    self.name
+                ));
+                Ok(LARGEST)
+            }
+            None => {
+                Err(Refusal::Arithmetic(format!("the {} of {argument} is undefined", self.name)))
+            }
+        }
     }
 }

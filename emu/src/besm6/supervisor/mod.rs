@@ -1,19 +1,32 @@
-//! The supervisor calls of the Dubna monitor system, served by the host.
+//! The host as the operating system under the Dubna monitor: traps, extracodes and devices.
 
+mod boot;
+mod bytes;
 mod console;
-mod drums;
+mod conversions;
+mod extracodes;
 mod functions;
+mod plotter;
 mod printer;
+mod punch;
 mod reader;
+mod site;
+mod storage;
+mod system;
+mod terminal;
+mod text_code;
 
 use std::io;
 
 pub use self::console::Console;
-use self::drums::Drums;
-use self::functions::Function;
+use self::conversions::Conversions;
+use self::plotter::Plotters;
 use self::printer::Printer;
+use self::punch::Punch;
 use self::reader::Reader;
-use super::{Address, Besm6, Group, Opcode, Position, Register, Trap, Word};
+pub use self::site::{Date, Site};
+use self::storage::{Storage, Tape, VolumeId};
+use super::{Address, Besm6, Deck, Group, Job, Position, Register, Trap, Word};
 use crate::image::Image;
 use crate::{Fault, Machine, Stop, Supervisor};
 
@@ -22,14 +35,19 @@ const TRAP_VECTOR: Address = Address::new(0o20);
 
 /// The extracodes and devices that a program finds under the Dubna monitor.
 pub struct Dubna<'io> {
-    image: Image,
+    /// Explains faults. A job of the monitor has none.
+    image: Option<Image>,
+    site: Site,
     console: Console<'io>,
     printer: Printer,
     reader: Reader,
-    drums: Drums,
+    punch: Punch,
+    plotters: Plotters,
+    storage: Storage,
+    conversions: Conversions,
     intercepts_traps: bool,
-    /// The last trap that the guest was allowed to handle, and where it happened.
-    intercepted: Option<(Trap, Position)>,
+    /// The last trap that the guest was allowed to handle.
+    intercepted: Option<Fault>,
 }
 
 /// Why an extracode did not return to the guest.
@@ -37,6 +55,8 @@ enum Refusal {
     Stop(Stop),
     /// The guest asked for something impossible; the text says what.
     Fault(String),
+    /// The same, but the guest may handle it like an overflow.
+    Arithmetic(String),
 }
 
 impl From<io::Error> for Refusal {
@@ -46,75 +66,104 @@ impl From<io::Error> for Refusal {
 }
 
 impl<'io> Dubna<'io> {
-    /// A supervisor for `image`, whose tables it uses to explain faults.
-    pub fn new(image: &Image, console: Console<'io>) -> Self {
-        Self {
-            image: image.clone(),
+    /// A machine that is about to run `job`, and its supervisor.
+    pub fn start(job: &Job, site: &Site, console: Console<'io>) -> io::Result<(Box<Besm6>, Self)> {
+        let mut machine = Besm6::new();
+        let mut this = Self {
+            image: None,
+            site: site.clone(),
             console,
             printer: Printer::default(),
             reader: Reader::default(),
-            drums: Drums::default(),
+            punch: Punch::default(),
+            plotters: Plotters::default(),
+            storage: Storage::default(),
+            conversions: Conversions::default(),
             intercepts_traps: false,
             intercepted: None,
-        }
+        };
+        let booted = match job {
+            Job::Image(image) => {
+                machine.load(image);
+                this.image = Some(image.clone());
+                Ok(())
+            }
+            Job::Deck(deck) => {
+                this.prepare_monitor(deck)?;
+                boot::start_job(&mut machine, &mut this.storage)
+            }
+            Job::Overlay(overlay) => {
+                let deck = this.cards_from_input()?;
+                this.prepare_monitor(&deck)?;
+                this.storage.mount_overlay(overlay);
+                boot::start_overlay(&mut machine, &mut this.storage)
+            }
+        };
+        booted.map_err(|_| {
+            io::Error::other(format!("tape {} does not hold the Dubna monitor", VolumeId::MONITOR))
+        })?;
+        Ok((machine, this))
     }
 
-    fn extracode(&mut self, machine: &mut Besm6, opcode: Opcode) -> Result<(), Refusal> {
-        let address = machine.registers.m(Register::EXTRACODE);
-        if let Some(function) = Function::called_by(opcode, address) {
-            machine.registers.acc = function.apply(machine.registers.acc)?;
-            return Ok(());
+    fn prepare_monitor(&mut self, deck: &Deck) -> io::Result<()> {
+        self.storage.prepare_monitor(Tape::find(VolumeId::MONITOR, &self.site.tape_folders)?, deck);
+        deck.warnings.iter().for_each(|warning| self.console.warn(&warning.to_string()));
+        Ok(())
+    }
+
+    fn cards_from_input(&mut self) -> io::Result<Deck> {
+        let mut text = String::new();
+        // Every card takes a word at least.
+        while !self.console.input_is_terminal
+            && self.console.lines_read <= Deck::CAPACITY
+            && let Some(line) = self.console.read_line()?
+        {
+            text += &(line + "\n");
         }
-        match (opcode.code(), address.index()) {
-            // Page numbering off and on.
-            (0o64, 0 | 1) => {}
-            (0o64, _) => self.printer.print(machine, address, &mut self.console.output)?,
-            (0o70, 0) => self.drums.transfer(machine.registers.acc, &mut machine.memory)?,
-            (0o70, _) => self.drums.transfer(machine.memory.load(address), &mut machine.memory)?,
-            (0o71, _) if Span::at(machine, address).flags == reader::FLAGS => {
-                self.printer.close_line(&mut self.console.output)?;
-                self.reader.read(
-                    Span::at(machine, address),
-                    &mut machine.memory,
-                    &mut self.console,
-                )?;
-            }
-            (0o74, _) => return Err(Refusal::Stop(Stop::Finished)),
-            (0o75, _) => {
-                machine.memory.store(address, machine.registers.acc);
-                self.intercepts_traps |= address == TRAP_VECTOR;
-            }
-            _ => {
-                let name = opcode.mnemonic();
-                return Err(Refusal::Fault(format!(
-                    "unsupported extracode {name} {:o}",
-                    address.index()
-                )));
-            }
+        Deck::parse(&text).map_err(|error| io::Error::other(format!("the input, {error}")))
+    }
+
+    /// Passes an arithmetic trap to the guest's handler, if it has armed one.
+    fn intercept(
+        &mut self,
+        machine: &mut Besm6,
+        cause: String,
+        position: Position,
+    ) -> Result<(), Stop> {
+        let fault = self.fault(cause, position);
+        if !std::mem::take(&mut self.intercepts_traps) {
+            return Err(Stop::Fault(fault));
         }
+        // A program with a table of faults will stop and have this one reported.
+        if self.image.as_ref().is_none_or(|image| image.faults.is_empty()) {
+            self.printer.interrupt(&mut self.console)?;
+            self.console.warn(&format!(
+                "{} at address {:05o}; the guest's handler takes over",
+                fault.cause, fault.address
+            ));
+        }
+        self.intercepted = Some(fault);
+        machine.registers.position = Position::left(TRAP_VECTOR);
         Ok(())
     }
 
     /// A stop whose code the image lists is a fault, and the accumulator holds the word to blame.
     fn stop(&self, machine: &Besm6, code: Address) -> Stop {
-        let Some(cause) =
-            code.index().checked_sub(1).and_then(|index| self.image.faults.get(index))
-        else {
-            return Stop::Halted;
-        };
+        let listed =
+            self.image.as_ref().and_then(|image| image.faults.get(code.index().checked_sub(1)?));
         let blamed = Position::right(machine.registers.acc.address());
-        match self.intercepted {
-            Some((trap, position)) if self.image.line_at(position.index()).is_some() => {
-                self.fault(trap.to_string(), position)
+        match (listed, &self.intercepted) {
+            (None, _) => Stop::Halted,
+            (Some(_), Some(trap)) if trap.line.is_some() => Stop::Fault(trap.clone()),
+            (Some(_), Some(Fault { cause, .. })) | (Some(cause), None) => {
+                Stop::Fault(self.fault(cause.clone(), blamed))
             }
-            Some((trap, _)) => self.fault(trap.to_string(), blamed),
-            None => self.fault(cause.clone(), blamed),
         }
     }
 
-    fn fault(&self, cause: String, position: Position) -> Stop {
-        let line = self.image.line_at(position.index());
-        Stop::Fault(Fault { cause, address: position.address().index(), line })
+    fn fault(&self, cause: String, position: Position) -> Fault {
+        let line = self.image.as_ref().and_then(|image| image.line_at(position.index()));
+        Fault { cause, address: position.address().index(), line }
     }
 }
 
@@ -122,34 +171,40 @@ impl Supervisor<Besm6> for Dubna<'_> {
     fn serve(&mut self, machine: &mut Besm6, trap: Trap) -> Result<(), Stop> {
         let position = machine.registers.position.previous();
         match trap {
-            Trap::Extracode(opcode) => {
-                self.extracode(machine, opcode).map_err(|refusal| match refusal {
-                    Refusal::Stop(stop) => stop,
-                    Refusal::Fault(cause) => self.fault(cause, position),
-                })?;
-                machine.registers.mode = machine.registers.mode.with_group(Group::Logical);
-                machine.count(1);
-                Ok(())
-            }
+            Trap::Extracode(opcode) => match self.extracode(machine, opcode) {
+                Ok(()) => {
+                    machine.registers.mode = machine.registers.mode.with_group(Group::Logical);
+                    machine.count(1);
+                    Ok(())
+                }
+                Err(Refusal::Stop(stop)) => Err(stop),
+                Err(Refusal::Fault(cause)) => Err(Stop::Fault(self.fault(cause, position))),
+                Err(Refusal::Arithmetic(cause)) => self.intercept(machine, cause, position),
+            },
             Trap::Stop(code) => {
                 machine.count(1);
                 Err(self.stop(machine, code))
             }
-            Trap::Overflow | Trap::DivideByZero if self.intercepts_traps => {
-                self.intercepts_traps = false;
-                self.intercepted = Some((trap, position));
-                machine.registers.position = Position::left(TRAP_VECTOR);
-                Ok(())
+            Trap::Overflow | Trap::DivideByZero => {
+                self.intercept(machine, trap.to_string(), position)
             }
-            Trap::JumpToZero => Err(self.fault(trap.to_string(), machine.registers.position)),
-            Trap::Overflow | Trap::DivideByZero | Trap::Illegal(_) => {
-                Err(self.fault(trap.to_string(), position))
+            Trap::JumpToZero => {
+                Err(Stop::Fault(self.fault(trap.to_string(), machine.registers.position)))
             }
+            Trap::Illegal(_) => Err(Stop::Fault(self.fault(trap.to_string(), position))),
         }
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        self.printer.close_line(&mut self.console.output)
+        let printed = match self.image {
+            Some(_) => self.printer.close_line(&mut self.console),
+            None => self.printer.interrupt(&mut self.console),
+        };
+        let files = &mut self.storage.host_files;
+        files.add_products(&self.site.local_folder, self.plotters.take_page(true));
+        files.add_products(&self.site.local_folder, self.punch.take_files());
+        let flushed = printed.and_then(|()| self.console.flush());
+        files.commit().and(flushed)
     }
 }
 
@@ -164,12 +219,12 @@ struct Span {
 impl Span {
     fn at(machine: &Besm6, pointer: Address) -> Self {
         let word = machine.memory.load(pointer);
-        let indexed =
-            |half: Word| half.address() + machine.registers.m(Register::new(half.field(24, 21)));
-        Self {
-            first: indexed(Word::new(word.bits() >> 24)),
-            last: indexed(word),
-            flags: word.field(44, 40),
-        }
+        let first = indexed(machine, Word::new(word.bits() >> 24));
+        Self { first, last: indexed(machine, word), flags: word.field(44, 40) }
     }
+}
+
+/// The address that the right half of `word` gives as a long instruction would.
+fn indexed(machine: &Besm6, word: Word) -> Address {
+    word.address() + machine.registers.m(Register::new(word.field(24, 21)))
 }

@@ -16,7 +16,6 @@ pub(super) const FLAGS: usize = 2;
 pub(super) struct Reader {
     /// What the guest has not yet taken of the current line.
     rest: VecDeque<u8>,
-    lines: u64,
 }
 
 impl Reader {
@@ -41,32 +40,11 @@ impl Reader {
     }
 
     fn next_line(&mut self, console: &mut Console) -> io::Result<()> {
-        let mut bytes = Vec::new();
-        console.input.read_until(b'\n', &mut bytes)?;
-        self.lines += 1;
-        let number = self.lines;
-        let line =
-            str::from_utf8(&bytes).ok().filter(|line| !line.contains('\0')).ok_or_else(|| {
-                io::Error::new(
-                    io::ErrorKind::InvalidData,
-                    format!("line {number} of the input is not UTF-8 text"),
-                )
-            })?;
-        let line = line.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-        if line.is_empty() {
-            self.rest.push_back(gost::END_OF_TEXT);
-            return Ok(());
-        }
-
-        let line = line.trim_end_matches(['\n', '\r']);
-        if let Some(foreign) = line.chars().find(|&character| gost::encode(character).is_none()) {
-            (console.warn)(&format!(
-                "line {number} of the input: the BESM-6 has no character {foreign:?}, so it is read as a blank"
-            ));
-        }
-        self.rest
-            .extend(line.chars().map(|character| gost::encode(character).unwrap_or(gost::SPACE)));
-        self.rest.push_back(gost::END_OF_LINE);
+        let (codes, foreign) = console
+            .read_line()?
+            .map_or((vec![gost::END_OF_TEXT], None), |line| gost::encode_line(&line));
+        console.warn_of_character(foreign, "read as a blank");
+        self.rest = codes.into();
         Ok(())
     }
 }

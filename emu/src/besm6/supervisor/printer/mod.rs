@@ -7,10 +7,10 @@ mod numbers;
 mod paper;
 mod text;
 
-use std::io::{self, Write};
+use std::io;
 
 use self::paper::{COLUMNS, Paper};
-use super::{Refusal, Span};
+use super::{Console, Refusal, Span};
 use crate::besm6::{Address, Besm6, Memory, Word};
 
 /// The flag of a span that selects the monitor's own compact text, with no layout words.
@@ -26,7 +26,7 @@ impl Printer {
         &mut self,
         machine: &Besm6,
         pointer: Address,
-        output: &mut dyn Write,
+        console: &mut Console,
     ) -> Result<(), Refusal> {
         let span = Span::at(machine, pointer);
         if span.first == Address::ZERO {
@@ -40,15 +40,20 @@ impl Printer {
         } else {
             self.print_laid_out(&mut data, pointer)
         };
-        self.paper.deliver(output)?;
+        self.paper.deliver(console)?;
         result
     }
 
     /// Completes the last line now, because a reader of the output may be waiting for it.
-    pub fn close_line(&mut self, output: &mut dyn Write) -> io::Result<()> {
+    pub fn close_line(&mut self, console: &mut Console) -> io::Result<()> {
         self.paper.close_line();
-        self.paper.deliver(output)?;
-        output.flush()
+        self.paper.deliver(console)
+    }
+
+    /// Ends the last line, as the monitor's printer does before the terminal or a trap.
+    pub fn interrupt(&mut self, console: &mut Console) -> io::Result<()> {
+        self.paper.interrupt();
+        self.paper.deliver(console)
     }
 
     fn print_laid_out(&mut self, data: &mut Data, pointer: Address) -> Result<(), Refusal> {

@@ -3,9 +3,9 @@
 //! The break after a line is written only when the next line is known, because a form feed or an
 //! overprint may take its place.
 
-use std::io::{self, Write};
-use std::{iter, mem};
+use std::{io, iter, mem};
 
+use crate::besm6::Console;
 use crate::besm6::gost::{self, SPACE};
 
 pub(super) const COLUMNS: usize = 128;
@@ -20,6 +20,8 @@ pub(super) struct Paper {
     advance: Advance,
     /// The last line written still lacks its break.
     unclosed: bool,
+    /// Something other than blank lines has been written since the last interruption.
+    has_printed: bool,
     text: String,
 }
 
@@ -38,6 +40,7 @@ impl Default for Paper {
             held: false,
             advance: Advance::Lines(0),
             unclosed: false,
+            has_printed: false,
             text: String::new(),
         }
     }
@@ -117,8 +120,17 @@ impl Paper {
         }
     }
 
-    pub fn deliver(&mut self, output: &mut dyn Write) -> io::Result<()> {
-        let result = output.write_all(self.text.as_bytes());
+    /// Ends the last line for the sake of other output. The next line still advances the paper.
+    pub fn interrupt(&mut self) {
+        self.emit_held();
+        self.unclosed = false;
+        if mem::take(&mut self.has_printed) {
+            self.text.push('\n');
+        }
+    }
+
+    pub fn deliver(&mut self, console: &mut Console) -> io::Result<()> {
+        let result = console.write(&self.text);
         self.text.clear();
         result
     }
@@ -132,5 +144,6 @@ impl Paper {
         self.text.extend(self.line[..length].iter().map(|&code| gost::glyph(code).unwrap_or(' ')));
         self.line.fill(SPACE);
         self.unclosed = true;
+        self.has_printed |= length > 0;
     }
 }

@@ -1,0 +1,57 @@
+//! What a run may use of the host.
+
+use std::path::PathBuf;
+
+use crate::besm6::Word;
+
+/// The computing centre that a job runs at.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Site {
+    /// The folders in which tapes are looked for, in order.
+    pub tape_folders: Vec<PathBuf>,
+    /// The folder that is the disc `local`, and that receives plots and punched cards.
+    pub local_folder: PathBuf,
+    /// The folder that is the disc `home`.
+    pub home_folder: Option<PathBuf>,
+    /// The folder that is the disc `tmp`.
+    pub temporary_folder: Option<PathBuf>,
+    /// Tells the time. Without it the guest's clock stands still, and its pauses take no time.
+    pub wall_clock: Option<fn() -> Date>,
+}
+
+/// A moment of local time.
+#[derive(Clone, Copy, Debug)]
+pub struct Date {
+    /// Only the last two digits reach the guest.
+    pub year: u32,
+    /// From 1.
+    pub month: u32,
+    /// From 1.
+    pub day: u32,
+    /// Seconds since midnight.
+    pub seconds: u32,
+}
+
+impl Site {
+    /// The date and time in packed decimal, the day highest and tenths of a second lowest.
+    pub(super) fn date(&self) -> Word {
+        const FIXED: Date =
+            Date { year: 2024, month: 7, day: 4, seconds: (23 * 60 + 45) * 60 + 56 };
+        let Date { year, month, day, seconds } = self.wall_clock.map_or(FIXED, |clock| clock());
+        let fields = [
+            (day, 42),
+            (month, 34),
+            (year, 26),
+            (seconds / 3600, 20),
+            (seconds / 60 % 60, 12),
+            (seconds % 60, 4),
+        ];
+        Word::new(
+            fields
+                .map(|(value, shift)| u64::from((value / 10 % 10) << 4 | (value % 10)) << shift)
+                .iter()
+                .sum(),
+        )
+    }
+}

@@ -1,0 +1,138 @@
+//! The host files of a job. They are worked on in memory, and written when the job is over.
+//!
+//! A guest's file NAME is `name.bin`, a raw image. If that is absent, `name.txt` is read as COSY
+//! cards or `name.utxt` as plain KOI-7. A written file that holds a COSY text becomes `name.txt`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use super::{Sector, raw_sector};
+use crate::besm6::job::ZONE_BYTES;
+use crate::besm6::{Word, cosy, koi7};
+use crate::replace_file;
+
+/// The forms of a file, in the order in which they are looked for.
+const EXTENSIONS: [&str; 3] = ["bin", "txt", "utxt"];
+/// A unit has no more zones than this.
+const MAX_BYTES: u64 = 4096 * ZONE_BYTES as u64;
+
+#[derive(Default)]
+pub struct HostFiles {
+    /// By the path of the raw form.
+    images: BTreeMap<PathBuf, Image>,
+    /// Plots and punched cards.
+    products: Vec<(PathBuf, String)>,
+}
+
+#[derive(Default)]
+struct Image {
+    bytes: Vec<u8>,
+    is_written: bool,
+}
+
+impl HostFiles {
+    /// The path of the guest's file `name`, unless it would lead out of `folder`.
+    pub(super) fn locate(folder: &Path, name: Word) -> Option<PathBuf> {
+        let name = name
+            .bytes()
+            .map(koi7::decode)
+            .iter()
+            .collect::<String>()
+            .trim_end()
+            .to_ascii_lowercase();
+        if name.is_empty()
+            || name.contains(|character: char| character.is_control() || "/\\:".contains(character))
+        {
+            return None;
+        }
+        let folder = fs::canonicalize(folder.join(".")).ok()?;
+        let path = folder.join(name + ".bin");
+        let stays_inside = |form: PathBuf| {
+            !form.is_symlink()
+                || fs::canonicalize(form).is_ok_and(|target| target.starts_with(&folder))
+        };
+        forms(&path).all(stays_inside).then_some(path)
+    }
+
+    pub(super) fn exists(&self, path: &Path) -> bool {
+        self.images.contains_key(path) || forms(path).any(|form| form.is_file())
+    }
+
+    /// Reads a file in, if it exists.
+    pub(super) fn open(&mut self, path: &Path) -> io::Result<()> {
+        if !self.images.contains_key(path) {
+            let read = |form: PathBuf| read_form(&form).map_err(|error| in_file(&form, &error));
+            let bytes = forms(path).find(|form| form.is_file()).map(read).transpose()?;
+            self.adopt(path, bytes.unwrap_or_default());
+        }
+        Ok(())
+    }
+
+    pub(super) fn adopt(&mut self, path: &Path, mut bytes: Vec<u8>) {
+        bytes.resize(bytes.len().next_multiple_of(ZONE_BYTES), 0);
+        self.images.insert(path.into(), Image { bytes, is_written: false });
+    }
+
+    pub(super) fn sector(&self, path: &Path, number: usize) -> Option<Sector> {
+        raw_sector(&self.images.get(path)?.bytes, number)
+    }
+
+    pub(super) fn write_sector(&mut self, path: &Path, number: usize, sector: &Sector) {
+        let image = self.images.entry(path.into()).or_default();
+        let bytes = sector.map(Word::bytes);
+        let range = number * size_of_val(&bytes)..(number + 1) * size_of_val(&bytes);
+        image.bytes.resize(image.bytes.len().max(range.end), 0);
+        image.bytes[range].copy_from_slice(bytes.as_flattened());
+        image.is_written = true;
+    }
+
+    pub fn add_products(
+        &mut self,
+        folder: &Path,
+        files: impl IntoIterator<Item = (String, String)>,
+    ) {
+        self.products.extend(files.into_iter().map(|(name, text)| (folder.join(name), text)));
+    }
+
+    /// Writes out all that can be written, and gives the first error.
+    pub fn commit(&mut self) -> io::Result<()> {
+        let write = |path: &Path, bytes: &[u8]| {
+            replace_file(path, bytes).map_err(|error| in_file(path, &error))
+        };
+        let mut results: Vec<_> =
+            self.products.drain(..).map(|(path, text)| write(&path, text.as_bytes())).collect();
+        for (path, image) in self.images.iter_mut().filter(|(_, image)| image.is_written) {
+            image.is_written = false;
+            results.push(match cosy::text_from_file(&image.bytes) {
+                // An older raw form would hide the text from the next job.
+                Some(text) => write(&path.with_extension("txt"), text.as_bytes())
+                    .and_then(|()| if path.exists() { fs::remove_file(path) } else { Ok(()) }),
+                None => write(path, &image.bytes),
+            });
+        }
+        results.into_iter().collect()
+    }
+}
+
+fn forms(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    EXTENSIONS.map(|extension| path.with_extension(extension)).into_iter()
+}
+
+fn read_form(path: &Path) -> io::Result<Vec<u8>> {
+    if fs::metadata(path)?.len() > MAX_BYTES {
+        return Err(io::Error::other("the file is longer than the 4096 zones of a unit"));
+    }
+    let text =
+        || fs::read_to_string(path).map(|text| text.trim_start_matches('\u{feff}').to_owned());
+    let plain_line = |line| koi7::encode_line(line).0.into_iter().chain([b'\n']);
+    match path.extension().and_then(|extension| extension.to_str()) {
+        Some("txt") => Ok(cosy::file_from_text(&text()?)),
+        Some("utxt") => Ok(text()?.lines().flat_map(plain_line).collect()),
+        _ => fs::read(path),
+    }
+}
+
+fn in_file(path: &Path, error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+}

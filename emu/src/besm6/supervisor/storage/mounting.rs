@@ -1,0 +1,74 @@
+//! Mounting and releasing tapes through `*57`, whose address is a set of flags.
+
+use std::rc::Rc;
+
+use super::{Sectors, Storage, Tape, VOLUME_UNITS, Volume, VolumeId};
+use crate::besm6::supervisor::{Console, Refusal, Site};
+use crate::besm6::{Register, Registers, Word};
+
+/// With [`RELEASE`], asks only that buffers be written out.
+const KEEP: usize = 0o40;
+const WRITE: usize = 0o100;
+const MOUNT: usize = 0o2000;
+const RELEASE: usize = 0o4000;
+
+/// Holds the unit to mount on.
+const UNIT: Register = Register::new(0o15);
+
+impl Storage {
+    /// Gives the new accumulator: the unit, or 0.
+    pub fn manage_tapes(
+        &mut self,
+        flags: usize,
+        registers: &Registers,
+        site: &Site,
+        console: &mut Console,
+    ) -> Result<Word, Refusal> {
+        let id = VolumeId(registers.acc);
+        let unit = if flags & MOUNT != 0 {
+            let unit = registers.m(UNIT).index();
+            if !self.holds(unit, id) {
+                let tape = Rc::new(Tape::find(id, &site.tape_folders)?);
+                let written = (flags & WRITE != 0).then(Sectors::default);
+                if written.is_some() {
+                    console.warn(&format!(
+                        "what the job writes to tape {id} will not be kept: tapes are never changed"
+                    ));
+                }
+                self.mount(unit, Volume::Tape { tape, written })?;
+            }
+            unit
+        } else if flags & RELEASE != 0 {
+            // The highest bit of the accumulator is the first unit.
+            let is_released = |unit: usize| {
+                flags & KEEP == 0 && registers.acc.bit(48 - (unit - VOLUME_UNITS.start) as u32)
+            };
+            self.units.retain(|&unit, _| !is_released(unit));
+            0
+        } else if id == VolumeId::MONITOR {
+            VOLUME_UNITS.start
+        } else {
+            VOLUME_UNITS.into_iter().find(|&unit| self.holds(unit, id)).unwrap_or_else(|| {
+                console.warn(&format!("the job has asked for tape {id}, which is not mounted"));
+                0
+            })
+        };
+        Ok(Word::new(unit as u64))
+    }
+
+    pub(super) fn mount(&mut self, unit: usize, volume: Volume) -> Result<(), Refusal> {
+        if !VOLUME_UNITS.contains(&unit) {
+            return Err(Refusal::Fault(format!(
+                "nothing can be mounted on unit {unit:o}; the units are 30 to 67"
+            )));
+        } else if self.units.contains_key(&unit) {
+            return Err(Refusal::Fault(format!("unit {unit:o} is already in use")));
+        }
+        self.units.insert(unit, volume);
+        Ok(())
+    }
+
+    fn holds(&self, unit: usize, id: VolumeId) -> bool {
+        matches!(self.units.get(&unit), Some(Volume::Tape { tape, .. }) if tape.id == id)
+    }
+}

@@ -1,0 +1,37 @@
+//! The options that say what a guest may use of the host.
+
+use std::env;
+use std::path::PathBuf;
+
+use bezam::{Date, Site};
+use chrono::{Datelike, Local, Timelike};
+use clap::Args;
+
+#[derive(Args)]
+pub struct Tapes {
+    /// Look for the Dubna tapes here, before BESM6_PATH and ~/.besm6
+    #[arg(long, value_name = "DIR")]
+    tapes: Option<PathBuf>,
+}
+
+impl Tapes {
+    pub fn site(&self) -> Site {
+        let mut site = Site::default();
+        site.home_folder = env::home_dir();
+        site.temporary_folder = Some(env::temp_dir());
+        site.tape_folders.extend(self.tapes.clone());
+        site.tape_folders.extend(env::var_os("BESM6_PATH").iter().flat_map(env::split_paths));
+        site.tape_folders.extend(env::home_dir().map(|home| home.join(".besm6")));
+        site
+    }
+}
+
+pub fn wall_clock() -> Date {
+    let now = Local::now();
+    Date {
+        year: now.year_ce().1,
+        month: now.month(),
+        day: now.day(),
+        seconds: now.num_seconds_from_midnight(),
+    }
+}
