@@ -21,7 +21,7 @@ pub use bezam_compilers::Language;
 pub use bezam_emu::besm6::{Console, Date, Site};
 pub use bezam_emu::check::{Capture, Divergence, Verdict};
 pub use bezam_emu::{Fault, Statistics, Stop};
-pub use bezam_jit::Options as JitOptions;
+pub use bezam_jit::{Optimisation, Options as JitOptions};
 
 pub use self::program::{CompileErrors, LoadError, Program, read_text};
 pub use self::session::{EngineKind, Session, check};

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{error, fmt};
 
-use bezam_compilers::{Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Source};
+use bezam_compilers::{Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Options, Source};
 use bezam_emu::besm6::{self, Deck, Job, Overlay, b6};
 use bezam_emu::image::Image;
 
@@ -73,7 +73,7 @@ impl Program {
     /// Compiles a source. `name` is what messages call it.
     pub fn compile(language: Language, name: &str, text: &str) -> Result<Self, LoadError> {
         let source = Source::new(name, text);
-        match bezam_compilers::compile(language, &source) {
+        match bezam_compilers::compile(language, &source, Options::default()) {
             Ok(compiled) => Ok(Self {
                 job: Job::Image(compiled.image().clone()),
                 compiled: Some((compiled, source)),

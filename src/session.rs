@@ -91,19 +91,20 @@ impl<'io> Session<'io> {
     }
 }
 
-/// Runs `program` on all three engines side by side, with every instruction translated.
+/// Runs `program` on all three engines side by side.
 ///
 /// `console` is called for each run with the place for its output, and must give the same input
 /// every time. No host file is written.
 pub fn check<'io>(
     program: &Program,
     site: &Site,
+    options: Options,
     mut console: impl FnMut(Capture) -> Console<'io>,
     limit: u64,
-) -> io::Result<Verdict> {
+) -> io::Result<Verdict<Besm6>> {
     let start = |pace| {
-        let mut options = Options::forced();
-        options.stop_anywhere = pace == Pace::Steps;
+        let mut options = options;
+        options.stop_anywhere |= pace == Pace::Steps;
         let contestant = |kind: EngineKind| {
             let output = Capture::default();
             let Session { engine, supervisor } =

@@ -15,7 +15,7 @@ fn assemble(text: &str) -> Program {
 }
 
 fn words(program: &Program) -> Vec<(usize, u64)> {
-    program.image().words().collect()
+    program.image().unwrap().words().collect()
 }
 
 fn sample_programs() -> impl Iterator<Item = Program> {
@@ -42,15 +42,21 @@ fn programs_pass_their_own_checks() {
 #[test]
 fn emitted_assembly_gives_the_same_image() {
     for program in sample_programs() {
-        assert_eq!(assemble(&program.assembly()).image(), program.image());
+        assert_eq!(
+            assemble(&program.assembly().unwrap()).image().unwrap(),
+            program.image().unwrap()
+        );
     }
 }
 
 #[test]
 fn a_disassembly_gives_the_same_words() {
     for program in sample_programs() {
-        let again = assemble(&disassemble(program.image()));
-        assert_eq!((words(&again), again.image().entry), (words(&program), program.image().entry));
+        let again = assemble(&disassemble(program.image().unwrap()));
+        assert_eq!(
+            (words(&again), again.image().unwrap().entry),
+            (words(&program), program.image().unwrap().entry)
+        );
     }
 }
 

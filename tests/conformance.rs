@@ -2,22 +2,11 @@
 
 mod support;
 
-use std::io::Write;
-use std::path::PathBuf;
-use std::{env, fs, io};
+use std::fs;
 
 use bezam::{EngineKind, JitOptions, Stop};
 use bezam_emu::besm6::vector::Vector;
-use support::{assert_prints_expected, files, load, run};
-
-fn material(path: &str) -> Option<PathBuf> {
-    let folder = env::var_os("BEZAM_CONFORMANCE");
-    if folder.is_none() {
-        // Not `eprintln!`, which the test harness would swallow.
-        writeln!(io::stderr(), "SKIPPED {path}: BEZAM_CONFORMANCE is not set").unwrap();
-    }
-    folder.map(|folder| PathBuf::from(folder).join(path))
-}
+use support::{assert_prints_expected, files, load, material, run};
 
 fn check_vectors(folder: &str, expected_count: usize) {
     let Some(folder) = material(folder) else { return };

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use std::fs;
 
 use bezam::{EngineKind, Language, Stop};
-use bezam_compilers::{Source, compile};
+use bezam_compilers::{Options, Source, compile};
 use support::{
     LIMIT, assert_prints_expected, files, fold, in_repository, input_of, load, pascal, run,
     run_everywhere,
@@ -47,7 +47,8 @@ fn faults_name_their_cause_and_line_and_lose_no_output() {
 fn every_error_is_reported_once_with_the_number_from_the_manual() {
     for path in files(&in_repository("tests/pascal/errors"), "pas") {
         let source = Source::new("test.pas", &fs::read_to_string(&path).unwrap());
-        let errors = compile(Language::Pascal, &source).err().unwrap_or_default();
+        let errors =
+            compile(Language::Pascal, &source, Options::default()).err().unwrap_or_default();
         let found: Vec<_> = errors
             .iter()
             .map(|error| (error.line(&source).unwrap(), error.code().unwrap_or("-")))
@@ -76,7 +77,9 @@ fn limits_are_refused_by_name() {
         (" ".repeat(9 << 20), "8 MiB"),
     ];
     for (text, cause) in cases {
-        let errors = compile(Language::Pascal, &Source::new("test.pas", &text)).err().unwrap();
+        let errors = compile(Language::Pascal, &Source::new("test.pas", &text), Options::default())
+            .err()
+            .unwrap();
         assert!(errors.iter().any(|error| error.message().contains(cause)), "{cause}: {errors:?}");
     }
 }

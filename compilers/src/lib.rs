@@ -46,8 +46,27 @@ impl Compiled {
     }
 }
 
+/// How to compile.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Use the back end's shortcuts. Without them it emits the general code for every construct,
+    /// which gives the same results.
+    pub optimise: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { optimise: true }
+    }
+}
+
 /// Compiles a program, or gives its errors in the order of the text.
-pub fn compile(language: Language, source: &Source) -> Result<Compiled, Vec<Diagnostic>> {
+pub fn compile(
+    language: Language,
+    source: &Source,
+    options: Options,
+) -> Result<Compiled, Vec<Diagnostic>> {
     /// Enough for the deepest tree that the nesting limits admit, whatever thread calls.
     const STACK_BYTES: usize = 64 << 20;
 
@@ -59,7 +78,7 @@ pub fn compile(language: Language, source: &Source) -> Result<Compiled, Vec<Diag
     let translate = || {
         let assembly = match language {
             Language::Pascal => {
-                besm6::generate(&pascal::lower(source)?).map_err(|error| vec![error])?
+                besm6::generate(&pascal::lower(source)?, options).map_err(|error| vec![error])?
             }
             Language::Madlen => besm6::parse_madlen(source)?,
         };

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use crate::{Difference, Engine, Machine, Stop, Supervisor, run};
 
 /// How many instructions run between comparisons.
-const STRIDE: u64 = 1 << 14;
+const STRIDE: u64 = 1 << 15;
 
 /// A program loaded on one engine, with devices of its own.
 pub struct Contestant<'io, M> {
@@ -35,8 +35,7 @@ pub enum Pace {
 }
 
 /// The result of a comparison.
-#[derive(Debug)]
-pub enum Verdict {
+pub enum Verdict<M> {
     /// No engine differed.
     Agreed {
         /// How all the runs ended.
@@ -45,23 +44,27 @@ pub enum Verdict {
         instructions: u64,
     },
     /// One did.
-    Diverged(Divergence),
+    Diverged(Box<Divergence<M>>),
 }
 
 /// Where an engine left the reference.
-#[derive(Debug)]
 #[non_exhaustive]
-pub struct Divergence {
+pub struct Divergence<M> {
     /// The engine that differs.
     pub engine: &'static str,
-    /// The number of instructions after which all still agreed.
-    pub agreed: u64,
-    /// The instruction that came next.
-    pub next: String,
-    /// The difference arose within this many instructions: 1, unless stepping made it vanish.
-    pub within: u64,
     /// What differs.
     pub difference: Difference,
+    /// The last state on which all agreed.
+    pub before: M,
+    /// The difference arose within this many instructions: 1, unless stepping made it vanish.
+    pub within: u64,
+    /// The reference's state after them.
+    pub expected: M,
+    /// The other engine's.
+    pub actual: M,
+    /// An earlier state, from which the difference is reached without the supervisor if it was
+    /// found by stepping.
+    pub run_up: M,
 }
 
 /// Compares the contestants that `start` makes with the first of them, for at most `limit`
@@ -70,32 +73,36 @@ pub struct Divergence {
 pub fn compare<'io, M: Machine, E>(
     mut start: impl FnMut(Pace) -> Result<Vec<Contestant<'io, M>>, E>,
     limit: u64,
-) -> Result<Verdict, E> {
+) -> Result<Verdict<M>, E> {
     let rough = match lockstep(&mut start(Pace::Strides)?, |done| done + STRIDE, limit) {
         Verdict::Diverged(divergence) => divergence,
         agreed => return Ok(agreed),
     };
-    let next_stop = |done| if done < rough.agreed { done + STRIDE } else { done + 1 };
-    Ok(match lockstep(&mut start(Pace::Steps)?, next_stop, rough.agreed + rough.within) {
-        Verdict::Agreed { .. } => Verdict::Diverged(rough),
-        exact => exact,
+    let agreed = rough.before.instructions();
+    let next_stop = |done| if done < agreed { agreed } else { done + 1 };
+    Ok(match lockstep(&mut start(Pace::Steps)?, next_stop, agreed + rough.within) {
+        Verdict::Diverged(exact) if exact.within == 1 => Verdict::Diverged(exact),
+        _ => Verdict::Diverged(rough),
     })
 }
 
-fn lockstep<M: Machine>(
+/// Runs the contestants from one count of instructions to the next that `next_stop` gives, and
+/// compares them with the first at each.
+pub fn lockstep<M: Machine>(
     contestants: &mut [Contestant<M>],
-    next_stop: impl Fn(u64) -> u64,
+    mut next_stop: impl FnMut(u64) -> u64,
     limit: u64,
-) -> Verdict {
+) -> Verdict<M> {
     let (reference, others) = contestants.split_first_mut().expect("there is a reference");
+    let mut before = reference.engine.machine().clone();
+    let mut run_up = None;
     loop {
-        let agreed = reference.engine.machine().instructions();
-        let next = reference.engine.machine().describe_next();
-        let target = next_stop(agreed).min(limit);
-        let (stop, output) = reference.advance(target);
+        let target = next_stop(before.instructions()).min(limit);
+        let within = target - before.instructions();
+        let (stop, output, was_served) = reference.advance(target);
         let machine = reference.engine.machine();
         for other in others.iter_mut() {
-            let (other_stop, other_output) = other.advance(target);
+            let (other_stop, other_output, _) = other.advance(target);
             let difference = machine
                 .first_difference(other.engine.machine())
                 .or_else(|| Difference::between("the end of the run", &stop, &other_stop))
@@ -108,25 +115,40 @@ fn lockstep<M: Machine>(
                     )
                 });
             if let Some(difference) = difference {
-                let within = target - agreed;
-                return Verdict::Diverged(Divergence {
+                let (expected, actual) = (machine.clone(), other.engine.machine().clone());
+                let run_up = run_up.unwrap_or_else(|| before.clone());
+                return Verdict::Diverged(Box::new(Divergence {
                     engine: other.name,
-                    agreed,
-                    next,
-                    within,
                     difference,
-                });
+                    before,
+                    within,
+                    expected,
+                    actual,
+                    run_up,
+                }));
             }
         }
         if stop != Stop::Limit || target == limit {
             return Verdict::Agreed { stop, instructions: machine.instructions() };
         }
+        if was_served || within > 1 {
+            run_up = None;
+        } else {
+            run_up.get_or_insert_with(|| before.clone());
+        }
+        before.clone_from(machine);
     }
 }
 
 impl<M: Machine> Contestant<'_, M> {
-    fn advance(&mut self, limit: u64) -> (Stop, String) {
-        (run(self.engine.as_mut(), self.supervisor.as_mut(), limit), self.output.take())
+    /// Gives the stop, the new output, and whether the supervisor had a part.
+    fn advance(&mut self, limit: u64) -> (Stop, String, bool) {
+        let Some(trap) = self.engine.run(limit) else { return (Stop::Limit, String::new(), false) };
+        let served = self.supervisor.serve(self.engine.machine_mut(), trap);
+        let stop = served
+            .err()
+            .unwrap_or_else(|| run(self.engine.as_mut(), self.supervisor.as_mut(), limit));
+        (stop, self.output.take(), true)
     }
 }
 

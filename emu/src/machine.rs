@@ -36,8 +36,11 @@ pub trait Machine: Clone + 'static {
     /// The address of the word that holds the instruction at `position`.
     fn address_of(position: usize) -> usize;
 
-    /// The next instruction and its place, as a listing shows them.
-    fn describe_next(&self) -> String;
+    /// The instructions around the next one, which is marked, one to a line.
+    fn listing(&self) -> String;
+
+    /// The registers, on one or more lines.
+    fn describe_registers(&self) -> String;
 
     /// Asks for [`Machine::take_changed_code`] to report the next change to a word.
     fn watch(&mut self, address: usize);

@@ -13,7 +13,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use crate::builder::{Builder, signature};
 use crate::guest::Guest;
 use crate::value::Int;
-use crate::{Error, Options};
+use crate::{Error, Optimisation, Options};
 
 /// Host code with no relocations.
 pub struct HostCode {
@@ -32,7 +32,7 @@ pub struct Compiler {
 pub fn host_isa(options: &Options) -> Result<Arc<dyn TargetIsa>, Error> {
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if options.optimise { "speed" } else { "none" }),
+        ("opt_level", if options.has(Optimisation::Cranelift) { "speed" } else { "none" }),
         ("enable_verifier", if options.verify { "true" } else { "false" }),
         // Tail calls need frame pointers on x86-64.
         ("preserve_frame_pointers", "true"),

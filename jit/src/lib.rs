@@ -16,7 +16,7 @@ mod value;
 mod worker;
 
 pub use guest::Translatable;
-pub use options::Options;
+pub use options::{Optimisation, Options};
 pub use tier::Jit;
 
 /// Why translation is impossible. The guest then goes on in the interpreter.

@@ -1,5 +1,7 @@
 //! The settings of the translating engine. None of them changes what a guest computes.
 
+use std::str::FromStr;
+
 /// When and how to translate.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -7,34 +9,75 @@ pub struct Options {
     /// How often a place is reached before it is translated. With 0 nothing is left to the
     /// interpreter that can be translated, whether it has run before or not.
     pub threshold: u16,
-    /// Translate on a second thread, while the guest goes on.
-    pub background: bool,
     /// The most guest instructions in one region.
     pub region_size: usize,
     /// The size of the code cache in bytes. When it is full it is emptied.
     pub cache_bytes: usize,
-    /// Take a called routine and the place that it returns to into the caller's region.
-    pub inline_calls: bool,
-    /// Run Cranelift's optimiser.
-    pub optimise: bool,
     /// Run Cranelift's verifier.
     pub verify: bool,
     /// Test the instruction limit before every instruction. Otherwise it is tested once a loop,
     /// and the interpreter takes the last few instructions before a limit.
     pub stop_anywhere: bool,
+    /// One bit for each [`Optimisation`] that is on.
+    optimisations: u32,
+}
+
+macro_rules! optimisations {
+    ($($(#[doc = $doc:literal])+ $variant:ident $name:literal,)*) => {
+        /// Something that can be switched off, to bisect a difference or to measure its worth.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Optimisation {
+            $($(#[doc = $doc])+ $variant,)*
+        }
+
+        impl Optimisation {
+            /// All of them.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// Its name on the command line.
+            pub fn name(self) -> &'static str {
+                [$($name),*][self as usize]
+            }
+
+            /// What it does.
+            pub fn description(self) -> &'static str {
+                [$(concat!($($doc),+)),*][self as usize].trim()
+            }
+        }
+    };
+}
+
+optimisations! {
+    /// Translate on a second thread, while the guest goes on.
+    Background "background",
+    /// Take a called routine and the place that it returns to into the caller's region.
+    InlineCalls "inline-calls",
+    /// Run Cranelift's optimiser.
+    Cranelift "cranelift",
+}
+
+impl FromStr for Optimisation {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|known| known.name() == name)
+            .ok_or(format!("no optimisation is called `{name}`"))
+    }
 }
 
 impl Default for Options {
     fn default() -> Self {
         Self {
             threshold: 1000,
-            background: true,
             region_size: 256,
             cache_bytes: 32 << 20,
-            inline_calls: true,
-            optimise: true,
             verify: false,
             stop_anywhere: false,
+            optimisations: !0,
         }
     }
 }
@@ -42,11 +85,24 @@ impl Default for Options {
 impl Options {
     /// Translates everything when it is first reached: slow, but it leaves no code untried.
     pub fn forced() -> Self {
-        Self { threshold: 0, background: false, region_size: 48, verify: true, ..Self::default() }
+        Self { threshold: 0, region_size: 48, verify: true, ..Self::default() }
+            .with(Optimisation::Background, false)
     }
 
     /// Translates each instruction on its own.
     pub fn single_step() -> Self {
         Self { region_size: 1, ..Self::forced() }
+    }
+
+    /// The same settings with one optimisation switched on or off.
+    #[must_use]
+    pub fn with(self, optimisation: Optimisation, is_on: bool) -> Self {
+        let others = self.optimisations & !(1 << optimisation as u32);
+        Self { optimisations: others | u32::from(is_on) << optimisation as u32, ..self }
+    }
+
+    /// Whether an optimisation is on.
+    pub fn has(&self, optimisation: Optimisation) -> bool {
+        self.optimisations >> optimisation as u32 & 1 != 0
     }
 }

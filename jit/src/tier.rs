@@ -8,7 +8,7 @@ use crate::cache::{Cache, Source};
 use crate::compiler::{Compiler, host_isa};
 use crate::guest::{Exit, Guest};
 use crate::worker::{Translation, Worker};
-use crate::{Error, Options, Translatable};
+use crate::{Error, Optimisation, Options, Translatable};
 
 /// A word that has spoilt this many translations is left to the interpreter.
 const RESTLESS: u8 = 3;
@@ -123,7 +123,7 @@ impl<M: Translatable> Jit<M> {
         let table = vec![0; M::KEYS];
         let mut compiler = Compiler::new(isa.clone(), self.options, table.as_ptr() as usize);
         let cache = Cache::new(isa, table, compiler.trampoline::<M>()?, self.options.cache_bytes)?;
-        let worker = Worker::new(compiler, self.options.background)?;
+        let worker = Worker::new(compiler, self.options.has(Optimisation::Background))?;
         self.statistics.translate_time += start.elapsed();
         Ok(BackEnd { cache, worker })
     }

@@ -5,12 +5,15 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use bezam::{Console, Divergence, EngineKind, JitOptions, LoadError, Stop, Verdict};
+use bezam_emu::Machine;
+use bezam_emu::besm6::Besm6;
 use bezam_emu::besm6::vector::Vector;
 use clap::Args;
 
-use super::output::print;
+use super::output::{print, write_file};
 use super::replay::Replay;
 use super::site::Tapes;
+use super::tuning::Tuning;
 use super::{Error, Reading, Status, report};
 
 #[derive(Args)]
@@ -28,6 +31,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     reading: Reading,
+
+    #[command(flatten)]
+    tuning: Tuning,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
@@ -35,8 +41,11 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     let statuses = arguments.files.iter().map(|path| {
         let is_vectors =
             path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("jsonl"));
-        let checked =
-            if is_vectors { check_vectors(path) } else { check_program(path, arguments, &input) };
+        let checked = if is_vectors {
+            check_vectors(path, arguments)
+        } else {
+            check_program(path, arguments, &input)
+        };
         checked.unwrap_or_else(report)
     });
     Ok(statuses.max().unwrap_or(Status::Success))
@@ -50,6 +59,7 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
     let verdict = bezam::check(
         &program,
         &arguments.tapes.site(),
+        arguments.tuning.apply(JitOptions::forced()),
         console,
         arguments.limit.unwrap_or(u64::MAX),
     );
@@ -61,20 +71,55 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
             print(format!("{name}: the engines agree on {instructions} instructions; {stop}\n"))?;
             Ok(Status::Success)
         }
-        Verdict::Diverged(Divergence { engine, agreed, next, within, difference, .. }) => {
-            let place = match within {
-                1 => format!("at instruction {}", agreed + 1),
-                _ => format!("within {within} instructions from number {}", agreed + 1),
-            };
-            print(format!(
-                "{name}: {engine} differs from the reference {place}, {next}\n  {difference}\n"
-            ))?;
+        Verdict::Diverged(divergence) => {
+            let reproducer = path.with_extension("diverged.jsonl");
+            let reproducer = Path::new(reproducer.file_name().unwrap_or_default());
+            print(format!("{name}: {}", describe(&divergence)))?;
+            write_file(reproducer, reproduce(&divergence, arguments).to_line().as_bytes())?;
+            print(format!("reproducer: {}\n", reproducer.display()))?;
             Ok(Status::Difference)
         }
     }
 }
 
-fn check_vectors(path: &Path) -> Result<Status, Error> {
+fn describe(divergence: &Divergence<Besm6>) -> String {
+    let Divergence { engine, difference, before, within, expected, actual, .. } = divergence;
+    let first = before.instructions() + 1;
+    let place = match within {
+        1 => format!("at instruction {first}"),
+        _ => format!("within {within} instructions from number {first}"),
+    };
+    let states = [("before", before), ("reference", expected), (engine, actual)];
+    let states: String =
+        states.map(|(title, state)| format!("{title}:\n{}", state.describe_registers())).concat();
+    format!(
+        "{engine} differs from the reference {place}: {difference}\n{}{states}",
+        before.listing()
+    )
+}
+
+/// The one instruction if that shows the difference by itself, and otherwise the run up to it.
+fn reproduce(divergence: &Divergence<Besm6>, arguments: &Arguments) -> Vector {
+    let end = divergence.before.instructions() + divergence.within;
+    let from =
+        |start: &Besm6| Vector::record("reproducer", start, (end - start.instructions()) as u32);
+    let short = from(&divergence.before);
+    let fails = |kind: EngineKind| short.check(kind.start(short.machine()).as_mut()).is_some();
+    if engines_for(&short, arguments).into_iter().any(fails) {
+        short
+    } else {
+        from(&divergence.run_up)
+    }
+}
+
+fn engines_for(vector: &Vector, arguments: &Arguments) -> [EngineKind; 3] {
+    let mut options =
+        if vector.steps() == 1 { JitOptions::single_step() } else { JitOptions::forced() };
+    options.stop_anywhere = true;
+    EngineKind::all(arguments.tuning.apply(options))
+}
+
+fn check_vectors(path: &Path, arguments: &Arguments) -> Result<Status, Error> {
     let unreadable = |cause| LoadError::Read { path: path.into(), cause };
     let name = path.display();
     let (mut count, mut passed, mut translated) = (0, 0, 0);
@@ -87,7 +132,7 @@ fn check_vectors(path: &Path) -> Result<Status, Error> {
         let vector = Vector::parse(line)
             .map_err(|error| Error::Refused(format!("{name}:{number}: not a vector: {error}")))?;
         let mut has_passed = true;
-        for kind in EngineKind::all(JitOptions::single_step()) {
+        for kind in engines_for(&vector, arguments) {
             let mut engine = kind.start(vector.machine());
             if let Some(difference) = vector.check(engine.as_mut()) {
                 print(format!(

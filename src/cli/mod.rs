@@ -8,6 +8,7 @@ mod output;
 mod replay;
 mod run;
 mod site;
+mod tuning;
 
 use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};

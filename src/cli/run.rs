@@ -4,12 +4,13 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bezam::{Console, EngineKind, Fault, Program, Session, Statistics, Stop};
+use bezam::{Console, EngineKind, Fault, JitOptions, Program, Session, Statistics, Stop};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
 use super::output::{protect, say, write_file};
 use super::site::{Tapes, wall_clock};
+use super::tuning::Tuning;
 use super::{Error, MachineName, Reading, Status};
 
 #[derive(Args)]
@@ -39,6 +40,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     reading: Reading,
+
+    #[command(flatten)]
+    tuning: Tuning,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum, Serialize)]
@@ -130,7 +134,7 @@ impl Arguments {
     fn prepare(&self) -> Result<(Program, Session<'static>), Error> {
         let program = self.reading.load(&self.file)?;
         let engine = match self.engine {
-            EngineName::Jit => EngineKind::default(),
+            EngineName::Jit => EngineKind::Jit(self.tuning.apply(JitOptions::default())),
             EngineName::Interp => EngineKind::Interpreter,
             EngineName::Reference => EngineKind::Reference,
         };

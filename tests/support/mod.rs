@@ -2,12 +2,12 @@
 
 #![allow(dead_code, reason = "each suite uses a part")]
 
-use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::{env, fs, io};
 
-use bezam::{Capture, Console, EngineKind, JitOptions, Language, Program, Session, Stop};
+use bezam::{Capture, Console, EngineKind, JitOptions, Language, Program, Session, Site, Stop};
 use bezam_emu::besm6::gost;
 
 /// No test program runs this long unless something is wrong.
@@ -20,9 +20,27 @@ pub struct Run {
     pub instructions: u64,
 }
 
+/// A part of the outside material, or `None` with a notice.
+pub fn material(path: &str) -> Option<PathBuf> {
+    let folder = env::var_os("BEZAM_CONFORMANCE");
+    if folder.is_none() {
+        // Not `eprintln!`, which the test harness would swallow.
+        writeln!(io::stderr(), "SKIPPED {path}: BEZAM_CONFORMANCE is not set").unwrap();
+    }
+    folder.map(|folder| in_repository("").join(folder).join(path))
+}
+
+fn site() -> Site {
+    let mut site = Site::default();
+    site.tape_folders
+        .extend(env::var_os("BEZAM_CONFORMANCE").and_then(|_| material("besm6/tapes")));
+    site
+}
+
 pub fn run(program: &Program, engine: EngineKind, input: &[u8], limit: u64) -> Run {
     let output = Capture::default();
-    let mut session = Session::new(program, engine, Console::new(input, output.clone()));
+    let mut session =
+        Session::new(program, engine, &site(), Console::new(input, output.clone())).unwrap();
     let stop = session.run(limit);
     assert_eq!(session.statistics().failure, None);
     Run { output: output.take(), stop, instructions: session.instructions() }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use bezam_emu::besm6::{Address, Deck, Word, cosy, gost, koi7};
 use bezam_emu::image::Image;
 
-use crate::{Language, Source, compile};
+use crate::{Language, Options, Source, compile};
 
 const SECTOR_WORDS: usize = 256;
 const SECTORS: usize = Address::COUNT / SECTOR_WORDS;
@@ -24,6 +24,9 @@ const RECORD_BYTES: usize = 96;
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DeckError {
+    /// There is nothing to load.
+    #[error("the image holds no words")]
+    Empty,
     /// The loader has no place.
     #[error("the program leaves no quarter of a page free for the loader")]
     NoRoom,
@@ -46,6 +49,9 @@ pub fn job_deck(image: &Image, data: &str) -> Result<String, DeckError> {
     let mut sectors: BTreeMap<usize, Vec<Word>> = BTreeMap::new();
     for (address, word) in image.words() {
         *word_at(&mut sectors, address) = Word::new(word);
+    }
+    if sectors.is_empty() {
+        return Err(DeckError::Empty);
     }
     let home = (FIRST_FREE_SECTOR..SECTORS)
         .rfind(|sector| !sectors.contains_key(sector))
@@ -126,8 +132,8 @@ fn loader(home: usize, targets: impl ExactSizeIterator<Item = usize>, entry: usi
          {orders}",
         words = Address::COUNT - SECTOR_WORDS,
     );
-    let compiled =
-        compile(Language::Madlen, &Source::new("loader", &text)).expect("the loader assembles");
+    let compiled = compile(Language::Madlen, &Source::new("loader", &text), Options::default())
+        .expect("the loader assembles");
     let mut words: Vec<_> = compiled.image().words().map(|(_, word)| Word::new(word)).collect();
     words.resize(SECTOR_WORDS, Word::ZERO);
     words

@@ -134,9 +134,24 @@ impl Machine for Besm6 {
         Position::new(position).address().index()
     }
 
-    fn describe_next(&self) -> String {
-        let position = self.registers.position;
-        format!("{position:?}: {}", self.fetch(position))
+    fn listing(&self) -> String {
+        let next = self.registers.position;
+        let line = |position: Position| {
+            let (mark, instruction) =
+                (if position == next { '>' } else { ' ' }, self.fetch(position));
+            format!("{mark} {:11}  {instruction:o}  {instruction}\n", format!("{position:?}"))
+        };
+        (-4..3)
+            .map(|offset| line(Position::new(next.index().wrapping_add_signed(offset))))
+            .collect()
+    }
+
+    fn describe_registers(&self) -> String {
+        let Registers { acc, rmr, m, position, modifier, mode } = &self.registers;
+        format!(
+            "pc {position:?}  acc {acc:?}  rmr {rmr:?}  rau {mode:?}  mod {modifier:?}\nm1-m17 {:?}\n",
+            &m[1..]
+        )
     }
 
     fn watch(&mut self, address: usize) {

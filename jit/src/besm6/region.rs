@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use bezam_emu::besm6::{Address, Besm6, Instruction, Mode, Operation, Register};
 
 use super::key::Key;
-use crate::Options;
+use crate::{Optimisation, Options};
 
 pub struct Region {
     /// The first is the entry.
@@ -111,7 +111,7 @@ impl Site {
             }
             Uza | U1a if !is_fixed => [at(key.next()), None],
             Uza | U1a | Vzm | V1m | Vlm => [at(key.next()), fixed_jump.and_then(at)],
-            Vjm if options.inline_calls => [
+            Vjm if options.has(Optimisation::InlineCalls) => [
                 None,
                 fixed_jump
                     .map(|callee| Self { key: callee, returns_to: Some(key.position.next_word()) }),

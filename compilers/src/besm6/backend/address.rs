@@ -28,7 +28,7 @@ impl Generator<'_> {
         let (mut operand, terms) = self.take_apart(address);
         match terms[..] {
             [] => {}
-            [(term, 1)] => operand.modifier = Some(Box::new(self.operand(term)?)),
+            [(term, 1)] if self.optimise => operand.modifier = Some(Box::new(self.operand(term)?)),
             _ => return None,
         }
         Some(operand)
@@ -83,7 +83,7 @@ impl Generator<'_> {
             return;
         }
         // Shifting a negative index would carry out of the word when terms are summed.
-        if stride.is_power_of_two() && is_counted_from_zero(term) {
+        if self.optimise && stride.is_power_of_two() && is_counted_from_zero(term) {
             self.code.immediate(Operation::Asn, 64 - i64::from(stride.ilog2()));
         } else {
             self.code.mode(Number::Integer);

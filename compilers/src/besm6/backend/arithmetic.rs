@@ -64,8 +64,9 @@ impl Generator<'_> {
             return (operand, false);
         }
         // A variable may be read late only if nothing on the right can change it.
-        if let Some(operand) =
-            self.operand(left).filter(|_| !matches!(left, Expr::Load(_)) || is_pure(right))
+        if let Some(operand) = self
+            .operand(left)
+            .filter(|_| self.optimise && (!matches!(left, Expr::Load(_)) || is_pure(right)))
         {
             self.value(right);
             return (operand, true);
@@ -189,7 +190,10 @@ impl Generator<'_> {
 
     fn divide(&mut self, dividend: &Expr, divisor: &Expr, wants_quotient: bool) {
         self.value(dividend);
-        match divisor.integer().filter(|divisor| (1..RECIPROCAL_LIMIT).contains(divisor)) {
+        match divisor
+            .integer()
+            .filter(|divisor| self.optimise && (1..RECIPROCAL_LIMIT).contains(divisor))
+        {
             Some(power) if power.count_ones() == 1 && wants_quotient => {
                 // Aligning with a zero of a higher exponent is an arithmetic shift.
                 self.code.mode(Number::Integer);

@@ -115,7 +115,8 @@ impl Generator<'_> {
         let disturbed_from = match &call.callee {
             Callee::Routine(id) => {
                 self.code.call(Sum::name(self.routine_label(*id)));
-                self.frames.disturbs_display(*id).then(|| self.frames.depth(*id))
+                (self.frames.disturbs_display(*id) || !self.optimise)
+                    .then(|| self.frames.depth(*id))
             }
             Callee::Closure { value, .. } => {
                 self.code.push();

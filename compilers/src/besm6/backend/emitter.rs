@@ -14,6 +14,8 @@ use crate::ir::Number;
 const NEAR_LITERALS: usize = 3200;
 
 pub struct Emitter {
+    /// Whether a load may be dropped, or merged with a push.
+    fuses: bool,
     items: Vec<Item>,
     /// Constants that lie beyond the reach of a short address.
     tables: Vec<Item>,
@@ -57,9 +59,10 @@ impl Operand {
     }
 }
 
-impl Default for Emitter {
-    fn default() -> Self {
+impl Emitter {
+    pub fn new(fuses: bool) -> Self {
         Self {
+            fuses,
             items: Vec::new(),
             tables: Vec::new(),
             literals: HashMap::new(),
@@ -71,9 +74,7 @@ impl Default for Emitter {
             deepest: 0,
         }
     }
-}
 
-impl Emitter {
     pub fn finish(self) -> impl Iterator<Item = Item> {
         self.items.into_iter().chain(self.tables)
     }
@@ -130,9 +131,9 @@ impl Emitter {
             operand.modifier.is_none() && !operand.is_far && operand.index == Register::ZERO;
         let has_just_pushed =
             self.items.last() == Some(&instruction(Operation::Atx, Register::STACK, 0.into()));
-        if self.stored.as_ref() == Some(operand) {
+        if self.fuses && self.stored.as_ref() == Some(operand) {
             // The accumulator holds it already.
-        } else if has_just_pushed && is_plain && operand.base != Register::STACK {
+        } else if self.fuses && has_just_pushed && is_plain && operand.base != Register::STACK {
             self.items.pop();
             self.apply(Operation::Xts, operand);
         } else {

@@ -20,6 +20,7 @@ use self::emitter::Emitter;
 use self::frames::Frames;
 use super::assembly::{Assembly, Item, Sum};
 use super::madlen::parse_items;
+use crate::Options;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Data, DataId, FaultId, Program, Reach, RoutineId};
 use crate::source::Span;
@@ -36,13 +37,14 @@ const NEAR_DATA_WORDS: usize = 32;
 
 const MAIN_FRAME: &str = "rt/frame";
 
-pub fn generate(program: &Program) -> Result<Assembly, Diagnostic> {
+pub fn generate(program: &Program, options: Options) -> Result<Assembly, Diagnostic> {
     let reach = Reach::of(program);
     let mut generator = Generator {
         program,
         frames: Frames::lay_out(program, &reach)?,
         reach: &reach,
-        code: Emitter::default(),
+        optimise: options.optimise,
+        code: Emitter::new(options.optimise),
         current: RoutineId::MAIN,
         line: 0,
         stubs: Vec::new(),
@@ -65,6 +67,7 @@ struct Generator<'a> {
     program: &'a Program,
     reach: &'a Reach,
     frames: Frames,
+    optimise: bool,
     code: Emitter,
     current: RoutineId,
     line: u32,

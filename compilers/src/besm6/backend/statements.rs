@@ -69,7 +69,11 @@ impl Generator<'_> {
     fn copy(&mut self, to: &Expr, from: &Expr, words: usize) {
         // A modifier is ruled out because the copy might overwrite it half way.
         let is_fixed = |place: Option<Operand>| place.is_some_and(|place| place.modifier.is_none());
-        if words <= UNROLLED_WORDS && is_fixed(self.place(to)) && is_fixed(self.place(from)) {
+        if self.optimise
+            && words <= UNROLLED_WORDS
+            && is_fixed(self.place(to))
+            && is_fixed(self.place(from))
+        {
             for word in 0..words {
                 self.store(&to.clone().plus_words(word), &from.clone().plus_words(word).load());
             }
@@ -93,7 +97,7 @@ impl Generator<'_> {
 
     fn switch(&mut self, value: &Expr, cases: &[(Expr, Label)], default: &str) {
         self.value(value);
-        if let Some(range) = dense_range(cases) {
+        if let Some(range) = dense_range(cases).filter(|_| self.optimise) {
             let mut targets = vec![default.to_owned(); range.count() as usize];
             for (case, label) in cases {
                 targets[(case.integer().unwrap_or(range.low) - range.low) as usize] = name(*label);

@@ -20,7 +20,7 @@ impl Dubna<'_> {
             ))
         };
         if let Some(function) = Function::called_by(opcode, address) {
-            machine.registers.acc = function.apply(acc, &mut self.console)?;
+            machine.registers.acc = function.apply(acc)?;
             return Ok(());
         }
 

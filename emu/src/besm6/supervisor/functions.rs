@@ -3,7 +3,7 @@
 //! They are computed in doubles and rounded, so the last bit may differ from that of the historical
 //! routines. The `libm` crate gives the same bits on every host.
 
-use super::{Console, Refusal};
+use super::Refusal;
 use crate::besm6::{Address, Opcode, Word};
 
 #[derive(Clone, Copy)]
@@ -24,8 +24,6 @@ const FUNCTIONS: [Function; 8] = [
     Function { name: "floor", compute: f64::floor },
 ];
 
-const LARGEST: Word = Word::new(0o7757_7777_7777_7777);
-
 impl Function {
     pub fn called_by(opcode: Opcode, address: Address) -> Option<Self> {
         let index = match (opcode.code(), address.index()) {
@@ -37,21 +35,12 @@ impl Function {
         FUNCTIONS.get(index).copied()
     }
 
-    pub fn apply(self, argument: Word, console: &mut Console) -> Result<Word, Refusal> {
+    pub fn apply(self, argument: Word) -> Result<Word, Refusal> {
         let argument = argument.to_f64();
         let result = (self.compute)(argument);
-        match Word::from_f64(result) {
-            Some(word) => Ok(word),
-            None if result > 0.0 => {
-                console.warn(&format!(
-                    "the {} of {argument} is too large; the largest number is used",
-                    self.name
-                ));
-                Ok(LARGEST)
-            }
-            None => {
-                Err(Refusal::Arithmetic(format!("the {} of {argument} is undefined", self.name)))
-            }
-        }
+        let trouble = if result > 0.0 { "too large" } else { "undefined" };
+        Word::from_f64(result).ok_or_else(|| {
+            Refusal::Arithmetic(format!("the {} of {argument} is {trouble}", self.name))
+        })
     }
 }

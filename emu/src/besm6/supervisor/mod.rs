@@ -131,7 +131,9 @@ impl<'io> Dubna<'io> {
         position: Position,
     ) -> Result<(), Stop> {
         let fault = self.fault(cause, position);
-        if !std::mem::take(&mut self.intercepts_traps) {
+        // The monitor's own handler just ends the job.
+        let is_fatal = machine.fetch(Position::left(TRAP_VECTOR)).opcode.code() == 0o74;
+        if !std::mem::take(&mut self.intercepts_traps) || is_fatal {
             return Err(Stop::Fault(fault));
         }
         // A program with a table of faults will stop and have this one reported.

@@ -32,6 +32,8 @@ pub(super) struct Storage {
     system: Option<Rc<Tape>>,
     /// The files that the guest has found, which it names by their place here, from 1.
     found: Vec<PathBuf>,
+    /// How often the guest has looked for a tape that is not mounted.
+    vain_searches: usize,
     pub host_files: HostFiles,
 }
 

@@ -12,6 +12,9 @@ const WRITE: usize = 0o100;
 const MOUNT: usize = 0o2000;
 const RELEASE: usize = 0o4000;
 
+/// There is no operator, so a tape that a job waits for will never come.
+const MAX_VAIN_SEARCHES: usize = 1000;
+
 /// Holds the unit to mount on.
 const UNIT: Register = Register::new(0o15);
 
@@ -48,10 +51,14 @@ impl Storage {
         } else if id == VolumeId::MONITOR {
             VOLUME_UNITS.start
         } else {
-            VOLUME_UNITS.into_iter().find(|&unit| self.holds(unit, id)).unwrap_or_else(|| {
-                console.warn(&format!("the job has asked for tape {id}, which is not mounted"));
-                0
-            })
+            let mounted = VOLUME_UNITS.into_iter().find(|&unit| self.holds(unit, id));
+            self.vain_searches += usize::from(mounted.is_none());
+            if self.vain_searches > MAX_VAIN_SEARCHES {
+                return Err(Refusal::Fault(format!(
+                    "the job keeps waiting for tape {id}, which is not mounted"
+                )));
+            }
+            mounted.unwrap_or(0)
         };
         Ok(Word::new(unit as u64))
     }

@@ -1,0 +1,107 @@
+//! Texts that are nearly right: a valid sample with pieces dropped, doubled, swapped and put in.
+
+use super::Choices;
+
+const PIECES: &[&str] = &[
+    "_BEGIN ",
+    "_END",
+    "_(",
+    "_)",
+    "_RECORD ",
+    "_CASE ",
+    "_OF ",
+    "_ARRAY[",
+    "_FILE _OF ",
+    "_SET _OF ",
+    "_PROCEDURE ",
+    "_FUNCTION ",
+    "_VAR ",
+    "_TYPE ",
+    "_CONST ",
+    "_WITH ",
+    "_GOTO ",
+    "_NIL",
+    "_IN ",
+    "_DIV ",
+    "_NOT ",
+    "(*",
+    "*)",
+    "(*=C-*)",
+    "(*=T-,K0*)",
+    "(",
+    ")",
+    "[",
+    "]",
+    "..",
+    ":",
+    ":=",
+    ";",
+    ";+",
+    ",",
+    ".",
+    "@",
+    "=",
+    "-",
+    "*",
+    "'",
+    "''",
+    "'≡377'",
+    "\n",
+    " ",
+    "Ж",
+    "⏨",
+    "`",
+    "0",
+    "1",
+    "8",
+    "47",
+    "48",
+    "32767",
+    "32768",
+    "77777b",
+    "1099511627775",
+    "7777777777777777C",
+    "4294967295",
+    "99999999999999999999",
+    "1E18",
+    "INPUT",
+    "OUTPUT",
+    "TEXT",
+    "REAL",
+    "CHAR",
+    "ALFA",
+    "NEW",
+    "WRITE",
+    "READ",
+    "EOF",
+    "ORD",
+    "SHIFT",
+    "EXTERNAL",
+    ",equ,",
+    ",bss,",
+    ",org,",
+    ",lit,",
+    ",gost, 9h",
+    "=r",
+    "=:",
+];
+
+pub fn mutated(choices: &mut Choices, sample: &str) -> String {
+    let is_inside_word =
+        |a: &char, b: &char| a.is_alphanumeric() && b.is_alphanumeric() || *a == '_';
+    let characters: Vec<char> = sample.chars().collect();
+    let mut tokens: Vec<String> =
+        characters.chunk_by(is_inside_word).map(String::from_iter).collect();
+    for _ in 0..=choices.below(6) {
+        let (here, there) = (choices.below(tokens.len()), choices.below(tokens.len()));
+        match choices.below(6) {
+            0 => tokens[here].clear(),
+            1 => tokens[here] = tokens[there].clone(),
+            2 => tokens.swap(here, there),
+            3 => tokens[here] = choices.pick(PIECES).into(),
+            4 => tokens[here] += choices.pick(PIECES),
+            _ => tokens.truncate(here.max(there) + 1),
+        }
+    }
+    tokens.concat()
+}

@@ -1,0 +1,87 @@
+//! No text or file makes a parser or loader panic, hang or run away, nor does what it accepts.
+
+use std::hint::black_box;
+
+use bezam_compilers::{Language, Options, Source, compile, job_deck};
+use bezam_emu::besm6::vector::Vector;
+use bezam_emu::besm6::{Besm6, Deck, Overlay, b6, disassemble};
+use bezam_emu::check::Capture;
+use bezam_emu::image::Image;
+use bezam_emu::{Interpreter, Reference};
+
+use crate::generators::{Choices, texts};
+
+const PASCAL: &[&str] = &[
+    include_str!("../../../tests/pascal/runs/readings.pas"),
+    include_str!("../../../tests/pascal/runs/spelling.pas"),
+    include_str!("../../../tests/pascal/runs/read.pas"),
+    include_str!("../../../tests/pascal/runs/structures.pas"),
+    include_str!("../../../tests/pascal/errors/declarations.pas"),
+];
+const MADLEN: &[&str] = &[
+    include_str!("../../../examples/hello.madlen"),
+    include_str!("../../../compilers/src/besm6/backend/runtime.madlen"),
+];
+const LOAD_FILE: &str =
+    "п 10\nв 10\nк сч 4412(1), зп -12 ; a remark\nк 01 24 30000, 00 010 0017\nс 1 0000\nч 1.5\n";
+const DECK: &str = "*name проба\n      print 1\n`7776 remark\n*end file\n";
+
+pub fn judge(choices: &mut Choices) {
+    match choices.below(9) {
+        0..=2 => source(Language::Pascal, &text(choices, PASCAL)),
+        3 => source(Language::Madlen, &text(choices, MADLEN)),
+        4 => b6::parse(&text(choices, &[LOAD_FILE])).iter().for_each(exercise),
+        5 => _ = black_box(Deck::parse(&text(choices, &[DECK]))),
+        6 => {
+            let sample = Vector::record("sample", &Besm6::new(), 1).to_line();
+            if let Some(vector) = Vector::parse(&text(choices, &[&sample]))
+                .ok()
+                .filter(|vector| vector.steps() < 100_000)
+            {
+                black_box(vector.check(&mut Reference::new(vector.machine())));
+            }
+        }
+        7 => {
+            let mut bytes = vec![0; choices.pick(&[12288, 0, 6144, 6066])];
+            bytes.splice(..bytes.len().min(12), *b"#!\n\0\0\0\0\0\0\0\x01\xf8");
+            bytes.splice(bytes.len().min(6060)..bytes.len().min(6066), *b"OVERLA");
+            bytes.drain(..choices.below(4));
+            bytes.extend(choices.rest());
+            black_box(Overlay::recognise(&bytes));
+        }
+        _ => {
+            // A right checksum lets the bytes through to the tables.
+            let mut bytes = [Image::MAGIC.as_slice(), &[1, 0], choices.rest()].concat();
+            bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+            Image::from_bytes(&bytes).iter().for_each(exercise);
+        }
+    }
+}
+
+/// A spoilt sample, or the fuzzer's own bytes.
+fn text(choices: &mut Choices, samples: &[&str]) -> String {
+    if choices.one_in(4) {
+        return String::from_utf8_lossy(choices.rest()).into_owned();
+    }
+    let sample = choices.pick(samples);
+    texts::mutated(choices, sample)
+}
+
+fn source(language: Language, text: &str) {
+    let source = Source::new("fuzz", text);
+    match compile(language, &source, Options::default()) {
+        Ok(compiled) => exercise(compiled.image()),
+        Err(errors) => {
+            assert!(!errors.is_empty());
+            errors
+                .iter()
+                .for_each(|error| assert!(error.render(&source, false).starts_with("error")));
+        }
+    }
+}
+
+fn exercise(image: &Image) {
+    black_box((disassemble(image), b6::write(image), job_deck(image, "").ok()));
+    let (machine, mut supervisor) = super::start(image, &Capture::default());
+    bezam_emu::run(&mut Interpreter::new(machine), &mut supervisor, 5_000);
+}

@@ -1,0 +1,48 @@
+//! Compiled programs against their direct evaluation, with the back end's shortcuts on and off.
+
+use bezam_compilers::{Language, Options, Source, compile};
+use bezam_emu::check::Capture;
+use bezam_emu::{Engine, Interpreter, Machine, Stop};
+
+use super::pascal_evaluator::{End, evaluate};
+use crate::Tally;
+use crate::generators::{Choices, pascal};
+
+const LIMIT: u64 = 200_000_000;
+
+pub fn judge(choices: &mut Choices) {
+    let is_unchecked = choices.one_in(3);
+    let program = pascal::program(choices);
+    let (expected, end) = evaluate(&program);
+    let cause = match end {
+        End::Finished => None,
+        End::Fault(cause) => Some(cause),
+        End::Undefined => return Tally::update(|tally| tally.discarded += 1),
+    };
+    let text = program.text(if is_unchecked && cause.is_none() { "T-" } else { "T+" });
+
+    for optimise in [true, false] {
+        let mut options = Options::default();
+        options.optimise = optimise;
+        let source = Source::new("random.pas", &text);
+        let compiled = compile(Language::Pascal, &source, options)
+            .unwrap_or_else(|errors| panic!("{text}{}", errors[0].render(&source, false)));
+        let output = Capture::default();
+        let (machine, mut supervisor) = super::start(compiled.image(), &output);
+        let mut engine = Interpreter::new(machine);
+        let stop = bezam_emu::run(&mut engine, &mut supervisor, LIMIT);
+        let ends_right = match (&stop, cause) {
+            (Stop::Fault(fault), Some(cause)) => {
+                fault.cause.contains(cause) && fault.line.is_some()
+            }
+            _ => stop == Stop::Finished && cause.is_none(),
+        };
+        let printed: Vec<_> = output.take().lines().map(str::parse).collect();
+        assert!(
+            ends_right
+                && printed.iter().map(|line| line.as_ref().ok()).eq(expected.iter().map(Some)),
+            "{text}optimise: {optimise}\nexpected {expected:?}, {cause:?}\nfound {printed:?}, {stop:?}"
+        );
+        Tally::update(|tally| tally.instructions += engine.machine().instructions());
+    }
+}

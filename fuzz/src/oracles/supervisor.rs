@@ -1,0 +1,50 @@
+//! No extracode panics or hangs, whatever its control words say.
+
+use bezam_emu::Supervisor;
+use bezam_emu::besm6::{Address, Opcode, Register, Trap, Word};
+use bezam_emu::check::Capture;
+
+use crate::Tally;
+use crate::generators::Choices;
+
+/// Where the control words are put. The second lies at the end of memory.
+const TABLES: [usize; 2] = [0o100, 0o77770];
+const FILE_KEY: u64 = 0o6470_7240_4000_0000;
+const LOCAL_DISC: u64 = 0o5457_4341_5400_0000;
+
+pub fn judge(choices: &mut Choices) {
+    let (mut machine, mut supervisor) = super::start(&super::empty_image(), &Capture::default());
+    while !choices.is_spent() {
+        let table = choices.pick(&TABLES);
+        let words: Vec<_> = (0..choices.below(9)).map(|_| control_word(choices, table)).collect();
+        machine.memory.device_write(Address::new(table), &words);
+        machine.registers.acc = control_word(choices, table);
+
+        let code =
+            choices.pick(&[0o64, 0o64, 0o64, 0o71, 0o70, 0o57, 0o50, 0o61, 0o63, 0o65, 0o67, 0o75]);
+        let anywhere = choices.below(Address::COUNT);
+        let address =
+            choices.pick(&[table, table, table, 0, 0o14, 0o17, 0o66, 0o77777, 0o77777, anywhere]);
+        machine.registers.set_m(Register::EXTRACODE, Address::new(address));
+        _ = supervisor
+            .serve(&mut machine, Trap::Extracode(Opcode::from_code(code).expect("an extracode")));
+        Tally::update(|tally| tally.instructions += 1);
+    }
+}
+
+fn control_word(choices: &mut Choices, table: usize) -> Word {
+    let nearby = |choices: &mut Choices| ((table + choices.below(8)) % Address::COUNT) as u64;
+    Word::new(match choices.below(7) {
+        0 => choices.pick(&[0, 1 << 47, LOCAL_DISC, 1 << 23]),
+        1 => FILE_KEY | choices.bits(3) << 15 | nearby(choices),
+        2 | 3 => {
+            choices.pick(&[0, 1, 2, 4, 6, 0o10]) << 39 | nearby(choices) << 24 | nearby(choices)
+        }
+        4 => {
+            let controls =
+                [0o172, 0o173, 0o174, 0o175, 0o176, 0o177, 0o201, 0o212, 0o140, 0o40, 0o61, 0o377];
+            Word::from_bytes([(); 6].map(|()| choices.pick(&controls))).bits()
+        }
+        _ => choices.bits(48),
+    })
+}

@@ -1,0 +1,75 @@
+//! Every fuzz target as a seeded property test, and the inputs that have failed before.
+
+use std::fs;
+use std::path::Path;
+
+use bezam_fuzz::{Tally, Target};
+use proptest::collection::vec;
+use proptest::prelude::any;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+/// Gives what the cases have exercised.
+fn holds(name: &str, cases: u32) -> Tally {
+    let target = Target::named(name);
+    let config =
+        Config { cases, failure_persistence: None, max_shrink_time: 20_000, ..Config::default() };
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let inputs = vec(any::<u8>(), target.input_bytes / 2..target.input_bytes);
+    let result = runner.run(&inputs, |bytes| {
+        target.run(&bytes);
+        Ok(())
+    });
+    result.unwrap_or_else(|failure| panic!("{failure}"));
+    Tally::so_far()
+}
+
+#[test]
+fn the_fast_engines_match_the_reference() {
+    let tally = holds("engines", 400);
+    assert!(
+        tally.translated > tally.instructions / 3 && tally.invalidations > 0 && tally.flushes > 0,
+        "{tally}"
+    );
+    assert!(tally.uncovered().len() < 3, "{tally}");
+}
+
+#[test]
+fn arithmetic_matches_the_exact_model() {
+    assert!(holds("alu", 10_000).instructions > 100_000);
+}
+
+#[test]
+fn what_is_written_is_read_back() {
+    holds("round_trips", 500);
+}
+
+#[test]
+fn parsers_survive_spoilt_input() {
+    holds("parsers", 1_500);
+}
+
+#[test]
+fn the_supervisor_survives_wild_requests() {
+    holds("supervisor", 100);
+}
+
+#[test]
+fn compiled_programs_match_their_direct_evaluation() {
+    let tally = holds("pascal", 300);
+    assert!(tally.discarded < tally.executions / 4, "{tally}");
+}
+
+#[test]
+fn regressions_stay_fixed() {
+    let mut replayed = 0;
+    for folder in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("regressions")).unwrap() {
+        let folder = folder.unwrap();
+        for input in fs::read_dir(folder.path()).unwrap() {
+            Target::named(folder.file_name().to_str().unwrap())
+                .run(&fs::read(input.unwrap().path()).unwrap());
+            replayed += 1;
+        }
+    }
+    assert!(replayed > 0);
+}

@@ -1,0 +1,38 @@
+//! The options that tune the translator.
+
+use bezam::{JitOptions, Optimisation};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+#[derive(Args)]
+#[command(next_help_heading = "Translator")]
+pub struct Tuning {
+    /// Translate a place once it has been reached N times
+    #[arg(long, value_name = "N")]
+    threshold: Option<u16>,
+
+    /// Put at most N instructions into a region
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=2000))]
+    region_size: Option<u16>,
+
+    /// Switch optimisations off
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = optimisation())]
+    without: Vec<Optimisation>,
+}
+
+impl Tuning {
+    pub fn apply(&self, mut options: JitOptions) -> JitOptions {
+        options.threshold = self.threshold.unwrap_or(options.threshold);
+        options.region_size = self.region_size.map_or(options.region_size, usize::from);
+        self.without
+            .iter()
+            .fold(options, |options, &optimisation| options.with(optimisation, false))
+    }
+}
+
+fn optimisation() -> impl TypedValueParser<Value = Optimisation> {
+    let values = Optimisation::ALL
+        .iter()
+        .map(|known| PossibleValue::new(known.name()).help(known.description()));
+    PossibleValuesParser::new(values).try_map(|name| name.parse::<Optimisation>())
+}
