@@ -34,6 +34,8 @@ pub struct Statistics {
     pub regions: u64,
     /// Regions dropped because the guest changed their code.
     pub invalidations: u64,
+    /// Regions put back in force because their code came back.
+    pub revivals: u64,
     /// Times that the code cache was full and was emptied.
     pub flushes: u64,
     /// Time spent translating, on whichever thread.
@@ -70,22 +72,20 @@ impl<M: Machine> Engine<M> for Reference<M> {
 pub struct Interpreter<M: Machine> {
     machine: Box<M>,
     predecoder: M::Predecoder,
-    changed: Vec<usize>,
 }
 
 impl<M: Machine> Interpreter<M> {
     /// Takes over `machine`.
     pub fn new(machine: Box<M>) -> Self {
-        Self { machine, predecoder: M::Predecoder::default(), changed: Vec::new() }
+        Self { machine, predecoder: M::Predecoder::default() }
     }
 }
 
 impl<M: Machine> Engine<M> for Interpreter<M> {
     fn run(&mut self, limit: u64) -> Option<M::Trap> {
         loop {
-            self.machine.take_changed_code(&mut self.changed);
-            for address in self.changed.drain(..) {
-                self.predecoder.forget(address);
+            while let Some(change) = self.machine.take_changed_code() {
+                self.predecoder.forget(change.address);
             }
             let budget = limit.saturating_sub(self.machine.instructions());
             match self.predecoder.run(&mut self.machine, budget, |_| false) {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_jit::{BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule};
-use cranelift_module::{Module, ModuleError, ModuleResult, default_libcall_names};
+use cranelift_module::{Linkage, Module, ModuleError, ModuleResult, default_libcall_names};
 use memmap2::{Mmap, MmapMut};
 
 use crate::Error;
@@ -38,13 +38,16 @@ impl Arena {
     }
 
     /// Makes `code` executable and gives its address; `None` if there is no room.
-    pub fn place(&mut self, code: &HostCode) -> Result<Option<usize>, Error> {
+    ///
+    /// If `PERF_BUILDID_DIR` is set, Cranelift lists the code under `name` in the process's perf map.
+    pub fn place(&mut self, name: &str, code: &HostCode) -> Result<Option<usize>, Error> {
         let Some(free) = self.free.checked_sub(code.bytes.len() + SLACK) else { return Ok(None) };
         self.free = free;
         let failed = |error: ModuleError| Error::Memory(error.to_string());
+        let unique = format!("{name}#{}", self.module.declarations().get_functions().size_hint().0);
         let id = self
             .module
-            .declare_anonymous_function(&self.module.make_signature())
+            .declare_function(&unique, Linkage::Local, &self.module.make_signature())
             .map_err(failed)?;
         self.module.define_function_bytes(id, code.alignment, &code.bytes, &[]).map_err(failed)?;
         self.module.finalize_definitions().map_err(failed)?;

@@ -6,12 +6,12 @@
 use std::cell::{OnceCell, RefCell};
 use std::iter;
 
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{
     AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, Type, Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
-use cranelift_frontend::{FunctionBuilder, Variable};
+use cranelift_frontend::FunctionBuilder;
 
 use crate::value::{Flag, Int};
 
@@ -106,6 +106,12 @@ impl<'a> Builder<'a> {
         });
     }
 
+    /// Whether element `index` of an array of bytes is not zero.
+    pub fn is_set(&'a self, offset: usize, index: Int<'a>) -> Flag<'a> {
+        let (base, offset) = self.element(I8, offset, index);
+        Flag::Computed(self.with(|f| f.ins().load(I8, MemFlagsData::trusted(), base, offset)), self)
+    }
+
     /// Calls a host function that has the platform's convention and returns one integer.
     pub fn call_host(&'a self, function: *const (), arguments: &[Int<'a>]) -> Int<'a> {
         let signature = signature(self.isa.default_call_conv(), arguments.len(), 1);
@@ -124,19 +130,6 @@ impl<'a> Builder<'a> {
             let call = f.ins().call_indirect(signature, callee, &arguments);
             self.wrap(f.inst_results(call))
         })
-    }
-
-    pub fn variable(&self) -> Variable {
-        self.with(|f| f.declare_var(I64))
-    }
-
-    pub fn get(&'a self, variable: Variable) -> Int<'a> {
-        Int::Computed(self.with(|f| f.use_var(variable)), self)
-    }
-
-    pub fn set(&self, variable: Variable, value: Int<'a>) {
-        let value = value.emit(self);
-        self.with(|f| f.def_var(variable, value));
     }
 
     pub fn block(&self, path: Path, parameters: usize) -> Block {
@@ -200,6 +193,27 @@ impl<'a> Builder<'a> {
             }
         }
         true
+    }
+
+    /// [`Builder::fork`] for a rare path that any of several conditions leads to.
+    #[must_use]
+    pub fn fork_any(&'a self, conditions: &[Flag<'a>], away: impl FnOnce()) -> bool {
+        let mut possible =
+            conditions.iter().filter(|condition| !matches!(condition, Flag::Known(false)));
+        let Some(&first) = possible.next() else { return true };
+        let taken = OnceCell::new();
+        let goes_on = self.fork(first, Path::Rare, || {
+            taken.get_or_init(|| self.with(|f| f.current_block()));
+            away();
+        });
+        if let (true, Some(&Some(taken))) = (goes_on, taken.get()) {
+            for &condition in possible {
+                let onward = self.block(Path::Common, 0);
+                self.branch(condition, taken, onward, &[]);
+                self.enter(onward);
+            }
+        }
+        goes_on
     }
 
     /// Returns to the dispatcher.

@@ -1,58 +1,88 @@
-//! The translations that are in force, and the way into them.
+//! The translations that have been made, and the way into those that are in force.
 //!
 //! Host code is never patched. Regions reach one another only through the table, so dropping a
-//! region is one write, and no link can outlive its target.
+//! region is one write, and no link can outlive its target. A dropped region lies dormant, in case
+//! its guest code comes back.
 
-use std::sync::Arc;
-
-use cranelift_codegen::isa::TargetIsa;
+use std::collections::HashMap;
+use std::marker::PhantomData;
 
 use crate::Error;
 use crate::arena::Arena;
-use crate::compiler::HostCode;
+use crate::compiler::{Host, HostCode};
 use crate::guest::Guest;
+
+/// How many dormant regions are kept for one word to start.
+const DORMANT_VERSIONS: usize = 8;
 
 /// Where a region starts, and the guest words that it was made from.
 pub struct Source {
     pub key: usize,
     pub position: usize,
-    /// Addresses, in rising order, with their content.
-    pub words: Vec<(usize, u64)>,
+    /// In rising order of address.
+    pub words: Vec<Dependency>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Dependency {
+    pub address: usize,
+    /// The bits that matter. Unless they are all, the code tests them itself.
+    pub mask: u64,
+    pub bits: u64,
+}
+
+impl Dependency {
+    pub fn holds(&self, machine: &impl Guest) -> bool {
+        (machine.word(self.address) ^ self.bits) & self.mask == 0
+    }
+}
+
+impl Source {
+    fn dependency(&self, address: usize) -> Option<&Dependency> {
+        self.words
+            .binary_search_by_key(&address, |word| word.address)
+            .ok()
+            .map(|index| &self.words[index])
+    }
+}
+
+struct Region {
+    source: Source,
+    code: usize,
 }
 
 pub struct Cache<M> {
     /// The address of each key's code, or 0. Translated code holds the table's own address, so it
     /// is never reallocated.
     table: Vec<usize>,
-    regions: Vec<Source>,
-    /// How many regions were made from each guest word.
+    live: Vec<Region>,
+    /// By the address of their first instruction, the newest last.
+    dormant: HashMap<usize, Vec<Region>>,
+    /// How many live regions were made from each guest word.
     readers: Vec<u32>,
+    /// Whether a dormant region may start in each word.
+    has_sleepers: Vec<bool>,
     arena: Arena,
-    trampoline: HostCode,
-    trampoline_address: usize,
-    isa: Arc<dyn TargetIsa>,
+    host: Host,
+    trampoline: usize,
     bytes: usize,
-    machine: std::marker::PhantomData<M>,
+    machine: PhantomData<M>,
 }
 
 impl<M: Guest> Cache<M> {
-    pub fn new(
-        isa: Arc<dyn TargetIsa>,
-        table: Vec<usize>,
-        trampoline: HostCode,
-        bytes: usize,
-    ) -> Result<Self, Error> {
-        let (arena, trampoline_address) = fresh_arena(&isa, bytes, &trampoline)?;
+    pub fn new(host: Host, table: Vec<usize>, bytes: usize) -> Result<Self, Error> {
+        let (arena, trampoline) = fresh_arena(&host, bytes)?;
         Ok(Self {
             table,
-            regions: Vec::new(),
+            live: Vec::new(),
+            dormant: HashMap::new(),
             readers: vec![0; M::ADDRESSES],
+            has_sleepers: vec![false; M::ADDRESSES],
             arena,
+            host,
             trampoline,
-            trampoline_address,
-            isa,
             bytes,
-            machine: std::marker::PhantomData,
+            machine: PhantomData,
         })
     }
 
@@ -70,58 +100,104 @@ impl<M: Guest> Cache<M> {
         // the machine and the table, and masks every index to the size of its array.
         Some(unsafe {
             let enter: extern "C" fn(&mut M, usize, &mut i64) -> u64 =
-                std::mem::transmute(self.trampoline_address);
+                std::mem::transmute(self.trampoline);
             enter(machine, code, budget)
         })
     }
 
-    /// Puts a region in force, unless there is no room for its code.
-    pub fn install(&mut self, source: Source, code: &HostCode) -> Result<Option<Source>, Error> {
-        let Some(address) = self.arena.place(code)? else { return Ok(Some(source)) };
-        self.table[source.key] = address;
-        for &(word, _) in &source.words {
-            self.readers[word] += 1;
-        }
-        self.regions.push(source);
+    /// Takes in new code as a dormant region. Gives the source back if there is no room.
+    pub fn add(&mut self, source: Source, code: &HostCode) -> Result<Option<Source>, Error> {
+        let name = format!("{}:{:05o}", M::NAME, M::address_of(source.position));
+        let Some(code) = self.arena.place(&name, code)? else { return Ok(Some(source)) };
+        self.put_to_sleep(Region { source, code });
         Ok(None)
     }
 
-    /// Drops every region that was made from the word at `address`, and gives them.
-    pub fn invalidate(&mut self, address: usize) -> Vec<Source> {
+    /// Puts the dormant region for `key` in force, if the machine holds its code.
+    pub fn wake(&mut self, key: usize, position: usize, machine: &mut M) -> bool {
+        let address = M::address_of(position);
+        if !self.has_sleepers[address] || self.table[key] != 0 {
+            return false;
+        }
+        let Some(sleepers) = self.dormant.get_mut(&address) else { return false };
+        let fits = |region: &Region| {
+            region.source.key == key && region.source.words.iter().all(|word| word.holds(machine))
+        };
+        let Some(index) = sleepers.iter().rposition(fits) else { return false };
+        let region = sleepers.remove(index);
+        for word in &region.source.words {
+            self.readers[word.address] += 1;
+            if word.mask == !0 {
+                machine.watch(word.address);
+            }
+        }
+        self.table[key] = region.code;
+        self.live.push(region);
+        true
+    }
+
+    pub fn has_sleepers(&self, address: usize) -> bool {
+        self.has_sleepers[address]
+    }
+
+    /// The positions in this word at which a dormant region starts with the word as it now is.
+    pub fn likely_sleepers(&self, address: usize, machine: &M) -> impl Iterator<Item = usize> {
+        let sources = self.dormant.get(&address).into_iter().flatten().map(|region| &region.source);
+        sources
+            .filter(move |source| {
+                source.dependency(address).is_some_and(|word| word.holds(machine))
+            })
+            .map(|source| source.position)
+    }
+
+    /// Drops every region that the word at `address` no longer suits, and gives their positions.
+    pub fn invalidate(&mut self, address: usize, machine: &M, keeps_code: bool) -> Vec<usize> {
         if self.readers[address] == 0 {
             return Vec::new();
         }
-        self.remove(|source| source.words.binary_search_by_key(&address, |&(word, _)| word).is_ok())
+        self.remove(
+            |source| source.dependency(address).is_some_and(|word| !word.holds(machine)),
+            keeps_code,
+        )
     }
 
-    /// Drops every region, and gives them, and frees their code.
-    pub fn flush(&mut self) -> Result<Vec<Source>, Error> {
-        let removed = self.remove(|_| true);
-        (self.arena, self.trampoline_address) =
-            fresh_arena(&self.isa, self.bytes, &self.trampoline)?;
-        Ok(removed)
+    /// Drops every region, gives the positions of those in force, and frees all their code.
+    pub fn flush(&mut self) -> Result<Vec<usize>, Error> {
+        let positions = self.remove(|_| true, false);
+        self.dormant.clear();
+        (self.arena, self.trampoline) = fresh_arena(&self.host, self.bytes)?;
+        Ok(positions)
     }
 
-    fn remove(&mut self, doomed: impl Fn(&Source) -> bool) -> Vec<Source> {
-        let removed: Vec<_> = self.regions.extract_if(.., |source| doomed(source)).collect();
-        for source in &removed {
-            self.table[source.key] = 0;
-            for &(word, _) in &source.words {
-                self.readers[word] -= 1;
+    fn remove(&mut self, doomed: impl Fn(&Source) -> bool, keeps_code: bool) -> Vec<usize> {
+        let removed: Vec<_> = self.live.extract_if(.., |region| doomed(&region.source)).collect();
+        let positions = removed.iter().map(|region| region.source.position).collect();
+        for region in removed {
+            self.table[region.source.key] = 0;
+            for word in &region.source.words {
+                self.readers[word.address] -= 1;
+            }
+            if keeps_code {
+                self.put_to_sleep(region);
             }
         }
-        removed
+        positions
+    }
+
+    fn put_to_sleep(&mut self, region: Region) {
+        let address = M::address_of(region.source.position);
+        self.has_sleepers[address] = true;
+        let sleepers = self.dormant.entry(address).or_default();
+        if sleepers.len() == DORMANT_VERSIONS {
+            sleepers.remove(0);
+        }
+        sleepers.push(region);
     }
 }
 
-fn fresh_arena(
-    isa: &Arc<dyn TargetIsa>,
-    bytes: usize,
-    trampoline: &HostCode,
-) -> Result<(Arena, usize), Error> {
-    let mut arena = Arena::new(isa.clone(), bytes)?;
-    let address = arena
-        .place(trampoline)?
-        .ok_or_else(|| Error::Memory("the code cache is too small".into()))?;
-    Ok((arena, address))
+/// With the address of the trampoline in it.
+fn fresh_arena(host: &Host, bytes: usize) -> Result<(Arena, usize), Error> {
+    let mut arena = Arena::new(host.isa.clone(), bytes)?;
+    let address = arena.place("trampoline", &host.trampoline)?;
+    Ok((arena, address.ok_or_else(|| Error::Memory("the code cache is too small".into()))?))
 }

@@ -21,6 +21,13 @@ pub struct HostCode {
     pub alignment: u64,
 }
 
+/// What the code cache needs before it can run anything.
+pub struct Host {
+    pub isa: Arc<dyn TargetIsa>,
+    /// The function by which the host enters a region: `(machine, region, &mut budget) -> exit code`.
+    pub trampoline: HostCode,
+}
+
 pub struct Compiler {
     isa: Arc<dyn TargetIsa>,
     options: Options,
@@ -29,7 +36,7 @@ pub struct Compiler {
     scratch: FunctionBuilderContext,
 }
 
-pub fn host_isa(options: &Options) -> Result<Arc<dyn TargetIsa>, Error> {
+fn host_isa(options: &Options) -> Result<Arc<dyn TargetIsa>, Error> {
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if options.has(Optimisation::Cranelift) { "speed" } else { "none" }),
@@ -46,14 +53,18 @@ pub fn host_isa(options: &Options) -> Result<Arc<dyn TargetIsa>, Error> {
 
 impl Compiler {
     /// `table` is the address of the table through which regions find one another.
-    pub fn new(isa: Arc<dyn TargetIsa>, options: Options, table: usize) -> Self {
-        Self {
-            isa,
+    pub fn new(options: Options, table: usize) -> Result<Self, Error> {
+        Ok(Self {
+            isa: host_isa(&options)?,
             options,
             table,
             context: Context::new(),
             scratch: FunctionBuilderContext::new(),
-        }
+        })
+    }
+
+    pub fn host<M: Guest>(&mut self) -> Result<Host, Error> {
+        Ok(Host { isa: self.isa.clone(), trampoline: self.trampoline::<M>()? })
     }
 
     pub fn region<M: Guest>(&mut self, region: &M::Region) -> Result<HostCode, Error> {
@@ -63,8 +74,7 @@ impl Compiler {
         })
     }
 
-    /// The function by which the host enters a region: `(machine, region, &mut budget) -> exit code`.
-    pub fn trampoline<M: Guest>(&mut self) -> Result<HostCode, Error> {
+    fn trampoline<M: Guest>(&mut self) -> Result<HostCode, Error> {
         self.compile(signature(self.isa.default_call_conv(), 3, 1), M::CARRIED, |builder| {
             let parameters = builder.parameters();
             let budget_cell = parameters[2].emit(builder);

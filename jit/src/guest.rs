@@ -28,12 +28,19 @@ pub trait Guest: Machine {
     /// The bits of a word, for telling whether a translation is still true.
     fn word(&self, address: usize) -> u64;
 
-    /// Finds the region that starts at the next instruction and takes in only positions that
-    /// `admits` allows. `None` if that instruction is not among them.
-    fn discover(&self, options: &Options, admits: &dyn Fn(usize) -> bool) -> Option<Self::Region>;
+    /// The bits of a word that are not in an address field.
+    fn operation_bits(word: u64) -> u64;
 
-    /// The positions of a region's instructions.
-    fn positions(region: &Self::Region) -> impl Iterator<Item = usize>;
+    /// Finds the region that starts at the next instruction. `survey` tells what is known about a
+    /// position, or gives `None` to keep it out. There is no region if it keeps out the first.
+    fn discover(
+        &self,
+        options: &Options,
+        survey: &dyn Fn(usize, Arrival) -> Option<Habits>,
+    ) -> Option<Self::Region>;
+
+    /// The positions of a region's instructions, with the habits that it was made for.
+    fn members(region: &Self::Region) -> impl Iterator<Item = (usize, Habits)>;
 
     /// Emits a region, given the carried values on entry.
     fn translate<'a>(
@@ -55,10 +62,32 @@ pub trait Guest: Machine {
     fn resume(&mut self, code: u64) -> Exit<Self::Trap>;
 }
 
+/// How a region would come to an instruction.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Arrival {
+    Entry,
+    Fall,
+    Jump,
+}
+
+/// What the interpreter has seen of an instruction.
+#[derive(Clone, Copy)]
+pub struct Habits {
+    /// It has left its quickest path.
+    pub is_unusual: bool,
+    /// Its address field is rewritten often.
+    pub is_patched: bool,
+}
+
 /// Why translated code came back.
 pub enum Exit<Trap> {
     /// The next instruction has no translation, or may no longer have a true one.
     Dispatch,
+    /// The next instruction has met a case that it has no code for. The interpreter must take it
+    /// before anyone looks at the machine.
+    Interpret,
+    /// The same, because the word has changed in more than its addresses.
+    Rewritten,
     /// The budget may not last to the next test of it.
     Budget,
     Trap(Trap),

@@ -11,6 +11,7 @@ mod cache;
 mod compiler;
 mod guest;
 mod options;
+mod profile;
 mod tier;
 mod value;
 mod worker;

@@ -9,6 +9,8 @@ pub struct Options {
     /// How often a place is reached before it is translated. With 0 nothing is left to the
     /// interpreter that can be translated, whether it has run before or not.
     pub threshold: u16,
+    /// How many instructions are interpreted before arrivals are counted at all.
+    pub warm_up: u64,
     /// The most guest instructions in one region.
     pub region_size: usize,
     /// The size of the code cache in bytes. When it is full it is emptied.
@@ -51,8 +53,22 @@ macro_rules! optimisations {
 optimisations! {
     /// Translate on a second thread, while the guest goes on.
     Background "background",
+    /// Keep the translations of overwritten code, for when the same code comes back.
+    ContentCache "content-cache",
+    /// Read the address of an instruction that is often patched from memory.
+    PatchedOperands "patched-operands",
     /// Take a called routine and the place that it returns to into the caller's region.
     InlineCalls "inline-calls",
+    /// Leave cases that an instruction has never met to the interpreter, and emit no code for them.
+    SideExits "side-exits",
+    /// Compute the low-order register only where it can be seen.
+    LazyLowOrder "lazy-low-order",
+    /// Keep the accumulator as mantissa and exponent from one operation to the next.
+    Unpacked "unpacked",
+    /// Add numbers that share an exponent as integers.
+    IntegerSums "integer-sums",
+    /// Keep the index registers that a region's loops change in host registers.
+    LoopRegisters "loop-registers",
     /// Run Cranelift's optimiser.
     Cranelift "cranelift",
 }
@@ -73,6 +89,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             threshold: 1000,
+            warm_up: 1_000_000,
             region_size: 256,
             cache_bytes: 32 << 20,
             verify: false,
@@ -85,13 +102,13 @@ impl Default for Options {
 impl Options {
     /// Translates everything when it is first reached: slow, but it leaves no code untried.
     pub fn forced() -> Self {
-        Self { threshold: 0, region_size: 48, verify: true, ..Self::default() }
+        Self { threshold: 0, warm_up: 0, region_size: 48, verify: true, ..Self::default() }
             .with(Optimisation::Background, false)
     }
 
-    /// Translates each instruction on its own.
+    /// Translates each instruction on its own, and completes it in host code whatever its operands.
     pub fn single_step() -> Self {
-        Self { region_size: 1, ..Self::forced() }
+        Self { region_size: 1, ..Self::forced() }.with(Optimisation::SideExits, false)
     }
 
     /// The same settings with one optimisation switched on or off.

@@ -1,40 +1,31 @@
 //! Decides what is interpreted and what is translated, and keeps translations true.
 
-use std::time::Instant;
+use std::iter;
 
-use bezam_emu::{Engine, Pause, Predecoder, Statistics};
+use bezam_emu::{Change, Engine, Pause, Predecoder, Statistics};
 
-use crate::cache::{Cache, Source};
-use crate::compiler::{Compiler, host_isa};
-use crate::guest::{Exit, Guest};
+use crate::cache::{Cache, Dependency, Source};
+use crate::guest::{Arrival, Exit, Habits};
+use crate::profile::Profile;
 use crate::worker::{Translation, Worker};
 use crate::{Error, Optimisation, Options, Translatable};
 
-/// A word that has spoilt this many translations is left to the interpreter.
-const RESTLESS: u8 = 3;
 /// More words than this changing at once are new code, not patches.
 const OVERLAY_WORDS: usize = 8;
-/// How long the interpreter runs before it looks for a finished translation.
-const POLL_INSTRUCTIONS: u64 = 4096;
 
 /// The translating engine, with the fast interpreter as its first tier.
 pub struct Jit<M: Translatable> {
     machine: Box<M>,
     options: Options,
     interpreter: M::Predecoder,
-    /// Arrivals at each position, up to the threshold. There it stays while the position has code.
-    heat: Vec<u16>,
-    /// How many translations each word has spoilt.
-    patches: Vec<u8>,
-    changed: Vec<usize>,
-    /// Made on first use, so that a short run pays nothing for it.
-    back: Option<BackEnd<M>>,
+    profile: Profile,
+    changes: Vec<Change>,
+    /// Made on first use, as is the cache, so that a short run pays for neither.
+    worker: Option<Worker<M>>,
+    /// The table of the cache to come, whose address the worker already has.
+    table: Vec<usize>,
+    cache: Option<Cache<M>>,
     statistics: Statistics,
-}
-
-struct BackEnd<M: Guest> {
-    cache: Cache<M>,
-    worker: Worker<M>,
 }
 
 impl<M: Translatable> Jit<M> {
@@ -44,10 +35,11 @@ impl<M: Translatable> Jit<M> {
             machine,
             options,
             interpreter: M::Predecoder::default(),
-            heat: vec![0; M::POSITIONS],
-            patches: vec![0; M::ADDRESSES],
-            changed: Vec::new(),
-            back: None,
+            profile: Profile::new::<M>(options.threshold),
+            changes: Vec::new(),
+            worker: None,
+            table: Vec::new(),
+            cache: None,
             statistics: Statistics::default(),
         }
     }
@@ -56,7 +48,7 @@ impl<M: Translatable> Jit<M> {
     fn enter(&mut self, budget: u64) -> Option<Exit<M::Trap>> {
         let allowed = i64::try_from(budget).unwrap_or(i64::MAX);
         let mut remaining = allowed;
-        let code = self.back.as_ref()?.cache.enter(&mut self.machine, &mut remaining)?;
+        let code = self.cache.as_ref()?.enter(&mut self.machine, &mut remaining)?;
         let completed = allowed.abs_diff(remaining);
         self.machine.count(completed);
         self.statistics.translated_instructions += completed;
@@ -64,133 +56,200 @@ impl<M: Translatable> Jit<M> {
     }
 
     /// Interprets up to the next hot jump target.
-    fn interpret(&mut self, mut budget: u64) -> Pause<M::Trap> {
-        if self.patches[M::address_of(self.machine.position())] >= RESTLESS {
-            // What follows a restless word can be translated again.
-            budget = 1;
-        } else if self.is_translating() {
-            budget = budget.min(POLL_INSTRUCTIONS);
-        }
-        let (heat, threshold) = (&mut self.heat[..M::POSITIONS], self.options.threshold);
-        self.interpreter.run(&mut self.machine, budget, |target| warm(&mut heat[target], threshold))
+    fn interpret(&mut self, budget: u64) -> Pause<M::Trap> {
+        self.interpreter.run(&mut self.machine, budget, self.profile.counter::<M>())
     }
 
-    fn is_translating(&self) -> bool {
-        self.back.as_ref().is_some_and(|back| back.worker.is_busy())
+    fn interpret_blindly(&mut self, budget: u64) -> Pause<M::Trap> {
+        self.interpreter.run(&mut self.machine, budget, |_| false)
+    }
+
+    /// Finds or makes code for the present position, which is hot. Returns whether there is new code.
+    fn attend(&mut self) -> Result<bool, Error> {
+        let (position, threshold) = (self.machine.position(), self.profile.threshold);
+        let was_primed = self.profile.take_priming(position) && threshold > 0;
+        let has_installed = self.install()?;
+        if self.wake(self.machine.key(), position) {
+            self.statistics.revivals += 1;
+            return Ok(true);
+        } else if has_installed {
+            return Ok(true);
+        } else if self.worker.as_ref().is_some_and(Worker::is_busy) {
+            // The hottest places will be the first to come back and ask again.
+            self.profile
+                .set_heat(position, if was_primed { 0 } else { threshold - threshold.div_ceil(8) });
+            return Ok(false);
+        }
+        self.profile.set_heat(position, 0);
+        if !was_primed && self.statistics.failure.is_none() {
+            self.request()?;
+        }
+        self.install()
     }
 
     /// Asks for a translation of the code at the present position.
     fn request(&mut self) -> Result<(), Error> {
-        let position = self.machine.position();
-        let threshold = self.options.threshold;
-        if self.is_translating() || self.statistics.failure.is_some() {
-            self.heat[position] = threshold - threshold.div_ceil(4);
+        let Some(region) = self
+            .machine
+            .discover(&self.options, &|position, arrival| self.survey(position, arrival))
+        else {
             return Ok(());
-        }
-        self.heat[position] = 0;
-
-        // Code that has never run is likely to be data, or to stay cold.
-        let admits = |candidate| {
-            self.patches[M::address_of(candidate)] < RESTLESS
-                && (threshold == 0 || candidate == position || self.interpreter.has_run(candidate))
         };
-        let Some(region) = self.machine.discover(&self.options, &admits) else { return Ok(()) };
         let mut words = Vec::new();
-        for member in M::positions(&region) {
-            // The region's other loop heads are about to be served by it.
-            if self.heat[member] < threshold {
-                self.heat[member] = 0;
+        for (position, habits) in M::members(&region) {
+            // The region's other loop heads are about to be served by it, but stay warm.
+            let heat = self.profile.heat(position);
+            if heat < self.profile.threshold {
+                self.profile.set_heat(position, heat.min(self.profile.threshold / 2));
             }
-            words.push((M::address_of(member), self.machine.word(M::address_of(member))));
+            let address = M::address_of(position);
+            let bits = self.machine.word(address);
+            words.push(Dependency {
+                address,
+                mask: if habits.is_patched { M::operation_bits(bits) } else { !0 },
+                bits,
+            });
         }
         words.sort_unstable();
         words.dedup();
 
-        let back = match self.back.take() {
-            Some(back) => back,
-            None => self.start_back_end()?,
+        let worker = match &mut self.worker {
+            Some(worker) => worker,
+            unmade => {
+                self.table = vec![0; M::KEYS];
+                unmade.insert(Worker::new(self.options, self.table.as_ptr() as usize)?)
+            }
         };
-        self.back
-            .insert(back)
-            .worker
-            .submit(Source { key: self.machine.key(), position, words }, region);
+        worker.submit(
+            Source { key: self.machine.key(), position: self.machine.position(), words },
+            region,
+        );
         Ok(())
     }
 
-    fn start_back_end(&mut self) -> Result<BackEnd<M>, Error> {
-        let start = Instant::now();
-        let isa = host_isa(&self.options)?;
-        let table = vec![0; M::KEYS];
-        let mut compiler = Compiler::new(isa.clone(), self.options, table.as_ptr() as usize);
-        let cache = Cache::new(isa, table, compiler.trampoline::<M>()?, self.options.cache_bytes)?;
-        let worker = Worker::new(compiler, self.options.has(Optimisation::Background))?;
-        self.statistics.translate_time += start.elapsed();
-        Ok(BackEnd { cache, worker })
+    fn survey(&self, position: usize, arrival: Arrival) -> Option<Habits> {
+        let address = M::address_of(position);
+        let is_patched =
+            self.options.has(Optimisation::PatchedOperands) && self.profile.is_patched(address);
+        // Code that has not run is likely to be data, and a rare jump is not worth following.
+        let is_wanted = match arrival {
+            _ if self.profile.threshold == 0 => true,
+            Arrival::Entry => true,
+            Arrival::Fall => is_patched || self.interpreter.has_run(position),
+            Arrival::Jump => {
+                self.profile.heat(position) > self.profile.threshold / 32
+                    || position == self.machine.position()
+            }
+        };
+        let is_unusual =
+            !self.options.has(Optimisation::SideExits) || self.interpreter.is_unusual(position);
+        (is_wanted && !self.profile.is_restless(address))
+            .then_some(Habits { is_unusual, is_patched })
     }
 
-    /// Puts a finished translation in force, if its words are still the same. Returns whether it did.
+    /// Takes in a finished translation, and returns whether it is in force.
     fn install(&mut self) -> Result<bool, Error> {
-        let Some(back) = self.back.as_mut().filter(|back| back.worker.is_busy()) else {
+        let Some(worker) = self.worker.as_mut().filter(|worker| worker.is_busy()) else {
             return Ok(false);
         };
-        let Some(Translation { source, code, time }) = back.worker.collect()? else {
+        let Some(Translation { source, code, host, time }) = worker.collect()? else {
             return Ok(false);
         };
         self.statistics.translate_time += time;
-        let code = code?;
-
-        let mut is_stale = false;
-        for &(address, word) in &source.words {
-            self.machine.watch(address);
-            if self.machine.word(address) != word {
-                self.patches[address] = self.patches[address].saturating_add(1);
-                is_stale = true;
-            }
+        self.statistics.regions += 1;
+        if let Some(host) = host {
+            self.cache =
+                Some(Cache::new(host, std::mem::take(&mut self.table), self.options.cache_bytes)?);
         }
-        if is_stale {
-            return Ok(false);
-        }
+        let cache = self.cache.as_mut().expect("the first translation brings the host");
 
-        let position = source.position;
-        if let Some(source) = back.cache.install(source, &code)? {
-            for dropped in back.cache.flush()? {
-                self.heat[dropped.position] = 0;
+        let (key, position) = (source.key, source.position);
+        if let Some(source) = cache.add(source, &code)? {
+            for dropped in cache.flush()? {
+                self.profile.set_heat(dropped, 0);
             }
             self.statistics.flushes += 1;
-            if back.cache.install(source, &code)?.is_some() {
+            if cache.add(source, &code)?.is_some() {
                 return Err(Error::Memory("a region is larger than the code cache".into()));
             }
         }
-        self.heat[position] = self.options.threshold;
-        self.statistics.regions += 1;
-        Ok(true)
+        // The guest may have changed the code in the meantime, and may yet bring it back.
+        self.machine.watch(M::address_of(position));
+        Ok(self.wake(key, position))
     }
 
+    fn wake(&mut self, key: usize, position: usize) -> bool {
+        let is_awake =
+            self.cache.as_mut().is_some_and(|cache| cache.wake(key, position, &mut self.machine));
+        if is_awake {
+            self.profile.set_heat(position, self.profile.threshold);
+        }
+        is_awake
+    }
+
+    #[inline]
     fn drop_changed_code(&mut self) {
-        self.machine.take_changed_code(&mut self.changed);
-        let is_overlay = self.changed.len() > OVERLAY_WORDS;
-        while let Some(address) = self.changed.pop() {
-            self.interpreter.forget(address);
-            let dropped =
-                self.back.as_mut().map(|back| back.cache.invalidate(address)).unwrap_or_default();
-            for source in &dropped {
-                self.heat[source.position] = 0;
-            }
-            self.statistics.invalidations += dropped.len() as u64;
-            let patches = &mut self.patches[address];
-            *patches =
-                if is_overlay { 0 } else { patches.saturating_add((!dropped.is_empty()).into()) };
+        if let Some(first) = self.machine.take_changed_code() {
+            self.drop_changes(first);
         }
     }
 
-    /// Requests and installs translations. Returns whether there is new code.
-    fn translate(&mut self, is_hot: bool) -> bool {
-        let requested = if is_hot { self.request() } else { Ok(()) };
-        requested.and_then(|()| self.install()).unwrap_or_else(|error| {
-            self.back = None;
-            self.statistics.failure = Some(error.to_string());
-            false
-        })
+    fn drop_changes(&mut self, first: Change) {
+        self.changes.extend(iter::successors(Some(first), |_| self.machine.take_changed_code()));
+        let is_overlay = self.changes.len() > OVERLAY_WORDS;
+        while let Some(Change { address, old }) = self.changes.pop() {
+            self.interpreter.forget(address);
+            let has_spoilt = self.invalidate(address);
+            let is_patch = (old ^ self.machine.word(address)) & M::operation_bits(old) == 0;
+            if is_overlay {
+                self.profile.forget(address);
+            } else if is_patch && self.options.has(Optimisation::PatchedOperands) {
+                self.profile.note_patch(address);
+            } else if has_spoilt {
+                self.profile.note_spoil(address);
+            }
+        }
+    }
+
+    /// Drops the regions that a changed word no longer suits, and returns whether there were any.
+    fn invalidate(&mut self, address: usize) -> bool {
+        let Some(cache) = &mut self.cache else { return false };
+        let dropped =
+            cache.invalidate(address, &self.machine, self.options.has(Optimisation::ContentCache));
+        for &position in &dropped {
+            self.profile.prime(position);
+            self.machine.watch(M::address_of(position));
+        }
+        if cache.has_sleepers(address) {
+            self.machine.watch(address);
+            cache
+                .likely_sleepers(address, &self.machine)
+                .for_each(|position| self.profile.prime(position));
+        }
+        self.statistics.invalidations += dropped.len() as u64;
+        !dropped.is_empty()
+    }
+
+    /// Goes on at a position that has no code in force.
+    fn step_outside(&mut self, budget: u64) -> Pause<M::Trap> {
+        if let Some(rest @ 1..) = self.options.warm_up.checked_sub(self.machine.instructions()) {
+            return self.interpret_blindly(rest.min(budget));
+        }
+        let position = self.machine.position();
+        if self.profile.is_restless(M::address_of(position)) {
+            // What follows a restless word can be translated again.
+            return self.interpret_blindly(1);
+        }
+        let is_hot = self.profile.counter::<M>()(position);
+        match is_hot.then(|| self.attend()) {
+            Some(Ok(true)) => return Pause::Asked,
+            Some(Err(error)) => {
+                (self.cache, self.worker) = (None, None);
+                self.statistics.failure = Some(error.to_string());
+            }
+            _ => {}
+        }
+        self.interpret(budget)
     }
 }
 
@@ -200,19 +259,16 @@ impl<M: Translatable> Engine<M> for Jit<M> {
         while budget(&self.machine) > 0 {
             self.drop_changed_code();
             let pause = match self.enter(budget(&self.machine)) {
-                Some(Exit::Trap(trap)) => return Some(trap),
-                Some(Exit::Dispatch) => continue,
-                Some(Exit::Budget) => {
-                    let rest = budget(&self.machine);
-                    self.interpreter.run(&mut self.machine, rest, |_| false)
-                }
-                None => {
-                    let is_hot =
-                        warm(&mut self.heat[self.machine.position()], self.options.threshold);
-                    if self.translate(is_hot) {
-                        continue;
-                    }
-                    self.interpret(budget(&self.machine))
+                None => self.step_outside(budget(&self.machine)),
+                Some(Exit::Trap(trap)) => Pause::Trap(trap),
+                Some(Exit::Dispatch) => Pause::Asked,
+                Some(Exit::Budget) => self.interpret_blindly(budget(&self.machine)),
+                Some(Exit::Interpret) => self.interpret_blindly(1),
+                Some(Exit::Rewritten) => {
+                    let address = M::address_of(self.machine.position());
+                    self.invalidate(address);
+                    self.profile.note_spoil(address);
+                    self.interpret_blindly(1)
                 }
             };
             if let Pause::Trap(trap) = pause {
@@ -233,14 +289,4 @@ impl<M: Translatable> Engine<M> for Jit<M> {
     fn statistics(&self) -> Statistics {
         self.statistics.clone()
     }
-}
-
-/// Counts an arrival, and tells whether the place is hot.
-#[inline]
-fn warm(heat: &mut u16, threshold: u16) -> bool {
-    let is_hot = *heat >= threshold;
-    if !is_hot {
-        *heat += 1;
-    }
-    is_hot
 }

@@ -96,6 +96,11 @@ impl<'a> Int<'a> {
         self.compare(IntCC::SignedGreaterThan, other.into(), |a, b| a > b)
     }
 
+    /// Compares without signs.
+    pub fn above(self, other: impl Into<Self>) -> Flag<'a> {
+        self.compare(IntCC::UnsignedGreaterThan, other.into(), |a, b| a as u64 > b as u64)
+    }
+
     fn map(self, fold: fn(i64) -> i64, emit: fn(FuncInstBuilder, Value) -> Value) -> Self {
         match self {
             Self::Known(value) => Self::Known(fold(value)),

@@ -4,73 +4,78 @@ use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::Error;
 use crate::cache::Source;
-use crate::compiler::{Compiler, HostCode};
+use crate::compiler::{Compiler, Host, HostCode};
 use crate::guest::Guest;
+use crate::{Error, Optimisation, Options};
 
 pub struct Translation {
     pub source: Source,
-    pub code: Result<HostCode, Error>,
+    pub code: HostCode,
+    /// Comes with the first translation.
+    pub host: Option<Host>,
     pub time: Duration,
 }
 
 pub struct Worker<M: Guest> {
     seat: Seat<M>,
-    results: Receiver<Translation>,
-    busy: bool,
+    results: Receiver<Result<Translation, Error>>,
+    is_busy: bool,
 }
 
 enum Seat<M: Guest> {
-    Here(Box<Compiler>, Sender<Translation>),
+    Here(Box<Bench>),
     /// The thread ends when this sender is dropped. Nobody waits for it: it owns all that it uses.
     Apart(Sender<(Source, M::Region)>),
 }
 
+/// Even setting Cranelift up is left until the first job, and so to the worker's thread.
+struct Bench {
+    options: Options,
+    table: usize,
+    compiler: Option<Compiler>,
+    results: Sender<Result<Translation, Error>>,
+}
+
 impl<M: Guest> Worker<M> {
-    pub fn new(mut compiler: Compiler, background: bool) -> Result<Self, Error> {
+    /// `table` is the address of the table through which regions find one another.
+    pub fn new(options: Options, table: usize) -> Result<Self, Error> {
         let (deliver, results) = mpsc::channel();
-        let seat = if background {
+        let mut bench = Bench { options, table, compiler: None, results: deliver };
+        let seat = if options.has(Optimisation::Background) {
             let (submit, jobs) = mpsc::channel();
-            let serve = move || {
-                jobs.iter()
-                    .try_for_each(|(source, region)| {
-                        deliver.send(translate::<M>(&mut compiler, source, &region))
-                    })
-                    .is_ok()
-            };
+            let serve =
+                move || jobs.iter().for_each(|(source, region)| bench.serve::<M>(source, &region));
             thread::Builder::new()
                 .name("translator".into())
                 .spawn(serve)
                 .map_err(|error| Error::Host(error.to_string()))?;
             Seat::Apart(submit)
         } else {
-            Seat::Here(Box::new(compiler), deliver)
+            Seat::Here(Box::new(bench))
         };
-        Ok(Self { seat, results, busy: false })
+        Ok(Self { seat, results, is_busy: false })
     }
 
     /// Whether a translation has been asked for and not yet collected.
     pub fn is_busy(&self) -> bool {
-        self.busy
+        self.is_busy
     }
 
     pub fn submit(&mut self, source: Source, region: M::Region) {
-        self.busy = true;
-        // A thread that has died shows when its result is collected.
-        _ = match &mut self.seat {
-            Seat::Here(compiler, deliver) => {
-                deliver.send(translate::<M>(compiler, source, &region)).is_ok()
-            }
-            Seat::Apart(submit) => submit.send((source, region)).is_ok(),
-        };
+        self.is_busy = true;
+        match &mut self.seat {
+            Seat::Here(bench) => bench.serve::<M>(source, &region),
+            // A thread that has died shows when its result is collected.
+            Seat::Apart(submit) => _ = submit.send((source, region)),
+        }
     }
 
     pub fn collect(&mut self) -> Result<Option<Translation>, Error> {
         match self.results.try_recv() {
             Ok(translation) => {
-                self.busy = false;
-                Ok(Some(translation))
+                self.is_busy = false;
+                translation.map(Some)
             }
             Err(TryRecvError::Empty) => Ok(None),
             Err(TryRecvError::Disconnected) => {
@@ -80,8 +85,28 @@ impl<M: Guest> Worker<M> {
     }
 }
 
-fn translate<M: Guest>(compiler: &mut Compiler, source: Source, region: &M::Region) -> Translation {
-    let start = Instant::now();
-    let code = compiler.region::<M>(region);
-    Translation { source, code, time: start.elapsed() }
+impl Bench {
+    fn serve<M: Guest>(&mut self, source: Source, region: &M::Region) {
+        let translation = self.translate::<M>(source, region);
+        // The engine may be gone by now.
+        _ = self.results.send(translation);
+    }
+
+    fn translate<M: Guest>(
+        &mut self,
+        source: Source,
+        region: &M::Region,
+    ) -> Result<Translation, Error> {
+        let start = Instant::now();
+        let mut host = None;
+        let compiler = match &mut self.compiler {
+            Some(compiler) => compiler,
+            unmade => {
+                let compiler = unmade.insert(Compiler::new(self.options, self.table)?);
+                host = Some(compiler.host::<M>()?);
+                compiler
+            }
+        };
+        Ok(Translation { source, code: compiler.region::<M>(region)?, host, time: start.elapsed() })
+    }
 }

@@ -23,6 +23,7 @@ pub struct Tuning {
 impl Tuning {
     pub fn apply(&self, mut options: JitOptions) -> JitOptions {
         options.threshold = self.threshold.unwrap_or(options.threshold);
+        options.warm_up = if self.threshold.is_some() { 0 } else { options.warm_up };
         options.region_size = self.region_size.map_or(options.region_size, usize::from);
         self.without
             .iter()

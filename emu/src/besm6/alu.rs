@@ -3,7 +3,7 @@
 //! A result is first formed 40 bits longer than a mantissa. Normalising shifts the whole of it;
 //! then the upper part goes to the accumulator and the lower to the low-order register.
 
-use super::{Mode, Trap, Word};
+use super::{Mode, Operation, Trap, Word};
 
 /// What an arithmetic instruction leaves behind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +39,33 @@ impl Number {
     }
 }
 
-pub(super) fn add(a: Number, b: Number, rmr: Word, mode: Mode) -> Outcome {
+/// Performs an operation of the additive or multiplicative group; any other changes nothing.
+///
+/// The exponent operations take their count, less 64, from the exponent of `x`.
+#[inline(never)]
+pub(super) fn evaluate(operation: Operation, acc: Word, x: Word, rmr: Word, mode: Mode) -> Outcome {
+    use Operation::*;
+    let (a, b) = (Number::from(acc), Number::from(x));
+    match operation {
+        Add => add(a, b, rmr, mode),
+        Sub => add(a, b.negated(), rmr, mode),
+        Rsub => add(a.negated(), b, rmr, mode),
+        Amx => add(a.magnitude(), b.magnitude().negated(), rmr, mode),
+        Avx => scale(if x.bit(41) { a.negated() } else { a }, 0, mode),
+        Mul => multiply(acc, x, rmr, mode),
+        Div => divide(acc, x, rmr, mode),
+        EaddX | EaddN => scale(a, b.exponent - 64, mode),
+        EsubX | EsubN => scale(a, 64 - b.exponent, mode),
+        Yta => {
+            let low = Number { mantissa: (rmr & Word::FRACTION).mantissa(), ..a };
+            let outcome = scale(low, b.exponent - 64, mode);
+            Outcome { rmr: if outcome.trap.is_some() { outcome.rmr } else { rmr }, ..outcome }
+        }
+        _ => Outcome { acc, rmr, trap: None },
+    }
+}
+
+fn add(a: Number, b: Number, rmr: Word, mode: Mode) -> Outcome {
     let (large, small) = if a.exponent < b.exponent { (b, a) } else { (a, b) };
     let distance = large.exponent - small.exponent;
     let aligned = Long::from(small).value >> distance;
@@ -48,7 +74,7 @@ pub(super) fn add(a: Number, b: Number, rmr: Word, mode: Mode) -> Outcome {
     Long { value: large.value + aligned, inexact, ..large }.finish(rmr, mode)
 }
 
-pub(super) fn multiply(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
+fn multiply(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
     if a == Word::ZERO || b == Word::ZERO {
         return zero(rmr);
     }
@@ -58,7 +84,7 @@ pub(super) fn multiply(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
 }
 
 /// Division without restoring, whose last bit errs in either direction.
-pub(super) fn divide(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
+fn divide(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
     const HALF: i64 = 1 << 39;
     if b.bit(41) == b.bit(40) {
         return Outcome { acc: a, rmr, trap: Some(Trap::DivideByZero) };
@@ -85,7 +111,7 @@ pub(super) fn divide(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
 }
 
 /// Adds to the exponent and normalises. With no change this also serves for changing the sign.
-pub(super) fn scale(a: Number, change: i32, mode: Mode) -> Outcome {
+fn scale(a: Number, change: i32, mode: Mode) -> Outcome {
     Long::from(Number { exponent: a.exponent + change, ..a }).finish(Word::ZERO, mode)
 }
 

@@ -13,30 +13,64 @@ pub const GUARD_BITS: u32 = 22;
 /// The low-order bits that the guard bits do not cover.
 pub const UNGUARDED: u64 = (1 << (40 - GUARD_BITS)) - 1;
 
+/// The sum or difference of two integers: numbers that share an exponent, where nothing is
+/// normalised and nothing carries. The low-order register then becomes zero.
+#[inline(always)]
+pub(super) fn integer_sum(operation: Operation, acc: Word, x: Word, mode: Mode) -> Option<Word> {
+    const SIGN: u64 = 1 << 40;
+    let (base, amount) = match operation {
+        Operation::Add => (acc, x.mantissa()),
+        Operation::Sub => (acc, -x.mantissa()),
+        Operation::Rsub => (x, -acc.mantissa()),
+        _ => return None,
+    };
+    // With its sign inverted a mantissa is a plain binary number, so a carry shows in the exponent.
+    let sum = (base.bits() ^ SIGN).wrapping_add_signed(amount);
+    let is_plain = (sum ^ acc.bits() | acc.bits() ^ x.bits()) >> 41 == 0;
+    (is_plain && !mode.normalises()).then_some(Word::new(sum ^ SIGN))
+}
+
 /// Performs an operation of the additive or multiplicative group on `acc` and the operand `x`.
 ///
 /// The exponent operations take their count from the exponent of `x`, whatever their form.
-/// Operations that are not arithmetic change nothing.
 #[inline(always)]
 pub fn evaluate(operation: Operation, acc: Word, x: Word, rmr: Word, mode: Mode) -> Outcome {
+    match attempt(operation, acc, x, rmr, mode) {
+        Some((acc, rmr)) => Outcome { acc, rmr, trap: None },
+        None => alu::evaluate(operation, acc, x, rmr, mode),
+    }
+}
+
+/// The new accumulator and low-order register, unless the case is one for the plain model.
+#[inline(always)]
+pub(super) fn attempt(
+    operation: Operation,
+    acc: Word,
+    x: Word,
+    rmr: Word,
+    mode: Mode,
+) -> Option<(Word, Word)> {
     use Operation::*;
     let (a, b) = (Number::from(acc), Number::from(x));
+    let scale = |a: Number, change| {
+        Guarded::from(Number { exponent: a.exponent + change, ..a }).finish(Word::ZERO, mode)
+    };
     match operation {
-        Add => add(a, b, rmr, mode),
-        Sub => add(a, b.negated(), rmr, mode),
-        Rsub => add(a.negated(), b, rmr, mode),
-        Amx => add(a.magnitude(), b.magnitude().negated(), rmr, mode),
-        Avx => scale(if b.mantissa < 0 { a.negated() } else { a }, 0, mode),
-        Mul => multiply(acc, x, rmr, mode),
-        Div => divide(acc, x, rmr, mode),
-        EaddX | EaddN => scale(a, b.exponent - 64, mode),
-        EsubX | EsubN => scale(a, 64 - b.exponent, mode),
+        Add => add(a, b).finish(rmr, mode),
+        Sub => add(a, b.negated()).finish(rmr, mode),
+        Rsub => add(a.negated(), b).finish(rmr, mode),
+        Amx => add(a.magnitude(), b.magnitude().negated()).finish(rmr, mode),
+        Avx => scale(if b.mantissa < 0 { a.negated() } else { a }, 0),
+        Mul if acc == Word::ZERO || x == Word::ZERO => Some(zero(rmr)),
+        Mul => multiply(a, b).finish(rmr, mode),
+        Div if x.bit(41) != x.bit(40) => Guarded::from(divide(a, b)).finish(rmr, mode),
+        EaddX | EaddN => scale(a, b.exponent - 64),
+        EsubX | EsubN => scale(a, 64 - b.exponent),
         Yta => {
             let low = Number { mantissa: (rmr & Word::FRACTION).mantissa(), ..a };
-            let outcome = scale(low, b.exponent - 64, mode);
-            Outcome { rmr: if outcome.trap.is_some() { outcome.rmr } else { rmr }, ..outcome }
+            scale(low, b.exponent - 64).map(|(acc, _)| (acc, rmr))
         }
-        _ => Outcome { acc, rmr, trap: None },
+        _ => None,
     }
 }
 
@@ -75,13 +109,7 @@ fn runs(mask: Word) -> impl Iterator<Item = (u32, u32)> {
 }
 
 #[inline(always)]
-fn add(a: Number, b: Number, rmr: Word, mode: Mode) -> Outcome {
-    // Integer arithmetic: no alignment, no normalising and no carry.
-    let sum = a.mantissa + b.mantissa;
-    if !mode.normalises() && a.exponent == b.exponent && sum << 23 >> 23 == sum {
-        return Outcome { acc: Word::from_parts(a.exponent, sum), rmr: Word::ZERO, trap: None };
-    }
-
+fn add(a: Number, b: Number) -> Guarded {
     let (large, small) = if a.exponent < b.exponent { (b, a) } else { (a, b) };
     let distance = large.exponent - small.exponent;
     let high = (large.mantissa << GUARD_BITS) + (small.mantissa << GUARD_BITS >> distance.min(63));
@@ -96,43 +124,31 @@ fn add(a: Number, b: Number, rmr: Word, mode: Mode) -> Outcome {
     };
     let low = ((high >> GUARD_BITS) as u64) << 40 | low;
     Guarded { high, low, exponent: large.exponent, inexact }
-        .finish(rmr, mode)
-        .unwrap_or_else(|| rarely(|| alu::add(a, b, rmr, mode)))
 }
 
 #[inline(always)]
-fn multiply(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
-    if a == Word::ZERO || b == Word::ZERO {
-        return zero(rmr);
-    }
-    let product = i128::from(a.mantissa()) * i128::from(b.mantissa());
+fn multiply(a: Number, b: Number) -> Guarded {
+    let product = i128::from(a.mantissa) * i128::from(b.mantissa);
     Guarded {
         high: (product >> (40 - GUARD_BITS)) as i64,
         low: product as u64,
-        exponent: a.exponent() + b.exponent() - 64,
+        exponent: a.exponent + b.exponent - 64,
         inexact: product as u64 & Word::FRACTION.bits() != 0,
     }
-    .finish(rmr, mode)
-    .unwrap_or_else(|| rarely(|| alu::multiply(a, b, rmr, mode)))
 }
 
+/// The divisor is normal.
 #[inline]
-fn divide(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
-    let plain = || rarely(|| alu::divide(a, b, rmr, mode));
-    if b.bit(41) == b.bit(40) {
-        return plain();
+fn divide(a: Number, b: Number) -> Number {
+    let exponent = a.exponent - b.exponent + 64;
+    if b.mantissa == 1 << 39 {
+        return Number { mantissa: a.mantissa, exponent: exponent + 1 };
     }
-    let exponent = a.exponent() - b.exponent() + 64;
-    let quotient = if b.mantissa() == 1 << 39 {
-        Number { mantissa: a.mantissa(), exponent: exponent + 1 }
-    } else {
-        let (dividend, divisor) = (a.mantissa().unsigned_abs(), b.mantissa().unsigned_abs());
-        let halved = dividend >= divisor;
-        let magnitude = quotient(dividend << u32::from(!halved), 2 * divisor) as i64;
-        let mantissa = if a.bit(41) == b.bit(41) { magnitude } else { -magnitude };
-        Number { mantissa, exponent: exponent + i32::from(halved) }
-    };
-    Guarded::from(quotient).finish(rmr, mode).unwrap_or_else(plain)
+    let (dividend, divisor) = (a.mantissa.unsigned_abs(), b.mantissa.unsigned_abs());
+    let halved = dividend >= divisor;
+    let magnitude = quotient(dividend << u32::from(!halved), 2 * divisor) as i64;
+    let mantissa = if a.mantissa ^ b.mantissa < 0 { -magnitude } else { magnitude };
+    Number { mantissa, exponent: exponent + i32::from(halved) }
 }
 
 /// The machine's 40-bit quotient of `dividend < divisor`, without running its 40 steps.
@@ -160,13 +176,6 @@ fn quotient(dividend: u64, divisor: u64) -> u64 {
     floor
 }
 
-#[inline(always)]
-fn scale(a: Number, change: i32, mode: Mode) -> Outcome {
-    Guarded::from(Number { exponent: a.exponent + change, ..a })
-        .finish(Word::ZERO, mode)
-        .unwrap_or_else(|| rarely(|| alu::scale(a, change, mode)))
-}
-
 /// Two overlapping views of a result that is not yet normalised.
 struct Guarded {
     /// The carry, the mantissa and the guard bits.
@@ -192,7 +201,7 @@ impl From<Number> for Guarded {
 impl Guarded {
     /// `None` leaves the case to the plain model.
     #[inline(always)]
-    fn finish(self, rmr: Word, mode: Mode) -> Option<Outcome> {
+    fn finish(self, rmr: Word, mode: Mode) -> Option<(Word, Word)> {
         let Self { high, low, exponent, inexact } = self;
         // 0 after a carry, 1 for a normal result.
         let mut shift = ((high ^ high << 1) | 1).leading_zeros();
@@ -216,18 +225,11 @@ impl Guarded {
             mantissa |= i64::from((inexact | dropped) & !entered);
         }
         let rmr = Word::new(low << shift >> 1) & Word::FRACTION;
-        Some(Outcome { acc: Word::from_parts(exponent, mantissa), rmr, trap: None })
+        Some((Word::from_parts(exponent, mantissa), rmr))
     }
 }
 
 #[inline(always)]
-fn zero(rmr: Word) -> Outcome {
-    Outcome { acc: Word::ZERO, rmr: rmr & !Word::FRACTION, trap: None }
-}
-
-/// Keeps a call to the plain model out of the way of the common path.
-#[cold]
-#[inline(never)]
-fn rarely(model: impl FnOnce() -> Outcome) -> Outcome {
-    model()
+fn zero(rmr: Word) -> (Word, Word) {
+    (Word::ZERO, rmr & !Word::FRACTION)
 }

@@ -1,13 +1,15 @@
 //! The fast interpreter: instructions are decoded once, and the hot registers stay in host ones.
 
 use super::{
-    Address, Besm6, Group, Instruction, Mode, Operation, Position, Register, Trap, Word, fast_alu,
+    Address, Besm6, Group, Instruction, Mode, Operation, Position, Register, Trap, Word, alu,
+    fast_alu,
 };
 use crate::{Machine, Pause, Predecoder};
 
 /// The decoded form of every instruction that has run since its word last changed.
 pub struct Decoder {
     decoded: Box<[Decoded; Position::COUNT]>,
+    unusual: Vec<bool>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -15,24 +17,17 @@ pub struct Decoder {
 struct Decoded {
     /// `None` until the instruction is first reached.
     operation: Option<Operation>,
-    register: Register,
-    address: Address,
+    register: u8,
+    address: u16,
 }
+
+const STACK: usize = Register::STACK.index();
 
 impl Default for Decoder {
     fn default() -> Self {
         let decoded = vec![Decoded::default(); Position::COUNT].try_into();
-        Self { decoded: decoded.unwrap_or_else(|_| unreachable!("the length is the array's")) }
-    }
-}
-
-impl Decoder {
-    #[cold]
-    fn decode(&mut self, machine: &mut Besm6, position: Position) {
-        let Instruction { register, opcode, address } = machine.fetch(position);
-        self.decoded[position.index()] =
-            Decoded { operation: Some(opcode.operation()), register, address };
-        machine.memory.watch(position.address());
+        let decoded = decoded.unwrap_or_else(|_| unreachable!("the length is the array's"));
+        Self { decoded, unusual: vec![false; Position::COUNT] }
     }
 }
 
@@ -46,25 +41,41 @@ impl Predecoder<Besm6> for Decoder {
         use Group::{Additive, Logical, Multiplicative};
         use Operation::*;
 
+        // Full-width locals, which are masked where they are used, make the tightest code. The
+        // machine's own mode stays right but for its group.
         let registers = &machine.registers;
-        let (mut acc, mut rmr, mut mode) = (registers.acc, registers.rmr, registers.mode);
-        let (mut position, mut modifier) = (registers.position, registers.modifier);
+        let (mut acc, mut rmr) = (registers.acc, registers.rmr);
+        let mut group = usize::from(registers.mode.bits() & Mode::GROUP);
+        let (mut position, mut modifier) = (registers.position.index(), registers.modifier.index());
         let mut remaining = budget;
+        let table = &mut *self.decoded;
 
         let pause = 'run: loop {
             if remaining == 0 {
                 break Pause::Asked;
             }
-            let here = position;
-            let Decoded { operation, register, address: field } = self.decoded[here.index()];
-            let address = field + std::mem::take(&mut modifier);
-            position = here.next();
             remaining -= 1;
+            let decoded = &table[position % Position::COUNT];
+            let (operation, register) = (decoded.operation, usize::from(decoded.register));
+            let address = usize::from(decoded.address) + std::mem::take(&mut modifier);
+            position += 1;
 
+            macro_rules! here {
+                () => {
+                    Position::new(position - 1)
+                };
+            }
             macro_rules! m {
                 ($register:expr) => {
-                    machine.registers.m($register)
+                    machine.registers.m(Register::new($register)).bits()
                 };
+            }
+            macro_rules! set_m {
+                ($register:expr, $value:expr) => {{
+                    let (register, value) = (Register::new($register), Address::new($value));
+                    machine.registers.set_m(register, value);
+                    value
+                }};
             }
             macro_rules! effective {
                 () => {
@@ -73,32 +84,36 @@ impl Predecoder<Besm6> for Decoder {
             }
             macro_rules! stack_mode {
                 () => {
-                    register == Register::STACK && address == Address::ZERO
+                    register == STACK && Address::new(address) == Address::ZERO
                 };
             }
             macro_rules! move_stack {
-                ($words:expr) => {{
-                    let top = m!(Register::STACK).offset($words);
-                    machine.registers.set_m(Register::STACK, top);
-                    top
-                }};
+                ($words:expr) => {
+                    set_m!(STACK, m!(STACK).wrapping_add_signed($words))
+                };
             }
             macro_rules! operand {
                 () => {{
-                    let source = if stack_mode!() { move_stack!(-1) } else { effective!() };
+                    let source =
+                        if stack_mode!() { move_stack!(-1) } else { Address::new(effective!()) };
                     machine.memory.load(source)
                 }};
             }
             // The address as an operand whose exponent holds a count.
             macro_rules! count {
                 () => {
-                    Word::from_parts(effective!().index() as i32, 0)
+                    Word::from_parts(effective!() as i32, 0)
                 };
             }
             macro_rules! logical {
-                ($acc:expr, $rmr:expr) => {{
-                    (acc, rmr) = ($acc, $rmr);
-                    mode = mode.with_group(Logical);
+                ($acc:expr, $rmr:expr) => {
+                    (acc, rmr, group) = ($acc, $rmr, Logical as usize)
+                };
+            }
+            macro_rules! set_mode {
+                ($bits:expr) => {{
+                    machine.registers.mode = Mode::new($bits);
+                    group = usize::from(machine.registers.mode.bits() & Mode::GROUP);
                 }};
             }
             macro_rules! trap {
@@ -108,37 +123,51 @@ impl Predecoder<Besm6> for Decoder {
                 }};
             }
             macro_rules! arithmetic {
-                ($operation:expr, $x:expr) => {{
-                    let outcome = fast_alu::evaluate($operation, acc, $x, rmr, mode);
-                    (acc, rmr) = (outcome.acc, outcome.rmr);
-                    if let Some(trap) = outcome.trap {
-                        if $operation.takes_operand() && stack_mode!() {
-                            move_stack!(1);
-                        }
-                        trap!(trap);
-                    }
-                }};
                 ($operation:expr, $x:expr, $group:expr) => {{
-                    arithmetic!($operation, $x);
-                    mode = mode.with_group($group);
+                    let x = $x;
+                    if let Some(sum) =
+                        fast_alu::integer_sum($operation, acc, x, machine.registers.mode)
+                    {
+                        (acc, rmr) = (sum, Word::ZERO);
+                    } else {
+                        machine.registers.rmr = rmr;
+                        let unusual = &mut self.unusual[here!().index()];
+                        let work = |machine: &mut _, acc, x, unusual: &mut _| {
+                            arithmetic($operation, machine, acc, x, unusual)
+                        };
+                        let trap = out_of_line(work, machine, acc, x, unusual);
+                        (acc, rmr) = (machine.registers.acc, machine.registers.rmr);
+                        if let Some(trap) = trap {
+                            if $operation.takes_operand() && stack_mode!() {
+                                move_stack!(1);
+                            }
+                            trap!(trap);
+                        }
+                    }
+                    group = $group as usize;
                 }};
             }
             // Stores the accumulator, and pauses after the rest of the instruction if code changed.
             macro_rules! store_then {
                 ($address:expr, $rest:block) => {{
-                    let target = $address;
-                    let changed = machine.memory.store(target, acc);
-                    $rest
-                    if changed {
-                        break 'run Pause::CodeChanged;
+                    let target = Address::new($address);
+                    if machine.memory.store_unwatched(target, acc) {
+                        $rest
+                    } else {
+                        self.unusual[here!().index()] = true;
+                        let has_changed = machine.memory.store(target, acc);
+                        $rest
+                        if has_changed {
+                            break 'run Pause::CodeChanged;
+                        }
                     }
                 }};
             }
             macro_rules! jump_if {
                 ($condition:expr, $target:expr) => {
                     if $condition {
-                        position = Position::left($target);
-                        if pause_at(position.index()) {
+                        position = Position::left(Address::new($target)).index();
+                        if pause_at(position) {
                             break 'run Pause::Asked;
                         }
                     }
@@ -147,11 +176,12 @@ impl Predecoder<Besm6> for Decoder {
 
             match operation {
                 None => {
-                    position = here;
+                    position -= 1;
+                    let here = Position::new(position);
                     if here.address() == Address::ZERO {
                         trap!(Trap::JumpToZero);
                     }
-                    self.decode(machine, here);
+                    table[here.index()] = decode(machine, here);
                     modifier = address;
                     remaining += 1;
                 }
@@ -165,9 +195,9 @@ impl Predecoder<Besm6> for Decoder {
                     let top = move_stack!(-1);
                     logical!(machine.memory.load(top), rmr);
                 }),
-                Some(Xts) => store_then!(m!(Register::STACK), {
+                Some(Xts) => store_then!(m!(STACK), {
                     move_stack!(1);
-                    logical!(machine.memory.load(effective!()), rmr);
+                    logical!(machine.memory.load(Address::new(effective!())), rmr);
                 }),
                 Some(Xta) => logical!(operand!(), rmr),
 
@@ -182,15 +212,15 @@ impl Predecoder<Besm6> for Decoder {
                 Some(EsubX) => arithmetic!(EsubX, operand!(), Multiplicative),
                 Some(EaddN) => arithmetic!(EaddN, count!(), Multiplicative),
                 Some(EsubN) => arithmetic!(EsubN, count!(), Multiplicative),
-                Some(Yta) if mode.group() == Some(Logical) => acc = rmr,
-                Some(Yta) => arithmetic!(Yta, count!()),
+                Some(Yta) if group == Logical as usize => acc = rmr,
+                Some(Yta) => arithmetic!(Yta, count!(), group),
 
                 Some(Aax) => logical!(acc & operand!(), Word::ZERO),
                 Some(Aox) => logical!(acc | operand!(), Word::ZERO),
                 Some(Aex) => logical!(acc ^ operand!(), acc),
                 Some(Arx) => {
-                    (acc, rmr) = (add_cyclic(acc.bits(), operand!()), Word::ZERO);
-                    mode = mode.with_group(Multiplicative);
+                    (acc, rmr, group) =
+                        (add_cyclic(acc.bits(), operand!()), Word::ZERO, Multiplicative as usize)
                 }
                 Some(Apx) => logical!(fast_alu::gather(acc, operand!()), Word::ZERO),
                 Some(Aux) => logical!(fast_alu::scatter(acc, operand!()), Word::ZERO),
@@ -198,76 +228,80 @@ impl Predecoder<Besm6> for Decoder {
                     logical!(add_cyclic(acc.bits().count_ones().into(), operand!()), Word::ZERO)
                 }
                 Some(Anx) => {
-                    let place = (acc.bits().leading_zeros() - 15) % 49;
+                    let place = if acc == Word::ZERO { 0 } else { acc.bits().leading_zeros() - 15 };
                     logical!(add_cyclic(place.into(), operand!()), Word::new(acc.bits() << place));
                 }
                 Some(Asx) => {
-                    let (kept, caught) = shift(acc, operand!());
+                    let (kept, caught) = shift(acc, operand!().exponent());
                     logical!(kept, caught);
                 }
                 Some(Asn) => {
-                    let (kept, caught) = shift(acc, count!());
+                    let (kept, caught) = shift(acc, (effective!() % 128) as i32);
                     logical!(kept, caught);
                 }
 
-                Some(Xtr) => mode = Mode::new(operand!().exponent() as usize),
-                Some(Ntr) => mode = Mode::new(effective!().index()),
-                Some(Rte) => logical!(Word::from_parts(mode.bits().into(), 0) & count!(), rmr),
+                Some(Xtr) => set_mode!(operand!().exponent() as usize),
+                Some(Ntr) => set_mode!(effective!()),
+                Some(Rte) => {
+                    let mode = machine.registers.mode.bits() & !Mode::GROUP | group as u8;
+                    logical!(Word::from_parts(mode.into(), 0) & count!(), rmr);
+                }
 
-                Some(Ati) => machine.registers.set_m(named(effective!()), acc.address()),
+                Some(Ati) => _ = set_m!(effective!(), acc.bits() as usize),
                 Some(Sti) => {
-                    let target = named(effective!());
+                    let target = effective!();
                     move_stack!(-1);
-                    machine.registers.set_m(target, acc.address());
-                    logical!(machine.memory.load(m!(Register::STACK)), rmr);
+                    set_m!(target, acc.bits() as usize);
+                    logical!(machine.memory.load(Address::new(m!(STACK))), rmr);
                 }
-                Some(Ita) => logical!(m!(named(effective!())).into(), rmr),
-                Some(Its) => store_then!(m!(Register::STACK), {
+                Some(Ita) => logical!(Word::new(m!(effective!()) as u64), rmr),
+                Some(Its) => store_then!(m!(STACK), {
                     move_stack!(1);
-                    logical!(m!(named(effective!())).into(), rmr);
+                    logical!(Word::new(m!(effective!()) as u64), rmr);
                 }),
-                Some(Mtj) => machine.registers.set_m(named(address), m!(register)),
-                Some(JaddM) => {
-                    machine.registers.set_m(named(address), m!(named(address)) + m!(register))
-                }
-                Some(Vtm) => machine.registers.set_m(register, address),
-                Some(Utm) => machine.registers.set_m(register, effective!()),
-                Some(Utc) => modifier = effective!(),
-                Some(Wtc) => modifier = operand!().address(),
+                Some(Mtj) => _ = set_m!(address, m!(register)),
+                Some(JaddM) => _ = set_m!(address, m!(address) + m!(register)),
+                Some(Vtm) => _ = set_m!(register, address),
+                Some(Utm) => _ = set_m!(register, effective!()),
+                Some(Utc) => modifier = Address::new(effective!()).index(),
+                Some(Wtc) => modifier = operand!().address().index(),
 
                 Some(Uza) => {
                     rmr = acc;
-                    jump_if!(!mode.omega(acc), effective!());
+                    jump_if!(!Mode::new(group).omega(acc), effective!());
                 }
                 Some(U1a) => {
                     rmr = acc;
-                    jump_if!(mode.omega(acc), effective!());
+                    jump_if!(Mode::new(group).omega(acc), effective!());
                 }
                 Some(Uj) => jump_if!(true, effective!()),
                 Some(Vjm) => {
-                    machine.registers.set_m(register, here.next_word());
+                    set_m!(register, here!().next_word().index());
                     jump_if!(true, address);
                 }
-                Some(Vzm) => jump_if!(m!(register) == Address::ZERO, address),
-                Some(V1m) => jump_if!(m!(register) != Address::ZERO, address),
-                Some(Vlm) => jump_if!(m!(register) != Address::ZERO, {
-                    machine.registers.set_m(register, m!(register).offset(1));
+                Some(Vzm) => jump_if!(m!(register) == 0, address),
+                Some(V1m) => jump_if!(m!(register) != 0, address),
+                Some(Vlm) => jump_if!(m!(register) != 0, {
+                    set_m!(register, m!(register) + 1);
                     address
                 }),
 
-                Some(Stop) => trap!(Trap::Stop(effective!())),
-                Some(Privileged) => trap!(Trap::Illegal(machine.fetch(here).opcode)),
+                Some(Stop) => trap!(Trap::Stop(Address::new(effective!()))),
+                Some(Privileged) => trap!(Trap::Illegal(machine.fetch(here!()).opcode)),
                 Some(Extracode) => {
-                    machine.registers.set_m(Register::EXTRACODE, effective!());
-                    position = Position::left(here.next_word());
+                    let here = here!();
+                    set_m!(Register::EXTRACODE.index(), effective!());
+                    position = Position::left(here.next_word()).index();
                     trap!(Trap::Extracode(machine.fetch(here).opcode));
                 }
             }
         };
 
         let registers = &mut machine.registers;
-        (registers.acc, registers.rmr, registers.mode) = (acc, rmr, mode);
-        (registers.position, registers.modifier) = (position, modifier);
+        (registers.acc, registers.rmr) = (acc, rmr);
+        registers.mode = Mode::new(usize::from(registers.mode.bits() & !Mode::GROUP) | group);
+        (registers.position, registers.modifier) =
+            (Position::new(position), Address::new(modifier));
         machine.count(budget - remaining);
         pause
     }
@@ -281,11 +315,60 @@ impl Predecoder<Besm6> for Decoder {
     fn has_run(&self, position: usize) -> bool {
         self.decoded[position].operation.is_some()
     }
+
+    #[inline]
+    fn is_unusual(&self, position: usize) -> bool {
+        self.unusual[position]
+    }
 }
 
+#[cold]
+fn decode(machine: &mut Besm6, position: Position) -> Decoded {
+    let Instruction { register, opcode, address } = machine.fetch(position);
+    machine.memory.watch(position.address());
+    Decoded {
+        operation: Some(opcode.operation()),
+        register: register.index() as u8,
+        address: address.index() as u16,
+    }
+}
+
+/// Makes `work` a function of its own, so that the loop around it keeps its values in registers.
+#[inline(never)]
+fn out_of_line(
+    work: impl FnOnce(&mut Besm6, Word, Word, &mut bool) -> Option<Trap>,
+    machine: &mut Besm6,
+    acc: Word,
+    x: Word,
+    unusual: &mut bool,
+) -> Option<Trap> {
+    work(machine, acc, x, unusual)
+}
+
+/// Leaves the results in the machine.
 #[inline(always)]
-fn named(address: Address) -> Register {
-    Register::new(address.index())
+fn arithmetic(
+    operation: Operation,
+    machine: &mut Besm6,
+    acc: Word,
+    x: Word,
+    unusual: &mut bool,
+) -> Option<Trap> {
+    let registers = &mut machine.registers;
+    let (rmr, mode) = (registers.rmr, registers.mode);
+    if let Some(results) = fast_alu::attempt(operation, acc, x, rmr, mode) {
+        (registers.acc, registers.rmr) = results;
+        if matches!(operation, Operation::Add | Operation::Sub | Operation::Rsub)
+            && !mode.normalises()
+        {
+            *unusual = true;
+        }
+        return None;
+    }
+    *unusual = true;
+    let outcome = alu::evaluate(operation, acc, x, rmr, mode);
+    (registers.acc, registers.rmr) = (outcome.acc, outcome.rmr);
+    outcome.trap
 }
 
 #[inline(always)]
@@ -294,13 +377,14 @@ fn add_cyclic(a: u64, b: Word) -> Word {
     Word::new(sum + (sum >> 48))
 }
 
-/// Shifts by the exponent of `count`. The second word catches what falls out.
+/// Shifts by `count` less 64. The second word catches what falls out.
 #[inline(always)]
-fn shift(word: Word, count: Word) -> (Word, Word) {
-    let right_by = |distance: i32| match distance {
-        0.. => Word::new(word.bits() >> distance),
-        _ => Word::new(word.bits() << (-distance).min(48)),
-    };
-    let distance = count.exponent() - 64;
-    (right_by(distance), right_by(if distance > 0 { distance - 48 } else { distance + 48 }))
+fn shift(word: Word, count: i32) -> (Word, Word) {
+    let bits = word.bits();
+    match count - 64 {
+        right @ 0..=48 => (Word::new(bits >> right), Word::new(bits << (48 - right))),
+        left @ -48..0 => (Word::new(bits << -left), Word::new(bits >> (48 + left))),
+        right @ 49.. => (Word::ZERO, Word::new(bits >> (right - 48))),
+        left => (Word::ZERO, Word::new(bits << (-left - 48))),
+    }
 }

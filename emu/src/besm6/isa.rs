@@ -350,6 +350,11 @@ impl Instruction {
         }
     }
 
+    /// The bits of the encoding that are not the address.
+    pub const fn operation_bits(self) -> u32 {
+        if self.opcode.is_long() { 0o7770_0000 } else { 0o7677_0000 }
+    }
+
     /// The 24 bits of the instruction, unless the address is beyond its format.
     pub fn encode(self) -> Option<u32> {
         let address = self.address.index() as u32;

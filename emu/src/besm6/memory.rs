@@ -1,6 +1,7 @@
 //! Core memory, which tells the engines when code that they have cached is overwritten.
 
 use super::{Address, Word};
+use crate::Change;
 
 /// 32,768 words.
 ///
@@ -15,7 +16,7 @@ pub struct Memory {
     pub(super) watched: [bool; Address::COUNT],
     /// What devices, unlike the processor, see at address 0.
     hidden_word: Word,
-    changed: Vec<usize>,
+    changed: Vec<Change>,
 }
 
 impl Memory {
@@ -28,11 +29,17 @@ impl Memory {
     /// Stores a word, unless at address 0. Returns whether that changed watched code.
     #[inline]
     pub fn store(&mut self, address: Address, word: Word) -> bool {
-        if self.watched[address.index()] {
-            return self.store_watched(address, word);
+        !self.store_unwatched(address, word) && self.store_watched(address, word)
+    }
+
+    /// Stores a word if that needs no care, and returns whether it did.
+    #[inline]
+    pub(super) fn store_unwatched(&mut self, address: Address, word: Word) -> bool {
+        let is_plain = !self.watched[address.index()];
+        if is_plain {
+            self.words[address.index()] = word;
         }
-        self.words[address.index()] = word;
-        false
+        is_plain
     }
 
     /// Loads for a device, to which address 0 is a word like any other.
@@ -47,14 +54,6 @@ impl Memory {
         }
         for (offset, &word) in (0..).zip(words) {
             self.store(start.offset(offset), word);
-        }
-    }
-
-    /// Records that the watched word at `address` has changed, for code that wrote it directly.
-    pub fn note_change(&mut self, address: Address) {
-        if address != Address::ZERO {
-            self.watched[address.index()] = false;
-            self.changed.push(address.index());
         }
     }
 
@@ -74,10 +73,8 @@ impl Memory {
     }
 
     #[inline]
-    pub(super) fn take_changed(&mut self, addresses: &mut Vec<usize>) {
-        if !self.changed.is_empty() {
-            addresses.append(&mut self.changed);
-        }
+    pub(super) fn take_changed(&mut self) -> Option<Change> {
+        self.changed.pop()
     }
 
     /// The lowest address at which the two memories differ.
@@ -100,8 +97,9 @@ impl Memory {
     fn store_watched(&mut self, address: Address, word: Word) -> bool {
         let changes = address != Address::ZERO && self.load(address) != word;
         if changes {
+            self.changed.push(Change { address: address.index(), old: self.load(address).bits() });
             self.words[address.index()] = word;
-            self.note_change(address);
+            self.watched[address.index()] = false;
         }
         changes
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::interpreter::Decoder;
 use super::{Address, Instruction, Memory, Mode, Opcode, Position, Register, Word, reference};
 use crate::image::Image;
-use crate::{Difference, Machine};
+use crate::{Change, Difference, Machine};
 
 /// A BESM-6 processor in user mode, with its memory.
 #[derive(Clone)]
@@ -159,8 +159,8 @@ impl Machine for Besm6 {
     }
 
     #[inline]
-    fn take_changed_code(&mut self, addresses: &mut Vec<usize>) {
-        self.memory.take_changed(addresses);
+    fn take_changed_code(&mut self) -> Option<Change> {
+        self.memory.take_changed()
     }
 
     fn first_difference(&self, other: &Self) -> Option<Difference> {

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::alu::{self, Number, Outcome};
+use super::alu::{self, Outcome};
 use super::{Address, Besm6, Group, Instruction, Mode, Operation, Position, Register, Trap, Word};
 
 pub(super) fn step(machine: &mut Besm6) -> Result<(), Trap> {
@@ -38,11 +38,10 @@ impl Besm6 {
         let (acc, rmr, mode) = (self.registers.acc, self.registers.rmr, self.registers.mode);
         let m = self.registers.m(register);
         let effective = address + m;
-        let x = self.memory.load(effective);
-        let (a, b) = (Number::from(acc), Number::from(x));
-        // Shifts and exponent changes count from 64.
-        let x_count = x.exponent() - 64;
-        let n_count = (effective.index() % 128) as i32 - 64;
+        // An address that is a count stands in for an operand with that exponent.
+        let count = Word::from_parts(effective.index() as i32, 0);
+        let x = if operation.takes_operand() { self.memory.load(effective) } else { count };
+        let arithmetic = || alu::evaluate(operation, acc, x, rmr, mode);
         let named = Register::new(effective.index());
         let second = Register::new(address.index());
 
@@ -64,21 +63,15 @@ impl Besm6 {
             }
             Xta => self.set(Logical, (x, rmr)),
 
-            Add => self.accept(Additive, alu::add(a, b, rmr, mode))?,
-            Sub => self.accept(Additive, alu::add(a, b.negated(), rmr, mode))?,
-            Rsub => self.accept(Additive, alu::add(a.negated(), b, rmr, mode))?,
-            Amx => {
-                self.accept(Additive, alu::add(a.magnitude(), b.magnitude().negated(), rmr, mode))?
+            Add | Sub | Rsub | Amx | Avx => self.accept(Additive, arithmetic())?,
+            Mul | Div | EaddX | EsubX | EaddN | EsubN => {
+                self.accept(Multiplicative, arithmetic())?
             }
-            Avx => {
-                self.accept(Additive, alu::scale(if x.bit(41) { a.negated() } else { a }, 0, mode))?
+            Yta if mode.group() == Some(Logical) => self.registers.acc = rmr,
+            Yta => {
+                self.accept(Multiplicative, arithmetic())?;
+                self.registers.mode = mode;
             }
-            Mul => self.accept(Multiplicative, alu::multiply(acc, x, rmr, mode))?,
-            Div => self.accept(Multiplicative, alu::divide(acc, x, rmr, mode))?,
-            EaddX => self.accept(Multiplicative, alu::scale(a, x_count, mode))?,
-            EsubX => self.accept(Multiplicative, alu::scale(a, -x_count, mode))?,
-            EaddN => self.accept(Multiplicative, alu::scale(a, n_count, mode))?,
-            EsubN => self.accept(Multiplicative, alu::scale(a, -n_count, mode))?,
 
             Aax => self.set(Logical, (acc & x, Word::ZERO)),
             Aox => self.set(Logical, (acc | x, Word::ZERO)),
@@ -95,25 +88,10 @@ impl Besm6 {
                 let below = Word::new(acc.bits() << place);
                 self.set(Logical, (alu::add_cyclic(Word::new(place.into()), x), below));
             }
-            Asx => self.set(Logical, alu::shift(acc, x_count)),
-            Asn => self.set(Logical, alu::shift(acc, n_count)),
+            Asx | Asn => self.set(Logical, alu::shift(acc, x.exponent() - 64)),
 
-            Xtr => self.registers.mode = Mode::new(x.exponent() as usize),
-            Ntr => self.registers.mode = Mode::new(effective.index()),
-            Rte => {
-                let selected = i32::from(mode.bits()) & effective.index() as i32;
-                self.set(Logical, (Word::from_parts(selected, 0), rmr));
-            }
-            Yta if mode.group() == Some(Logical) => self.registers.acc = rmr,
-            Yta => {
-                let low = Number { mantissa: (rmr & Word::FRACTION).mantissa(), ..a };
-                let outcome = alu::scale(low, n_count, mode);
-                self.registers.acc = outcome.acc;
-                if let Some(trap) = outcome.trap {
-                    self.registers.rmr = outcome.rmr;
-                    return Err(trap);
-                }
-            }
+            Xtr | Ntr => self.registers.mode = Mode::new(x.exponent() as usize),
+            Rte => self.set(Logical, (Word::from_parts(mode.bits().into(), 0) & x, rmr)),
 
             Ati => self.registers.set_m(named, acc.address()),
             Sti if named == Register::STACK => {

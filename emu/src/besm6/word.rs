@@ -144,6 +144,11 @@ impl Address {
         self.0 as usize % Self::COUNT
     }
 
+    /// The same as [`Address::index`], for arithmetic that will be masked anyway.
+    pub(super) const fn bits(self) -> usize {
+        self.0 as usize
+    }
+
     /// The address `words` further on.
     #[must_use]
     pub const fn offset(self, words: isize) -> Self {

@@ -1,91 +1,128 @@
 //! Arithmetic as inline code, specialised on the mode.
 //!
-//! The method is that of [`fast_alu`], which also takes the cases that the inline code declines,
-//! and all of division.
+//! The method is that of [`fast_alu`]. What the inline code declines goes to the interpreter, or,
+//! where that is known to happen, to the host's own code, as does all of division.
 
-use bezam_emu::besm6::fast_alu::{self, GUARD_BITS, UNGUARDED};
+use bezam_emu::besm6::fast_alu::{self, GUARD_BITS};
 use bezam_emu::besm6::{Besm6, Group, Mode, Operation, Trap, Word, layout};
 use cranelift_codegen::ir::types::I64;
 
+use super::FRACTION;
 use super::flow::Cursor;
 use super::key::Reason;
-use super::{FRACTION, MANTISSA};
+use super::lazy::{Accumulator, LowOrder, Number, SPARE, Tail};
+use crate::Optimisation;
 use crate::builder::Path;
 use crate::value::{Flag, Int};
 
 const GUARD: i64 = GUARD_BITS as i64;
+const SIGN: i64 = 1 << 40;
 
 impl<'a> Cursor<'a, '_> {
-    pub(super) fn arithmetic(&mut self, x: Int<'a>, group: Group) {
+    /// Returns whether control goes on.
+    pub(super) fn arithmetic(&mut self, x: Int<'a>, group: Group) -> bool {
         use Operation::*;
-        let (acc, rmr, mode) = (self.state.acc, self.state.rmr, self.node.key.mode);
-        let (a, b) = (Number::from(acc), Number::from(x));
-        let attempt = match self.node.instruction.opcode.operation() {
-            Add => add(a, b, rmr, mode),
-            Sub => add(a, b.negated(), rmr, mode),
-            Rsub => add(a.negated(), b, rmr, mode),
-            Amx => add(a.magnitude(), b.magnitude().negated(), rmr, mode),
-            Avx => scale(
-                Number { mantissa: b.mantissa.lt(0).select(-a.mantissa, a.mantissa), ..a },
-                0.into(),
-                mode,
-            ),
-            Mul => multiply(acc, x, rmr, mode),
-            EaddX | EaddN => scale(a, b.exponent - 64, mode),
-            EsubX | EsubN => scale(a, -b.exponent + 64, mode),
-            _ => Attempt { acc, rmr, failed: Flag::Known(true) },
+        let (operation, mode) = (self.node.instruction.opcode.operation(), self.node.key.mode);
+        let expects_integers =
+            !mode.normalises() && self.has(Optimisation::IntegerSums) && !self.expects_unusual();
+        let attempt = match operation {
+            Add | Sub | Rsub if expects_integers => {
+                integer_sum(operation, self.state.acc.word(), x)
+            }
+            Div => Attempt {
+                acc: self.state.acc,
+                rmr: self.state.rmr,
+                failures: [Flag::Known(true); 2],
+            },
+            _ => {
+                let (a, b, top) = (self.state.acc.number(), Number::from(x), self.state.rmr.top());
+                // With one bit of room, the mantissa +1 can be held.
+                let (p, q) = (a.mantissa >> 1, b.mantissa >> 1);
+                let scale = |mantissa, change| {
+                    Guarded::exact(mantissa, a.exponent + change).finish(0.into(), mode)
+                };
+                match operation {
+                    Add => add(p, a.exponent, q, b.exponent).finish(top, mode),
+                    Sub => add(p, a.exponent, -q, b.exponent).finish(top, mode),
+                    Rsub => add(-p, a.exponent, q, b.exponent).finish(top, mode),
+                    Amx => add(p.abs(), a.exponent, -q.abs(), b.exponent).finish(top, mode),
+                    Mul => multiply(a, b, mode).finish(top, mode),
+                    Avx => scale(b.mantissa.lt(0).select(-p, p), 0.into()),
+                    EaddX | EaddN => scale(p, b.exponent - 64),
+                    _ => scale(p, Int::Known(64) - b.exponent),
+                }
+            }
         };
-        let (acc, rmr) = self.settle(attempt, x);
-        self.set(group, acc, rmr);
+        let goes_on = self.settle(attempt, x);
+        self.state.group = Int::Known(group as i64);
+        goes_on
     }
 
     /// YTA, which is arithmetic unless the group is the logical one.
-    pub(super) fn read_low_order(&mut self, count: Int<'a>) {
-        let (rmr, is_logical) = (self.state.rmr, self.state.group.eq(Group::Logical as i64));
-        let low = Number { mantissa: rmr & FRACTION, ..Number::from(self.state.acc) };
-        let scaled = scale(low, (count >> 41) - 64, self.node.key.mode);
-        let attempt = Attempt {
-            acc: is_logical.select(rmr, scaled.acc),
-            rmr,
-            failed: !is_logical & scaled.failed,
-        };
-        self.state.acc = self.settle(attempt, count).0;
-    }
-
-    /// The accumulator and low-order register, from the attempt or else from the host.
-    fn settle(&self, attempt: Attempt<'a>, x: Int<'a>) -> (Int<'a>, Int<'a>) {
-        let builder = self.builder;
-        match attempt.failed {
-            Flag::Known(false) => (attempt.acc, attempt.rmr),
-            Flag::Known(true) => self.ask_host(x, Path::Common),
-            failed => {
-                let (slow, done) = (builder.block(Path::Rare, 0), builder.block(Path::Common, 2));
-                builder.branch(failed, slow, done, &[attempt.acc, attempt.rmr]);
-                builder.enter(slow);
-                builder.jump(done, &<[_; 2]>::from(self.ask_host(x, Path::Rare)));
-                let results = builder.enter(done);
-                (results[0], results[1])
-            }
+    pub(super) fn read_low_order(&mut self, count: Int<'a>) -> bool {
+        let (rmr, is_logical) = (self.state.rmr.word(), self.state.group.eq(Group::Logical as i64));
+        let exponent = self.state.acc.number().exponent + (count >> 41) - 64;
+        let mut attempt = Guarded::exact((rmr & FRACTION) << GUARD, exponent)
+            .finish(0.into(), self.node.key.mode);
+        if !matches!(is_logical, Flag::Known(false)) {
+            attempt.acc = Accumulator::Word(is_logical.select(rmr, attempt.acc.word()));
+            attempt.failures = attempt.failures.map(|failure| failure & !is_logical);
         }
+        self.settle(Attempt { rmr: self.state.rmr, ..attempt }, count)
     }
 
-    fn ask_host(&self, x: Int<'a>, path: Path) -> (Int<'a>, Int<'a>) {
+    /// Takes the results from the attempt, or else from the interpreter or the host.
+    fn settle(&mut self, mut attempt: Attempt<'a>, x: Int<'a>) -> bool {
         let builder = self.builder;
-        let operation = Int::Known(self.node.instruction.opcode.operation() as i64);
-        let reason = builder.call_host(
-            evaluate as _,
-            &[builder.machine(), operation, self.state.acc, x, self.state.rmr],
-        );
+        let operation = self.node.instruction.opcode.operation();
+        if operation == Operation::Div {
+            let results = self.ask_host(x, Path::Common);
+            self.take_words(results);
+        } else if self.node.habits.is_unusual {
+            let (slow, done) = (builder.block(Path::Rare, 0), builder.block(Path::Common, 2));
+            let [first, second] = attempt.failures;
+            builder.branch(first | second, slow, done, &[attempt.acc.word(), attempt.rmr.word()]);
+            builder.enter(slow);
+            builder.jump(done, &self.ask_host(x, Path::Rare));
+            let results = builder.enter(done);
+            self.take_words([results[0], results[1]]);
+        } else {
+            let leave = || {
+                let mut before = self.at_start();
+                // The interpreter is about to overwrite the rest.
+                if operation != Operation::Yta {
+                    before.state.rmr = LowOrder::Word(before.state.rmr.top());
+                }
+                before.leave_unexecuted(Reason::Interpret);
+            };
+            if !builder.fork_any(&attempt.failures, leave) {
+                return false;
+            }
+            (self.state.acc, self.state.rmr) = (attempt.acc, attempt.rmr);
+        }
+        true
+    }
+
+    fn take_words(&mut self, [acc, rmr]: [Int<'a>; 2]) {
+        (self.state.acc, self.state.rmr) = (Accumulator::Word(acc), LowOrder::Word(rmr));
+    }
+
+    fn ask_host(&self, x: Int<'a>, path: Path) -> [Int<'a>; 2] {
+        let builder = self.builder;
         let mut after = self.branch();
-        after.state.acc = builder.load(I64, layout::ACC, 0);
-        after.state.rmr = builder.load(I64, layout::RMR, 0);
+        let operation = Int::Known(self.node.instruction.opcode.operation() as i64);
+        let arguments =
+            [builder.machine(), operation, after.state.acc.word(), x, after.state.rmr.word()];
+        let reason = builder.call_host(evaluate as _, &arguments);
+        let results = [layout::ACC, layout::RMR].map(|offset| builder.load(I64, offset, 0));
+        after.take_words(results);
 
         let (trapped, done) = (builder.block(Path::Rare, 0), builder.block(path, 0));
         builder.branch(reason.ne(0), trapped, done, &[]);
         builder.enter(trapped);
         after.leave(self.node.key.next(), reason, 0.into());
         builder.enter(done);
-        (after.state.acc, after.state.rmr)
+        results
     }
 }
 
@@ -107,125 +144,121 @@ extern "C" fn evaluate(
     }
 }
 
-/// Results that hold unless the inline code has `failed`.
+/// Results that hold unless one of the `failures` does.
 struct Attempt<'a> {
-    acc: Int<'a>,
-    rmr: Int<'a>,
-    failed: Flag<'a>,
+    acc: Accumulator<'a>,
+    rmr: LowOrder<'a>,
+    failures: [Flag<'a>; 2],
 }
 
-#[derive(Clone, Copy)]
-struct Number<'a> {
-    mantissa: Int<'a>,
-    exponent: Int<'a>,
-}
-
-impl<'a> From<Int<'a>> for Number<'a> {
-    fn from(word: Int<'a>) -> Self {
-        Self { mantissa: word << 23 >> 23, exponent: word >> 41 }
+fn integer_sum<'a>(operation: Operation, acc: Int<'a>, x: Int<'a>) -> Attempt<'a> {
+    let mantissa = |word: Int<'a>| word << SPARE >> SPARE;
+    // With its sign inverted a mantissa is a plain binary number, so a carry shows in the exponent.
+    let sum = match operation {
+        Operation::Add => (acc ^ SIGN) + mantissa(x),
+        Operation::Sub => (acc ^ SIGN) - mantissa(x),
+        _ => (x ^ SIGN) - mantissa(acc),
+    };
+    let failed = (sum ^ acc | acc ^ x).ushr(41).ne(0);
+    Attempt {
+        acc: Accumulator::Word(sum ^ SIGN),
+        rmr: LowOrder::Word(0.into()),
+        failures: [failed, Flag::Known(false)],
     }
 }
 
-impl Number<'_> {
-    fn negated(self) -> Self {
-        Self { mantissa: -self.mantissa, ..self }
-    }
-
-    fn magnitude(self) -> Self {
-        Self { mantissa: self.mantissa.abs(), ..self }
+/// The mantissas have [`GUARD`] bits below them.
+fn add<'a>(a: Int<'a>, a_exponent: Int<'a>, b: Int<'a>, b_exponent: Int<'a>) -> Guarded<'a> {
+    let swap = a_exponent.lt(b_exponent);
+    let (large, small) = (swap.select(b, a), swap.select(a, b));
+    let exponent = swap.select(b_exponent, a_exponent);
+    let distance = exponent - swap.select(a_exponent, b_exponent);
+    let sum = large + (small >> distance.min(63));
+    Guarded {
+        high: sum,
+        tail: Tail::Sum { sum, small: small >> GUARD, distance },
+        exponent,
+        is_zero: Flag::Known(false),
     }
 }
 
-fn add<'a>(a: Number<'a>, b: Number<'a>, rmr: Int<'a>, mode: Mode) -> Attempt<'a> {
-    // Without normalising the operands are nearly always integers, which share an exponent.
-    if !mode.normalises() && a.exponent.known().is_none() && b.exponent.known().is_none() {
-        let sum = a.mantissa + b.mantissa;
-        let unusual = (sum + (1 << 40)).ushr(41) | (a.exponent ^ b.exponent);
-        return Attempt {
-            acc: a.exponent << 41 | sum & MANTISSA,
-            rmr: 0.into(),
-            failed: unusual.ne(0),
-        };
-    }
-
-    let swap = a.exponent.lt(b.exponent);
-    let (large, small) = (swap.select(b.mantissa, a.mantissa), swap.select(a.mantissa, b.mantissa));
-    let distance = (a.exponent - b.exponent).abs();
-    let high = (large << GUARD) + (small << GUARD >> distance.min(63));
-    let is_far = distance.gt(40);
-    let low = is_far.select(small >> (distance - 40).min(63), small << (-distance + 40)) & FRACTION;
+fn multiply<'a>(a: Number<'a>, b: Number<'a>, mode: Mode) -> Guarded<'a> {
+    let is_zero = match mode.normalises() {
+        // Normalising finds a zero product by itself.
+        true => Flag::Known(false),
+        false => (a.mantissa | a.exponent).eq(0).select(0, b.mantissa | b.exponent).eq(0),
+    };
+    let high = a.mantissa.mul_high(b.mantissa);
     Guarded {
         high,
-        low: high >> GUARD << 40 | low,
-        exponent: swap.select(b.exponent, a.exponent),
-        lost: is_far.select(small, low),
-    }
-    .finish(rmr, Flag::Known(false), mode)
-}
-
-fn multiply<'a>(acc: Int<'a>, x: Int<'a>, rmr: Int<'a>, mode: Mode) -> Attempt<'a> {
-    let (a, b) = (Number::from(acc), Number::from(x));
-    let low = a.mantissa * b.mantissa;
-    // Normalising finds a zero product by itself.
-    let is_zero = if mode.normalises() { Flag::Known(false) } else { acc.min(x).eq(0) };
-    Guarded {
-        high: (acc << 23).mul_high(x << 23),
-        low,
+        tail: Tail::Product(a.mantissa, b.mantissa),
         exponent: a.exponent + b.exponent - 64,
-        lost: low & FRACTION,
+        is_zero,
     }
-    .finish(rmr, is_zero, mode)
 }
 
-fn scale<'a>(a: Number<'a>, change: Int<'a>, mode: Mode) -> Attempt<'a> {
-    Guarded {
-        high: a.mantissa << GUARD,
-        low: 0.into(),
-        exponent: a.exponent + change,
-        lost: 0.into(),
-    }
-    .finish(0.into(), Flag::Known(false), mode)
-}
-
-/// Two overlapping views of a result that is not yet normalised.
+/// A result that is not yet normalised.
 struct Guarded<'a> {
     /// The carry, the mantissa and the guard bits.
     high: Int<'a>,
-    /// The 40 low-order bits, below at least the last bit of the mantissa.
-    low: Int<'a>,
+    tail: Tail<'a>,
     exponent: Int<'a>,
-    /// Not zero if the result is inexact.
-    lost: Int<'a>,
+    /// The result is machine zero, whatever the mode.
+    is_zero: Flag<'a>,
 }
 
 impl<'a> Guarded<'a> {
-    fn finish(self, rmr: Int<'a>, mut is_zero: Flag<'a>, mode: Mode) -> Attempt<'a> {
-        let Self { high, low, exponent, lost } = self;
+    fn exact(high: Int<'a>, exponent: Int<'a>) -> Self {
+        Self { high, tail: Tail::Zero, exponent, is_zero: Flag::Known(false) }
+    }
+
+    /// `top` is the top of the old low-order register.
+    fn finish(self, top: Int<'a>, mode: Mode) -> Attempt<'a> {
+        let Self { high, tail, exponent, mut is_zero } = self;
         let sign_changes = high ^ high << 1;
-        let mut trouble = Int::Known(0);
+        let mut lacks_bits = Flag::Known(false);
         // 0 after a carry, 1 for a normal result.
         let shift = if mode.normalises() {
-            let shift = (sign_changes | 1).leading_zeros();
-            let unguarded = low & UNGUARDED as i64;
-            trouble = shift.gt(GUARD + 1).select(unguarded, 0);
-            is_zero = (high | unguarded).eq(0);
+            is_zero = high.eq(0);
+            let shift = sign_changes.leading_zeros();
+            lacks_bits = self.needs_unguarded_bits(shift);
             shift
         } else {
             sign_changes.ushr(63) ^ 1
         };
-        let exponent = exponent + 1 - shift;
-        let mut mantissa = (high << shift).ushr(GUARD + 1);
-        if mode.rounds() && lost.known() != Some(0) {
-            let dropped = shift.eq(0).select(low & 1 << 40, 0);
-            let entered = mantissa & ((Int::Known(1) << shift) - 1).ushr(1);
-            mantissa = mantissa | ((lost | dropped).ne(0) & entered.eq(0)).select(1, 0);
+        let exponent = is_zero.select(0, exponent + 1 - shift);
+        let mut mantissa = high << shift & -1 << SPARE;
+        if mode.rounds() && !matches!(tail, Tail::Zero) {
+            mantissa = mantissa | self.rounding(mantissa, shift);
         }
-        let low_order =
-            if low.known() == Some(0) { low } else { (low << shift).ushr(1) & FRACTION };
         Attempt {
-            acc: is_zero.select(0, exponent << 41 | mantissa),
-            rmr: is_zero.select(rmr & !FRACTION, low_order),
-            failed: is_zero.select(0, trouble | exponent.ushr(7)).ne(0),
+            acc: Accumulator::Number(Number { mantissa, exponent }),
+            rmr: LowOrder::Remainder { tail, shift, kept: is_zero.select(top, 0) },
+            failures: [exponent.above(127), lacks_bits],
         }
+    }
+
+    /// Whether normalising by `shift` might bring in bits that lie below the guard bits.
+    fn needs_unguarded_bits(&self, shift: Int<'a>) -> Flag<'a> {
+        let unguarded = match self.tail {
+            Tail::Zero => return Flag::Known(false),
+            Tail::Sum { small, distance, .. } => distance.gt(GUARD).select(small, 0),
+            Tail::Product(a, b) => a.eq(0).select(0, b),
+        };
+        shift.gt(GUARD + 1).select(unguarded, 0).ne(0)
+    }
+
+    /// The last bit of a mantissa, if the result is inexact and no one has entered from below.
+    fn rounding(&self, mantissa: Int<'a>, shift: Int<'a>) -> Int<'a> {
+        let lost = match self.tail {
+            // Bits are lost unless shifting the mantissa back restores it.
+            Tail::Sum { small, distance, .. } => {
+                distance.gt(40).select(small, small ^ small >> distance << distance)
+            }
+            other => other.bits() & FRACTION,
+        };
+        let dropped = shift.eq(0).select(self.high & 1 << GUARD, 0);
+        let entered = mantissa.ushr(SPARE) & ((Int::Known(1) << shift) - 1).ushr(1);
+        entered.eq(0).select(lost | dropped, 0).ne(0).select(1 << SPARE, 0)
     }
 }

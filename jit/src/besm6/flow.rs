@@ -1,31 +1,31 @@
 //! Walks a region's graph, carrying what is known about the guest's registers along each edge.
 //!
-//! Where only one edge enters a node, constants and the instruction count flow on at translation
-//! time. Where several meet, the registers become SSA variables.
+//! Where only one edge enters a node, constants, lazy values and the instruction count flow on at
+//! translation time. Where several meet, the registers become parameters of a block.
 
 use std::cell::{OnceCell, RefCell};
 
 use bezam_emu::besm6::{Register, layout};
 use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::types::I16;
-use cranelift_frontend::Variable;
 
 use super::key::{Key, Reason, exit_code};
+use super::lazy::{Accumulator, LowOrder};
 use super::region::{Node, Region};
-use crate::Options;
 use crate::builder::{Builder, Path};
 use crate::value::Int;
+use crate::{Optimisation, Options};
 
 /// The guest's state at one point of the code being emitted.
 #[derive(Clone, Copy)]
 pub struct State<'a> {
-    pub acc: Int<'a>,
-    pub rmr: Int<'a>,
+    pub acc: Accumulator<'a>,
+    pub rmr: LowOrder<'a>,
     /// The group bits of the mode.
     pub group: Int<'a>,
     /// The machine's own copy is zero while a region runs.
     pub modifier: Int<'a>,
-    /// Index registers that have been read or written since the last join.
+    /// The index registers that are at hand. The machine's own copies are always right.
     m: [Option<Int<'a>>; 16],
     budget: Int<'a>,
     /// Instructions completed but not yet taken from the budget.
@@ -37,22 +37,25 @@ pub struct Cursor<'a, 'r> {
     pub builder: &'a Builder<'a>,
     pub node: &'r Node,
     pub state: State<'a>,
+    /// The modifier that the instruction started with.
+    modifier: Int<'a>,
     flow: &'r Flow<'a, 'r>,
 }
 
 struct Flow<'a, 'r> {
     region: &'r Region,
     options: &'r Options,
-    m: [Variable; 16],
-    /// The accumulator, low-order register, group, modifier and budget.
-    others: [Variable; 5],
     joins: Vec<OnceCell<Block>>,
-    /// Blocks to be filled. A join has no state: it starts from the variables.
+    /// Blocks to be filled. A join has no state: it starts from its parameters.
     pending: RefCell<Vec<(usize, Block, Option<State<'a>>)>>,
 }
 
 /// Where the current block goes on: a node that nothing else enters, or nowhere.
 pub type Onward = Option<usize>;
+
+/// A join takes the accumulator, low-order register, group and budget. Then come the modifier, if
+/// there may be one, and the index registers that the node keeps.
+const JOIN_PARAMETERS: usize = 4;
 
 pub fn translate<'a>(
     region: &Region,
@@ -60,59 +63,100 @@ pub fn translate<'a>(
     carried: &[Int<'a>],
     options: &Options,
 ) {
-    let flow = Flow {
-        region,
-        options,
-        m: std::array::from_fn(|_| builder.variable()),
-        others: std::array::from_fn(|_| builder.variable()),
-        joins: vec![OnceCell::new(); region.nodes.len()],
-        pending: RefCell::default(),
-    };
-    let mut entry = State::new([carried[0], carried[1], carried[2], 0.into(), builder.budget()]);
+    let joins = vec![OnceCell::new(); region.nodes.len()];
+    let flow = Flow { region, options, joins, pending: RefCell::default() };
+    let mut entry = State::new(&[carried[0], carried[1], carried[2], builder.budget()]);
     if region.nodes[0].key.modified {
         entry.modifier = builder.load(I16, layout::MODIFIER, 0);
         builder.store(I16, layout::MODIFIER, 0, 0);
     }
-    let mut cursor = Cursor { builder, node: &region.nodes[0], state: entry, flow: &flow };
-    cursor.reload_index_registers();
+    let mut cursor = Cursor {
+        builder,
+        node: &region.nodes[0],
+        state: entry,
+        modifier: entry.modifier,
+        flow: &flow,
+    };
 
     let mut onward = cursor.follow_edge(0);
     loop {
         while let Some(index) = onward {
-            cursor.node = &region.nodes[index];
+            (cursor.node, cursor.modifier) = (&region.nodes[index], cursor.state.modifier);
             onward = if cursor.has_budget(index) { cursor.instruction() } else { None };
         }
         let Some((index, block, state)) = flow.pending.borrow_mut().pop() else { return };
-        builder.enter(block);
-        cursor.state = state.unwrap_or_else(|| cursor.state_at_join(index));
+        let parameters = builder.enter(block);
+        cursor.state = state.unwrap_or_else(|| State::at_join(&region.nodes[index], &parameters));
         onward = Some(index);
     }
 }
 
 impl<'a> State<'a> {
-    fn new([acc, rmr, group, modifier, budget]: [Int<'a>; 5]) -> Self {
-        Self { acc, rmr, group, modifier, m: [None; 16], budget, completed: 0 }
+    fn new(values: &[Int<'a>]) -> Self {
+        let (acc, rmr) = (Accumulator::Word(values[0]), LowOrder::Word(values[1]));
+        Self {
+            acc,
+            rmr,
+            group: values[2],
+            modifier: 0.into(),
+            m: [None; 16],
+            budget: values[3],
+            completed: 0,
+        }
+    }
+
+    fn at_join(node: &Node, parameters: &[Int<'a>]) -> Self {
+        let mut state = Self::new(parameters);
+        let mut rest = parameters[JOIN_PARAMETERS..].iter().copied();
+        if node.key.modified {
+            state.modifier = rest.next().expect("the join takes a modifier");
+        }
+        for (register, value) in node.kept_registers().zip(rest) {
+            state.m[register.index()] = Some(value);
+        }
+        state
+    }
+
+    fn carried(&mut self) -> [Int<'a>; 3] {
+        [self.acc.word(), self.rmr.word(), self.group]
+    }
+
+    fn budget(&self) -> Int<'a> {
+        self.budget - self.completed
     }
 }
 
 impl<'a> Cursor<'a, '_> {
+    pub fn has(&self, optimisation: Optimisation) -> bool {
+        self.flow.options.has(optimisation)
+    }
+
+    /// Whether the instruction has been seen to leave its quickest path.
+    pub fn expects_unusual(&self) -> bool {
+        self.node.habits.is_unusual && self.has(Optimisation::SideExits)
+    }
+
     /// A cursor for a path that branches off here.
     pub fn branch(&self) -> Self {
         Self { ..*self }
+    }
+
+    /// The same, for undoing an instruction that has so far only taken its modifier.
+    pub fn at_start(&self) -> Self {
+        Self { state: State { modifier: self.modifier, ..self.state }, ..*self }
     }
 
     pub fn m(&mut self, register: Register) -> Int<'a> {
         if register == Register::ZERO {
             return 0.into();
         }
-        *self.state.m[register.index()]
-            .get_or_insert_with(|| self.builder.get(self.flow.m[register.index()]))
+        let load = || self.builder.load(I16, layout::M, register.index() as i64);
+        *self.state.m[register.index()].get_or_insert_with(load)
     }
 
     pub fn set_m(&mut self, register: Register, value: Int<'a>) {
         if register != Register::ZERO {
             self.builder.store(I16, layout::M, register.index() as i64, value);
-            self.builder.set(self.flow.m[register.index()], value);
             self.state.m[register.index()] = Some(value);
         }
     }
@@ -131,7 +175,7 @@ impl<'a> Cursor<'a, '_> {
             None => {
                 self.builder.store(I16, layout::M, number & 0o17, value);
                 self.builder.store(I16, layout::M, 0, 0);
-                self.reload_index_registers();
+                self.state.m = [None; 16];
             }
         }
     }
@@ -139,6 +183,12 @@ impl<'a> Cursor<'a, '_> {
     /// Completes the instruction and goes on at `key`, which `expected` may be the node for.
     pub fn go_to(&mut self, key: Int<'a>, expected: Option<usize>) -> Onward {
         self.state.completed += 1;
+        if !self.has(Optimisation::Unpacked) {
+            self.state.acc = Accumulator::Word(self.state.acc.word());
+        }
+        if !self.has(Optimisation::LazyLowOrder) {
+            self.state.rmr.word();
+        }
         let Some(index) = expected else {
             self.chain(key);
             return None;
@@ -159,32 +209,32 @@ impl<'a> Cursor<'a, '_> {
     }
 
     /// Completes the instruction and returns to the dispatcher.
-    pub fn complete_and_leave(&mut self, reason: Reason, detail: Int<'a>) {
+    pub fn complete_and_leave(&mut self) {
         self.state.completed += 1;
-        self.leave(self.node.key.next(), reason.to_int(), detail);
+        self.leave(self.node.key.next(), Reason::Untranslated.to_int(), 0.into());
+    }
+
+    /// Returns to the dispatcher with the instruction still to do.
+    pub fn leave_unexecuted(&self, reason: Reason) {
+        self.leave(self.node.key, reason.to_int(), 0.into());
     }
 
     /// Returns to the dispatcher, without counting the instruction.
     pub fn leave(&self, key: Key, reason: Int<'a>, detail: Int<'a>) {
-        let (budget, carried) = self.prepare_exit();
-        self.builder.leave(exit_code(key, reason, detail), budget, &carried);
+        let carried = self.prepare_exit();
+        self.builder.leave(exit_code(key, reason, detail), self.state.budget(), &carried);
     }
 
     fn chain(&self, key: Int<'a>) {
-        let (budget, carried) = self.prepare_exit();
-        self.builder.chain(key, budget, &carried);
+        let carried = self.prepare_exit();
+        self.builder.chain(key, self.state.budget(), &carried);
     }
 
-    fn prepare_exit(&self) -> (Int<'a>, [Int<'a>; 3]) {
-        let State { acc, rmr, group, modifier, .. } = self.state;
-        if modifier.known() != Some(0) {
-            self.builder.store(I16, layout::MODIFIER, 0, modifier);
+    fn prepare_exit(&self) -> [Int<'a>; 3] {
+        if self.state.modifier.known() != Some(0) {
+            self.builder.store(I16, layout::MODIFIER, 0, self.state.modifier);
         }
-        (self.budget(), [acc, rmr, group])
-    }
-
-    fn budget(&self) -> Int<'a> {
-        self.state.budget - self.state.completed
+        { self.state }.carried()
     }
 
     /// No path from one test of the budget to the next is longer than the region.
@@ -194,42 +244,25 @@ impl<'a> Cursor<'a, '_> {
             false if index == 0 || self.node.heads_loop => self.flow.region.nodes.len() as i64,
             false => return true,
         };
-        let leave = || self.leave(self.node.key, Reason::Budget.to_int(), 0.into());
-        self.builder.fork(self.budget().lt(needed), Path::Rare, leave)
+        let is_short = self.state.budget.lt(needed + self.state.completed);
+        self.builder.fork(is_short, Path::Rare, || self.leave_unexecuted(Reason::Budget))
     }
 
-    fn follow_edge(&self, index: usize) -> Onward {
-        if self.flow.region.nodes[index].arrivals == 1 {
+    fn follow_edge(&mut self, index: usize) -> Onward {
+        let node = &self.flow.region.nodes[index];
+        if node.arrivals == 1 {
             return Some(index);
         }
-        let State { acc, rmr, group, modifier, .. } = self.state;
-        for (variable, value) in
-            self.flow.others.into_iter().zip([acc, rmr, group, modifier, self.budget()])
-        {
-            self.builder.set(variable, value);
-        }
+        let mut arguments = self.state.carried().to_vec();
+        arguments.push(self.state.budget());
+        arguments.extend(node.key.modified.then_some(self.state.modifier));
+        arguments.extend(node.kept_registers().map(|register| self.m(register)));
         let block = *self.flow.joins[index].get_or_init(|| {
-            let block = self.builder.block(Path::Common, 0);
+            let block = self.builder.block(Path::Common, arguments.len());
             self.flow.pending.borrow_mut().push((index, block, None));
             block
         });
-        self.builder.jump(block, &[]);
+        self.builder.jump(block, &arguments);
         None
-    }
-
-    fn state_at_join(&self, index: usize) -> State<'a> {
-        let [acc, rmr, group, modifier, budget] = self.flow.others;
-        let get = |variable| self.builder.get(variable);
-        let modifier =
-            if self.flow.region.nodes[index].key.modified { get(modifier) } else { 0.into() };
-        State::new([get(acc), get(rmr), get(group), modifier, get(budget)])
-    }
-
-    /// Loads that nothing uses cost nothing at run time.
-    fn reload_index_registers(&mut self) {
-        for (number, &variable) in (0..).zip(&self.flow.m).skip(1) {
-            self.builder.set(variable, self.builder.load(I16, layout::M, number));
-        }
-        self.state.m = [None; 16];
     }
 }

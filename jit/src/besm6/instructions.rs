@@ -2,11 +2,14 @@
 
 use std::mem;
 
-use bezam_emu::besm6::{Group, Instruction, Mode, Operation, Register, Word, fast_alu, layout};
+use bezam_emu::besm6::{
+    Address, Besm6, Group, Instruction, Mode, Operation, Register, Word, fast_alu, layout,
+};
 use cranelift_codegen::ir::types::{I8, I64};
 
 use super::flow::{Cursor, Onward};
 use super::key::Reason;
+use super::lazy::{Accumulator, LowOrder, shift_right};
 use super::region::key_after_modifier;
 use super::{ADDRESS, GROUP, WORD};
 use crate::builder::Path;
@@ -14,59 +17,46 @@ use crate::value::{Flag, Int};
 
 impl<'a> Cursor<'a, '_> {
     pub(super) fn instruction(&mut self) -> Onward {
-        use Group::{Additive, Logical, Multiplicative};
+        use Group::{Additive, Multiplicative};
         use Operation::*;
 
         let key = self.node.key;
-        let Instruction { register, opcode, address } = self.node.instruction;
+        let Instruction { register, opcode, .. } = self.node.instruction;
         let operation = opcode.operation();
-        let address = sum(mem::replace(&mut self.state.modifier, 0.into()), address.index() as i64);
+        let field = self.address_field()?;
+        let address = sum(mem::replace(&mut self.state.modifier, 0.into()), field);
         let stack_mode =
             if register == Register::STACK { address.eq(0) } else { Flag::Known(false) };
-        let m = self.m(register);
-        let (acc, rmr) = (self.state.acc, self.state.rmr);
+        let m = if matches!(operation, Vtm | Vjm) { 0.into() } else { self.m(register) };
 
         // An operand is popped only once the instruction can no longer trap.
         let pops = stack_mode & Flag::Known(operation.takes_operand());
         let effective = sum(m, pops.select(ADDRESS, address));
         // An address that is a count stands in for an operand with that exponent.
-        let x = if operation.takes_operand() {
-            self.load(effective)
-        } else {
-            (effective & 0o177) << 41
+        let is_count = matches!(operation, Yta | EaddN | EsubN | Asn | Ntr | Rte);
+        let x = match operation.takes_operand() {
+            true => self.load(effective),
+            false if is_count => (effective & 0o177) << 41,
+            false => 0.into(),
         };
         let named_opcode = Int::Known(opcode.code().into());
         let mut next = key.next().to_int();
 
         match operation {
-            Atx => self.store_then(effective, |this| this.move_stack_if(stack_mode, 1)),
-            Stx => self.store_then(effective, Self::pop_accumulator),
+            Atx => self.store_then(effective, |this| this.move_stack_if(stack_mode, 1))?,
+            Stx => self.store_then(effective, Self::pop_accumulator)?,
             Xts => self.push_then(|this| {
                 let source = sum(this.m(register), address);
-                this.set(Logical, this.load(source), rmr);
-            }),
-            Xta => self.set(Logical, x, rmr),
+                this.fetch(this.load(source));
+            })?,
+            Xta => self.fetch(x),
 
-            Add | Sub | Rsub | Amx | Avx => self.arithmetic(x, Additive),
-            Mul | Div | EaddX | EsubX | EaddN | EsubN => self.arithmetic(x, Multiplicative),
-            Yta => self.read_low_order(x),
-
-            Aax => self.set(Logical, acc & x, 0),
-            Aox => self.set(Logical, acc | x, 0),
-            Aex => self.set(Logical, acc ^ x, acc),
-            Arx => self.set(Multiplicative, add_cyclic(acc, x), 0),
-            Apx => self.set(Logical, self.builder.call_host(gather as _, &[acc, x]), 0),
-            Aux => self.set(Logical, self.builder.call_host(scatter as _, &[acc, x]), 0),
-            Acx => self.set(Logical, add_cyclic(acc.count_ones(), x), 0),
-            Anx => {
-                let place = acc.eq(0).select(0, acc.leading_zeros() - 15);
-                self.set(Logical, add_cyclic(place, x), acc << place & WORD);
+            Add | Sub | Rsub | Amx | Avx => self.arithmetic(x, Additive).then_some(())?,
+            Mul | Div | EaddX | EsubX | EaddN | EsubN => {
+                self.arithmetic(x, Multiplicative).then_some(())?
             }
-            Asx | Asn => {
-                let distance = (x >> 41) - 64;
-                let beyond = distance + distance.gt(0).select(-48, 48);
-                self.set(Logical, shift_right(acc, distance), shift_right(acc, beyond));
-            }
+            Yta => self.read_low_order(x).then_some(())?,
+            Aax | Aox | Aex | Arx | Apx | Aux | Acx | Anx | Asx | Asn => self.bitwise(operation, x),
 
             Xtr | Ntr => {
                 let mode = x >> 41 & 0o77;
@@ -76,24 +66,28 @@ impl<'a> Cursor<'a, '_> {
             }
             Rte => {
                 let mode = self.builder.load(I8, layout::MODE, 0) & !GROUP | self.state.group;
-                self.set(Logical, mode << 41 & x, rmr);
+                self.fetch(mode << 41 & x);
             }
 
-            Ati => self.set_named_m(effective, acc & ADDRESS),
+            Ati => {
+                let value = self.state.acc.word() & ADDRESS;
+                self.set_named_m(effective, value);
+            }
             Sti => {
                 self.move_stack_if(Flag::Known(true), -1);
-                self.set_named_m(effective, acc & ADDRESS);
+                let value = self.state.acc.word() & ADDRESS;
+                self.set_named_m(effective, value);
                 self.load_top();
             }
             Ita => {
                 let value = self.named_m(effective);
-                self.set(Logical, value, rmr);
+                self.fetch(value);
             }
             Its => self.push_then(|this| {
                 let number = sum(this.m(register), address);
                 let value = this.named_m(number);
-                this.set(Logical, value, rmr);
-            }),
+                this.fetch(value);
+            })?,
             Mtj => self.set_named_m(address, m),
             JaddM => {
                 let value = sum(self.named_m(address), m);
@@ -103,12 +97,13 @@ impl<'a> Cursor<'a, '_> {
             Utm => self.set_m(register, effective),
             Utc | Wtc => {
                 self.state.modifier = if operation == Utc { effective } else { x & ADDRESS };
-                next = key_after_modifier(key, self.node.instruction).to_int();
+                next = key_after_modifier(key, self.node.instruction, self.node.habits).to_int();
             }
 
             Uza | U1a => {
-                self.state.rmr = acc;
-                return self.jump_if(self.omega_is(operation == U1a), effective, |_| {});
+                let condition = self.omega_is(operation == U1a);
+                self.state.rmr = LowOrder::Accumulator(self.state.acc);
+                return self.jump_if(condition, effective, |_| {});
             }
             Uj => return self.jump(effective),
             Vjm => {
@@ -135,9 +130,64 @@ impl<'a> Cursor<'a, '_> {
         self.go_to(next, self.node.next)
     }
 
-    pub(super) fn set(&mut self, group: Group, acc: Int<'a>, rmr: impl Into<Int<'a>>) {
-        (self.state.acc, self.state.rmr, self.state.group) =
-            (acc, rmr.into(), Int::Known(group as i64));
+    /// A patched instruction reads its own address, having checked that nothing else has changed.
+    fn address_field(&self) -> Option<Int<'a>> {
+        let (instruction, position) = (self.node.instruction, self.node.key.position);
+        if !self.node.habits.is_patched {
+            return Some(Int::Known(instruction.address.index() as i64));
+        }
+        let half = self.load(Int::Known(position.address().index() as i64))
+            >> if position.is_right() { 0 } else { 24 };
+        let expected = i64::from(instruction.encode().expect("it was decoded"));
+        let is_rewritten = ((half ^ expected) & i64::from(instruction.operation_bits())).ne(0);
+        let goes_on = self
+            .builder
+            .fork(is_rewritten, Path::Rare, || self.leave_unexecuted(Reason::Rewritten));
+        goes_on.then(|| {
+            if instruction.opcode.is_long() {
+                half & ADDRESS
+            } else {
+                half & 0o7777 | (half << 45 >> 63) & 0o70000
+            }
+        })
+    }
+
+    /// Loads the accumulator, which leaves the low-order register alone.
+    fn fetch(&mut self, word: Int<'a>) {
+        (self.state.acc, self.state.group) =
+            (Accumulator::Word(word), Int::Known(Group::Logical as i64));
+    }
+
+    fn bitwise(&mut self, operation: Operation, x: Int<'a>) {
+        use Operation::*;
+        let acc = self.state.acc.word();
+        self.state.rmr = LowOrder::Word(0.into());
+        let result = match operation {
+            Aax => acc & x,
+            Aox => acc | x,
+            Aex => {
+                self.state.rmr = LowOrder::Word(acc);
+                acc ^ x
+            }
+            Arx => add_cyclic(acc, x),
+            Apx => self.builder.call_host(gather as _, &[acc, x]),
+            Aux => self.builder.call_host(scatter as _, &[acc, x]),
+            Acx => add_cyclic(acc.count_ones(), x),
+            Anx => {
+                let place = acc.eq(0).select(0, acc.leading_zeros() - 15);
+                self.state.rmr = LowOrder::Word(acc << place & WORD);
+                add_cyclic(place, x)
+            }
+            _ => {
+                let distance = (x >> 41) - 64;
+                self.state.rmr = LowOrder::Spill { word: acc, distance };
+                shift_right(acc, distance)
+            }
+        };
+        self.fetch(result);
+        if operation == Arx {
+            self.state.group = Int::Known(Group::Multiplicative as i64);
+        }
     }
 
     fn load(&self, address: Int<'a>) -> Int<'a> {
@@ -148,38 +198,44 @@ impl<'a> Cursor<'a, '_> {
         }
     }
 
-    /// Stores the accumulator and emits the `rest` of the instruction. If the store changes watched
-    /// code, perhaps of this very region, control returns to the dispatcher afterwards.
-    fn store_then(&mut self, address: Int<'a>, rest: impl Fn(&mut Self)) {
-        let (builder, acc) = (self.builder, self.state.acc);
+    /// Stores the accumulator and emits the `rest` of the instruction. A store into watched code,
+    /// perhaps of this very region, returns to the dispatcher. `None` if control does not go on.
+    fn store_then(&mut self, address: Int<'a>, rest: impl Fn(&mut Self)) -> Option<()> {
+        let (builder, acc) = (self.builder, self.state.acc.word());
         if address.known() != Some(0) {
-            let [watched, changed, plain] =
-                [Path::Rare, Path::Rare, Path::Common].map(|path| builder.block(path, 0));
-            builder.branch(builder.load(I8, layout::WATCHED, address).ne(0), watched, plain, &[]);
-            builder.enter(watched);
-            builder.branch(self.load(address).ne(acc), changed, plain, &[]);
+            let is_watched = builder.is_set(layout::WATCHED, address);
+            if self.node.habits.is_unusual {
+                let [watched, changed, plain] =
+                    [Path::Rare, Path::Rare, Path::Common].map(|path| builder.block(path, 0));
+                builder.branch(is_watched, watched, plain, &[]);
+                builder.enter(watched);
+                builder.branch(self.load(address).ne(acc), changed, plain, &[]);
 
-            builder.enter(changed);
-            builder.store(I64, layout::WORDS, address, acc);
-            if address.known().is_none() {
-                builder.store(I64, layout::WORDS, 0, 0);
+                builder.enter(changed);
+                builder.call_host(store as _, &[builder.machine(), address, acc]);
+                let mut leaving = self.branch();
+                rest(&mut leaving);
+                leaving.complete_and_leave();
+                builder.enter(plain);
+            } else {
+                builder
+                    .fork(is_watched, Path::Rare, || {
+                        self.at_start().leave_unexecuted(Reason::Interpret)
+                    })
+                    .then_some(())?;
             }
-            let mut leaving = self.branch();
-            rest(&mut leaving);
-            leaving.complete_and_leave(Reason::CodeWritten, address);
-
-            builder.enter(plain);
             builder.store(I64, layout::WORDS, address, acc);
         }
         rest(self);
+        Some(())
     }
 
-    fn push_then(&mut self, rest: impl Fn(&mut Self)) {
+    fn push_then(&mut self, rest: impl Fn(&mut Self)) -> Option<()> {
         let top = self.m(Register::STACK);
         self.store_then(top, |this| {
             this.move_stack_if(Flag::Known(true), 1);
             rest(this);
-        });
+        })
     }
 
     fn pop_accumulator(&mut self) {
@@ -189,7 +245,7 @@ impl<'a> Cursor<'a, '_> {
 
     fn load_top(&mut self) {
         let top = self.m(Register::STACK);
-        self.set(Group::Logical, self.load(top), self.state.rmr);
+        self.fetch(self.load(top));
     }
 
     fn move_stack_if(&mut self, condition: Flag<'a>, words: i64) {
@@ -199,18 +255,22 @@ impl<'a> Cursor<'a, '_> {
         }
     }
 
-    fn omega_is(&self, wanted: bool) -> Flag<'a> {
-        let (acc, group) = (self.state.acc, self.state.group);
-        let has = |bit: Group| (group & bit as i64).ne(0);
+    fn omega_is(&mut self, wanted: bool) -> Flag<'a> {
+        let group = self.state.group;
         // ω is whether any bit of this is set.
         let witness = match group.known().map(|bits| Mode::new(bits as usize).group()) {
-            Some(Some(Group::Additive)) => acc & 1 << 40,
-            Some(Some(Group::Logical)) => acc,
-            _ => has(Group::Additive).select(
-                acc & 1 << 40,
-                has(Group::Multiplicative)
-                    .select(acc >> 47 ^ 1, has(Group::Logical).select(acc, 1)),
-            ),
+            Some(Some(Group::Additive)) => {
+                let mantissa = self.state.acc.number().mantissa;
+                return if wanted { mantissa.lt(0) } else { mantissa.gt(-1) };
+            }
+            Some(Some(Group::Multiplicative)) => self.state.acc.word() >> 47 ^ 1,
+            Some(Some(Group::Logical)) => self.state.acc.word(),
+            _ => {
+                let (acc, has) = (self.state.acc.word(), |bit: Group| (group & bit as i64).ne(0));
+                let others = has(Group::Multiplicative)
+                    .select(acc >> 47 ^ 1, has(Group::Logical).select(acc, 1));
+                has(Group::Additive).select(acc & 1 << 40, others)
+            }
         };
         if wanted { witness.ne(0) } else { witness.eq(0) }
     }
@@ -256,15 +316,14 @@ fn add_cyclic<'a>(a: Int<'a>, b: Int<'a>) -> Int<'a> {
     (sum + (sum >> 48)) & WORD
 }
 
-/// Shifts a word right, or left for a negative distance.
-fn shift_right<'a>(word: Int<'a>, distance: Int<'a>) -> Int<'a> {
-    distance.lt(0).select(word << (-distance).min(48) & WORD, word.ushr(distance))
-}
-
 extern "C" fn gather(word: Word, mask: Word) -> Word {
     fast_alu::gather(word, mask)
 }
 
 extern "C" fn scatter(word: Word, mask: Word) -> Word {
     fast_alu::scatter(word, mask)
+}
+
+extern "C" fn store(machine: &mut Besm6, address: usize, word: Word) -> u64 {
+    machine.memory.store(Address::new(address), word).into()
 }

@@ -78,8 +78,8 @@ impl Key {
 pub enum Reason {
     Untranslated,
     Budget,
-    /// The detail is the address.
-    CodeWritten,
+    Interpret,
+    Rewritten,
     Overflow,
     DivideByZero,
     /// The detail is the opcode.
@@ -104,11 +104,20 @@ pub fn exit_code<'a>(key: Key, reason: Int<'a>, detail: Int<'a>) -> Int<'a> {
 pub fn split_exit(code: u64) -> (Position, Reason, usize) {
     use Reason::*;
     let half = if code >> RIGHT & 1 == 0 { Position::left } else { Position::right };
-    let reasons =
-        [Untranslated, Budget, CodeWritten, Overflow, DivideByZero, Illegal, Stop, Extracode];
+    let reasons = [
+        Untranslated,
+        Budget,
+        Interpret,
+        Rewritten,
+        Overflow,
+        DivideByZero,
+        Illegal,
+        Stop,
+        Extracode,
+    ];
     (
         half(Address::new(code as usize)),
-        reasons[(code >> REASON) as usize % reasons.len()],
+        reasons[(code as u32 >> REASON) as usize],
         (code >> DETAIL) as usize,
     )
 }

@@ -8,21 +8,22 @@ mod alu;
 mod flow;
 mod instructions;
 mod key;
+mod lazy;
 mod region;
 
-use bezam_emu::besm6::{Address, Besm6, Mode, Opcode, Trap, Word, layout};
+use bezam_emu::besm6::{Address, Besm6, Instruction, Mode, Opcode, Trap, Word, layout};
 use cranelift_codegen::ir::types::{I8, I64};
 
 use self::key::{Key, Reason};
 use self::region::Region;
 use crate::Options;
 use crate::builder::Builder;
-use crate::guest::{Exit, Guest};
+use crate::guest::{Arrival, Exit, Guest, Habits};
 use crate::value::Int;
 
 const ADDRESS: i64 = Address::COUNT as i64 - 1;
 const WORD: i64 = Word::ONES.bits() as i64;
-const MANTISSA: i64 = Word::MANTISSA.bits() as i64;
+
 const FRACTION: i64 = Word::FRACTION.bits() as i64;
 const GROUP: i64 = Mode::GROUP as i64;
 
@@ -37,16 +38,27 @@ impl Guest for Besm6 {
         Key::of(&self.registers).index()
     }
 
+    #[inline]
     fn word(&self, address: usize) -> u64 {
         self.memory.load(Address::new(address)).bits()
     }
 
-    fn discover(&self, options: &Options, admits: &dyn Fn(usize) -> bool) -> Option<Region> {
-        Region::discover(self, options, admits)
+    #[inline]
+    fn operation_bits(word: u64) -> u64 {
+        let bits = |half: u64| u64::from(Instruction::decode(half as u32).operation_bits());
+        bits(word >> 24) << 24 | bits(word)
     }
 
-    fn positions(region: &Region) -> impl Iterator<Item = usize> {
-        region.nodes.iter().map(|node| node.key.position.index())
+    fn discover(
+        &self,
+        options: &Options,
+        survey: &dyn Fn(usize, Arrival) -> Option<Habits>,
+    ) -> Option<Region> {
+        Region::discover(self, options, survey)
+    }
+
+    fn members(region: &Region) -> impl Iterator<Item = (usize, Habits)> {
+        region.nodes.iter().map(|node| (node.key.position.index(), node.habits))
     }
 
     fn translate<'a>(
@@ -77,10 +89,8 @@ impl Guest for Besm6 {
         match reason {
             Reason::Untranslated => Exit::Dispatch,
             Reason::Budget => Exit::Budget,
-            Reason::CodeWritten => {
-                self.memory.note_change(Address::new(detail));
-                Exit::Dispatch
-            }
+            Reason::Interpret => Exit::Interpret,
+            Reason::Rewritten => Exit::Rewritten,
             Reason::Overflow => Exit::Trap(Trap::Overflow),
             Reason::DivideByZero => Exit::Trap(Trap::DivideByZero),
             Reason::Illegal => Exit::Trap(Trap::Illegal(opcode())),
