@@ -84,8 +84,8 @@ impl<M: Machine> Interpreter<M> {
 impl<M: Machine> Engine<M> for Interpreter<M> {
     fn run(&mut self, limit: u64) -> Option<M::Trap> {
         loop {
-            while let Some(change) = self.machine.take_changed_code() {
-                self.predecoder.forget(change.address);
+            while let Some(address) = self.machine.take_changed_code() {
+                self.predecoder.forget(address);
             }
             let budget = limit.saturating_sub(self.machine.instructions());
             match self.predecoder.run(&mut self.machine, budget, |_| false) {

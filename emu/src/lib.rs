@@ -16,5 +16,5 @@ mod supervisor;
 pub use engine::{Engine, Interpreter, Reference, Statistics};
 pub use host_file::replace_file;
 pub use line_error::LineError;
-pub use machine::{Change, Difference, Machine, Pause, Predecoder};
+pub use machine::{Difference, Machine, Pause, Predecoder};
 pub use supervisor::{Fault, Stop, Supervisor, run};

@@ -45,8 +45,8 @@ pub trait Machine: Clone + 'static {
     /// Asks for [`Machine::take_changed_code`] to report the next change to a word.
     fn watch(&mut self, address: usize);
 
-    /// A watched word that has changed, if there is one more. It is watched no longer.
-    fn take_changed_code(&mut self) -> Option<Change>;
+    /// The address of a watched word that has changed, if there is one more. It is watched no longer.
+    fn take_changed_code(&mut self) -> Option<usize>;
 
     /// The first register or word that a guest could tell the two machines apart by.
     fn first_difference(&self, other: &Self) -> Option<Difference>;
@@ -68,17 +68,8 @@ pub trait Predecoder<M: Machine>: Default {
     /// Whether the instruction now at `position` has been executed here.
     fn has_run(&self, position: usize) -> bool;
 
-    /// Whether it has ever left its quickest path, through its operands or by storing into code.
+    /// Whether it often leaves its quickest path, through its operands or by storing into code.
     fn is_unusual(&self, position: usize) -> bool;
-}
-
-/// A watched word that has been overwritten.
-#[derive(Clone, Copy, Debug)]
-pub struct Change {
-    /// Where.
-    pub address: usize,
-    /// The bits that it held.
-    pub old: u64,
 }
 
 /// Why a [`Predecoder`] returned.

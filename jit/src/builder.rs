@@ -6,7 +6,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::iter;
 
-use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::types::{I8, I16, I64};
 use cranelift_codegen::ir::{
     AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, Type, Value,
 };
@@ -77,6 +77,11 @@ impl<'a> Builder<'a> {
         Int::Computed(self.parameters[1], self)
     }
 
+    fn load_host(&'a self, address: Int<'a>) -> Int<'a> {
+        let address = address.emit(self);
+        Int::Computed(self.with(|f| f.ins().load(I64, MemFlagsData::trusted(), address, 0)), self)
+    }
+
     pub fn machine(&'a self) -> Int<'a> {
         Int::Computed(self.parameters[0], self)
     }
@@ -84,9 +89,10 @@ impl<'a> Builder<'a> {
     /// Loads element `index` of the array of unsigned `width` that lies at `offset` in the machine.
     pub fn load(&'a self, width: Type, offset: usize, index: impl Into<Int<'a>>) -> Int<'a> {
         let (base, offset) = self.element(width, offset, index.into());
-        let value = self.with(|f| {
-            let value = f.ins().load(width, MemFlagsData::trusted(), base, offset);
-            if width == I64 { value } else { f.ins().uextend(I64, value) }
+        let value = self.with(|f| match width {
+            I8 => f.ins().uload8(I64, MemFlagsData::trusted(), base, offset),
+            I16 => f.ins().uload16(I64, MemFlagsData::trusted(), base, offset),
+            _ => f.ins().load(I64, MemFlagsData::trusted(), base, offset),
         });
         Int::Computed(value, self)
     }
@@ -241,12 +247,11 @@ impl<'a> Builder<'a> {
 
     fn emit_chain(&'a self, block: Block) {
         let mut values = self.enter(block);
-        let slot = ((values[0] << 3) + self.table as i64).emit(self);
-        let code = self.with(|f| f.ins().load(I64, MemFlagsData::trusted(), slot, 0));
-        let missing = Int::Computed(code, self).eq(0);
+        let code = self.load_host((values[0] << 3) + self.table as i64);
+        let missing = code.eq(0);
         if self.fork(missing, Path::Rare, || self.leave(values[0], values[1], &values[2..])) {
             values[0] = self.machine();
-            let arguments = self.emit_all(&values);
+            let (code, arguments) = (code.emit(self), self.emit_all(&values));
             self.with(|f| {
                 let signature = f.import_signature(Self::region_signature(self.carried));
                 f.ins().return_call_indirect(signature, code, &arguments);

@@ -4,8 +4,9 @@
 //! region is one write, and no link can outlive its target. A dropped region lies dormant, in case
 //! its guest code comes back.
 
-use std::collections::HashMap;
 use std::marker::PhantomData;
+
+use rustc_hash::FxHashMap;
 
 use crate::Error;
 use crate::arena::Arena;
@@ -19,6 +20,7 @@ const DORMANT_VERSIONS: usize = 8;
 pub struct Source {
     pub key: usize,
     pub position: usize,
+
     /// In rising order of address.
     pub words: Vec<Dependency>,
 }
@@ -32,6 +34,11 @@ pub struct Dependency {
 }
 
 impl Dependency {
+    /// Whether the word is watched for the region, and not tested by its code.
+    pub fn is_watched(&self) -> bool {
+        self.mask == !0
+    }
+
     pub fn holds(&self, machine: &impl Guest) -> bool {
         (machine.word(self.address) ^ self.bits) & self.mask == 0
     }
@@ -54,10 +61,10 @@ struct Region {
 pub struct Cache<M> {
     /// The address of each key's code, or 0. Translated code holds the table's own address, so it
     /// is never reallocated.
-    table: Vec<usize>,
+    table: Box<[usize]>,
     live: Vec<Region>,
     /// By the address of their first instruction, the newest last.
-    dormant: HashMap<usize, Vec<Region>>,
+    dormant: FxHashMap<usize, Vec<Region>>,
     /// How many live regions were made from each guest word.
     readers: Vec<u32>,
     /// Whether a dormant region may start in each word.
@@ -70,12 +77,12 @@ pub struct Cache<M> {
 }
 
 impl<M: Guest> Cache<M> {
-    pub fn new(host: Host, table: Vec<usize>, bytes: usize) -> Result<Self, Error> {
+    pub fn new(host: Host, table: Box<[usize]>, bytes: usize) -> Result<Self, Error> {
         let (arena, trampoline) = fresh_arena(&host, bytes)?;
         Ok(Self {
             table,
             live: Vec::new(),
-            dormant: HashMap::new(),
+            dormant: FxHashMap::default(),
             readers: vec![0; M::ADDRESSES],
             has_sleepers: vec![false; M::ADDRESSES],
             arena,
@@ -94,6 +101,7 @@ impl<M: Guest> Cache<M> {
         if code == 0 {
             return None;
         }
+
         // SAFETY: both addresses are of finished code in the live arena, since the table is cleared
         // whenever the arena is replaced and the cache is dropped when the arena fails. The
         // trampoline has this signature. The code was made by `M`'s translator, which touches only
@@ -116,7 +124,7 @@ impl<M: Guest> Cache<M> {
     /// Puts the dormant region for `key` in force, if the machine holds its code.
     pub fn wake(&mut self, key: usize, position: usize, machine: &mut M) -> bool {
         let address = M::address_of(position);
-        if !self.has_sleepers[address] || self.table[key] != 0 {
+        if !self.has_sleepers[address] || self.is_in_force(key) {
             return false;
         }
         let Some(sleepers) = self.dormant.get_mut(&address) else { return false };
@@ -127,13 +135,17 @@ impl<M: Guest> Cache<M> {
         let region = sleepers.remove(index);
         for word in &region.source.words {
             self.readers[word.address] += 1;
-            if word.mask == !0 {
+            if word.is_watched() {
                 machine.watch(word.address);
             }
         }
         self.table[key] = region.code;
         self.live.push(region);
         true
+    }
+
+    pub fn is_in_force(&self, key: usize) -> bool {
+        self.table[key] != 0
     }
 
     pub fn has_sleepers(&self, address: usize) -> bool {
@@ -150,15 +162,18 @@ impl<M: Guest> Cache<M> {
             .map(|source| source.position)
     }
 
-    /// Drops every region that the word at `address` no longer suits, and gives their positions.
-    pub fn invalidate(&mut self, address: usize, machine: &M, keeps_code: bool) -> Vec<usize> {
+    /// Drops the regions for which `doomed` holds of their dependency on the word at `address`, and
+    /// gives their positions.
+    pub fn invalidate(
+        &mut self,
+        address: usize,
+        doomed: impl Fn(&Dependency) -> bool,
+        keeps_code: bool,
+    ) -> Vec<usize> {
         if self.readers[address] == 0 {
             return Vec::new();
         }
-        self.remove(
-            |source| source.dependency(address).is_some_and(|word| !word.holds(machine)),
-            keeps_code,
-        )
+        self.remove(|source| source.dependency(address).is_some_and(&doomed), keeps_code)
     }
 
     /// Drops every region, gives the positions of those in force, and frees all their code.

@@ -31,13 +31,8 @@ pub trait Guest: Machine {
     /// The bits of a word that are not in an address field.
     fn operation_bits(word: u64) -> u64;
 
-    /// Finds the region that starts at the next instruction. `survey` tells what is known about a
-    /// position, or gives `None` to keep it out. There is no region if it keeps out the first.
-    fn discover(
-        &self,
-        options: &Options,
-        survey: &dyn Fn(usize, Arrival) -> Option<Habits>,
-    ) -> Option<Self::Region>;
+    /// Finds the region that starts at the next instruction. There is none if `survey` keeps that out.
+    fn discover(&self, options: &Options, survey: &Survey) -> Option<Self::Region>;
 
     /// The positions of a region's instructions, with the habits that it was made for.
     fn members(region: &Self::Region) -> impl Iterator<Item = (usize, Habits)>;
@@ -62,10 +57,12 @@ pub trait Guest: Machine {
     fn resume(&mut self, code: u64) -> Exit<Self::Trap>;
 }
 
+/// Tells what is known of the instruction with this key and position, or keeps it out of a region.
+pub type Survey<'a> = dyn Fn(usize, usize, Arrival) -> Option<Habits> + 'a;
+
 /// How a region would come to an instruction.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Arrival {
-    Entry,
     Fall,
     Jump,
 }

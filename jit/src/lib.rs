@@ -12,6 +12,7 @@ mod compiler;
 mod guest;
 mod options;
 mod profile;
+
 mod tier;
 mod value;
 mod worker;

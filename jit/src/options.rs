@@ -59,6 +59,8 @@ optimisations! {
     PatchedOperands "patched-operands",
     /// Take a called routine and the place that it returns to into the caller's region.
     InlineCalls "inline-calls",
+    /// Once there are many regions, end a new one where another starts.
+    ShareCode "share-code",
     /// Leave cases that an instruction has never met to the interpreter, and emit no code for them.
     SideExits "side-exits",
     /// Compute the low-order register only where it can be seen.
@@ -69,7 +71,7 @@ optimisations! {
     IntegerSums "integer-sums",
     /// Keep the index registers that a region's loops change in host registers.
     LoopRegisters "loop-registers",
-    /// Run Cranelift's optimiser.
+    /// Run Cranelift's optimiser .
     Cranelift "cranelift",
 }
 
@@ -90,6 +92,7 @@ impl Default for Options {
         Self {
             threshold: 1000,
             warm_up: 1_000_000,
+
             region_size: 256,
             cache_bytes: 32 << 20,
             verify: false,

@@ -2,16 +2,19 @@
 
 use std::iter;
 
-use bezam_emu::{Change, Engine, Pause, Predecoder, Statistics};
+use bezam_emu::{Engine, Pause, Predecoder, Statistics};
 
 use crate::cache::{Cache, Dependency, Source};
 use crate::guest::{Arrival, Exit, Habits};
 use crate::profile::Profile;
+
 use crate::worker::{Translation, Worker};
 use crate::{Error, Optimisation, Options, Translatable};
 
 /// More words than this changing at once are new code, not patches.
 const OVERLAY_WORDS: usize = 8;
+/// Copying code into several regions makes it faster, but a large program cannot wait for that.
+const MANY_REGIONS: u64 = 24;
 
 /// The translating engine, with the fast interpreter as its first tier.
 pub struct Jit<M: Translatable> {
@@ -19,11 +22,11 @@ pub struct Jit<M: Translatable> {
     options: Options,
     interpreter: M::Predecoder,
     profile: Profile,
-    changes: Vec<Change>,
+    changes: Vec<usize>,
     /// Made on first use, as is the cache, so that a short run pays for neither.
     worker: Option<Worker<M>>,
     /// The table of the cache to come, whose address the worker already has.
-    table: Vec<usize>,
+    table: Box<[usize]>,
     cache: Option<Cache<M>>,
     statistics: Statistics,
 }
@@ -38,7 +41,7 @@ impl<M: Translatable> Jit<M> {
             profile: Profile::new::<M>(options.threshold),
             changes: Vec::new(),
             worker: None,
-            table: Vec::new(),
+            table: Box::default(),
             cache: None,
             statistics: Statistics::default(),
         }
@@ -89,12 +92,8 @@ impl<M: Translatable> Jit<M> {
 
     /// Asks for a translation of the code at the present position.
     fn request(&mut self) -> Result<(), Error> {
-        let Some(region) = self
-            .machine
-            .discover(&self.options, &|position, arrival| self.survey(position, arrival))
-        else {
-            return Ok(());
-        };
+        let survey = |key, position, arrival| self.survey(key, position, arrival);
+        let Some(region) = self.machine.discover(&self.options, &survey) else { return Ok(()) };
         let mut words = Vec::new();
         for (position, habits) in M::members(&region) {
             // The region's other loop heads are about to be served by it, but stay warm.
@@ -116,7 +115,7 @@ impl<M: Translatable> Jit<M> {
         let worker = match &mut self.worker {
             Some(worker) => worker,
             unmade => {
-                self.table = vec![0; M::KEYS];
+                self.table = vec![0; M::KEYS].into();
                 unmade.insert(Worker::new(self.options, self.table.as_ptr() as usize)?)
             }
         };
@@ -127,23 +126,26 @@ impl<M: Translatable> Jit<M> {
         Ok(())
     }
 
-    fn survey(&self, position: usize, arrival: Arrival) -> Option<Habits> {
-        let address = M::address_of(position);
+    fn survey(&self, key: usize, position: usize, arrival: Arrival) -> Option<Habits> {
+        let (address, now) = (M::address_of(position), self.machine.instructions());
+        let Self { options, profile, interpreter, .. } = self;
         let is_patched =
-            self.options.has(Optimisation::PatchedOperands) && self.profile.is_patched(address);
+            options.has(Optimisation::PatchedOperands) && profile.is_patched(address, now);
+        let is_translated = self.cache.as_ref().is_some_and(|cache| cache.is_in_force(key));
+        let shares_code =
+            options.has(Optimisation::ShareCode) && self.statistics.regions >= MANY_REGIONS;
         // Code that has not run is likely to be data, and a rare jump is not worth following.
         let is_wanted = match arrival {
-            _ if self.profile.threshold == 0 => true,
-            Arrival::Entry => true,
-            Arrival::Fall => is_patched || self.interpreter.has_run(position),
-            Arrival::Jump => {
-                self.profile.heat(position) > self.profile.threshold / 32
-                    || position == self.machine.position()
-            }
+            _ if position == self.machine.position() => true,
+            _ if is_translated && shares_code => false,
+            _ if profile.threshold == 0 => true,
+            Arrival::Fall => is_patched || interpreter.has_run(position),
+            Arrival::Jump => profile.heat(position) > profile.threshold / 32,
         };
-        let is_unusual =
-            !self.options.has(Optimisation::SideExits) || self.interpreter.is_unusual(position);
-        (is_wanted && !self.profile.is_restless(address))
+        let is_unusual = !options.has(Optimisation::SideExits)
+            || interpreter.is_unusual(position)
+            || profile.is_unusual(position);
+        (is_wanted && !profile.is_restless(address, now))
             .then_some(Habits { is_unusual, is_patched })
     }
 
@@ -194,40 +196,54 @@ impl<M: Translatable> Jit<M> {
         }
     }
 
-    fn drop_changes(&mut self, first: Change) {
+    fn drop_changes(&mut self, first: usize) {
         self.changes.extend(iter::successors(Some(first), |_| self.machine.take_changed_code()));
         let is_overlay = self.changes.len() > OVERLAY_WORDS;
-        while let Some(Change { address, old }) = self.changes.pop() {
+        while let Some(address) = self.changes.pop() {
             self.interpreter.forget(address);
-            let has_spoilt = self.invalidate(address);
-            let is_patch = (old ^ self.machine.word(address)) & M::operation_bits(old) == 0;
-            if is_overlay {
-                self.profile.forget(address);
-            } else if is_patch && self.options.has(Optimisation::PatchedOperands) {
-                self.profile.note_patch(address);
-            } else if has_spoilt {
-                self.profile.note_spoil(address);
+            let has_spoilt = self.invalidate(address, Dependency::is_watched);
+            if !is_overlay {
+                self.profile.note_change(address, has_spoilt, self.machine.instructions());
+            } else if let Some(cache) =
+                self.cache.as_ref().filter(|cache| cache.has_sleepers(address))
+            {
+                self.machine.watch(address);
+                cache
+                    .likely_sleepers(address, &self.machine)
+                    .for_each(|position| self.profile.prime(position));
             }
         }
     }
 
-    /// Drops the regions that a changed word no longer suits, and returns whether there were any.
-    fn invalidate(&mut self, address: usize) -> bool {
+    /// Puts to sleep the regions that a change of a word has `affected`. Returns whether there were any.
+    fn invalidate(&mut self, address: usize, affected: fn(&Dependency) -> bool) -> bool {
         let Some(cache) = &mut self.cache else { return false };
+
         let dropped =
-            cache.invalidate(address, &self.machine, self.options.has(Optimisation::ContentCache));
+            cache.invalidate(address, affected, self.options.has(Optimisation::ContentCache));
         for &position in &dropped {
             self.profile.prime(position);
             self.machine.watch(M::address_of(position));
         }
-        if cache.has_sleepers(address) {
-            self.machine.watch(address);
-            cache
-                .likely_sleepers(address, &self.machine)
-                .for_each(|position| self.profile.prime(position));
-        }
         self.statistics.invalidations += dropped.len() as u64;
         !dropped.is_empty()
+    }
+
+    /// Takes an instruction that translated code has declined.
+    fn side_exit(&mut self, has_changed: bool) -> Pause<M::Trap> {
+        let position = self.machine.position();
+        let address = M::address_of(position);
+        if has_changed {
+            self.invalidate(address, |_| true);
+            self.profile.note_change(address, true, self.machine.instructions());
+        } else if let (true, Some(cache)) =
+            (self.profile.note_side_exit(position, self.machine.instructions()), &mut self.cache)
+        {
+            for dropped in cache.invalidate(address, |_| true, false) {
+                self.profile.set_heat(dropped, self.profile.threshold);
+            }
+        }
+        self.interpret_blindly(1)
     }
 
     /// Goes on at a position that has no code in force.
@@ -236,10 +252,6 @@ impl<M: Translatable> Jit<M> {
             return self.interpret_blindly(rest.min(budget));
         }
         let position = self.machine.position();
-        if self.profile.is_restless(M::address_of(position)) {
-            // What follows a restless word can be translated again.
-            return self.interpret_blindly(1);
-        }
         let is_hot = self.profile.counter::<M>()(position);
         match is_hot.then(|| self.attend()) {
             Some(Ok(true)) => return Pause::Asked,
@@ -263,13 +275,8 @@ impl<M: Translatable> Engine<M> for Jit<M> {
                 Some(Exit::Trap(trap)) => Pause::Trap(trap),
                 Some(Exit::Dispatch) => Pause::Asked,
                 Some(Exit::Budget) => self.interpret_blindly(budget(&self.machine)),
-                Some(Exit::Interpret) => self.interpret_blindly(1),
-                Some(Exit::Rewritten) => {
-                    let address = M::address_of(self.machine.position());
-                    self.invalidate(address);
-                    self.profile.note_spoil(address);
-                    self.interpret_blindly(1)
-                }
+                Some(Exit::Interpret) => self.side_exit(false),
+                Some(Exit::Rewritten) => self.side_exit(true),
             };
             if let Pause::Trap(trap) = pause {
                 return Some(trap);

@@ -62,7 +62,7 @@ pub(super) fn attempt(
         Amx => add(a.magnitude(), b.magnitude().negated()).finish(rmr, mode),
         Avx => scale(if b.mantissa < 0 { a.negated() } else { a }, 0),
         Mul if acc == Word::ZERO || x == Word::ZERO => Some(zero(rmr)),
-        Mul => multiply(a, b).finish(rmr, mode),
+        Mul => multiply(a, b, mode).finish(rmr, mode),
         Div if x.bit(41) != x.bit(40) => Guarded::from(divide(a, b)).finish(rmr, mode),
         EaddX | EaddN => scale(a, b.exponent - 64),
         EsubX | EsubN => scale(a, 64 - b.exponent),
@@ -127,13 +127,20 @@ fn add(a: Number, b: Number) -> Guarded {
 }
 
 #[inline(always)]
-fn multiply(a: Number, b: Number) -> Guarded {
+fn multiply(a: Number, b: Number, mode: Mode) -> Guarded {
     let product = i128::from(a.mantissa) * i128::from(b.mantissa);
-    Guarded {
-        high: (product >> (40 - GUARD_BITS)) as i64,
-        low: product as u64,
-        exponent: a.exponent + b.exponent - 64,
-        inexact: product as u64 & Word::FRACTION.bits() != 0,
+    let (low, exponent) = (product as u64, a.exponent + b.exponent - 64);
+    match i64::try_from(product) {
+        // A product of integers is so small that all of it can be shifted up at once.
+        Ok(whole) if mode.normalises() && whole.unsigned_abs() < 1 << 39 => {
+            Guarded::from(Number { mantissa: whole, exponent: exponent - 40 })
+        }
+        _ => Guarded {
+            high: (product >> (40 - GUARD_BITS)) as i64,
+            low,
+            exponent,
+            inexact: low & Word::FRACTION.bits() != 0,
+        },
     }
 }
 

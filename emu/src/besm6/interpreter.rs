@@ -9,7 +9,8 @@ use crate::{Machine, Pause, Predecoder};
 /// The decoded form of every instruction that has run since its word last changed.
 pub struct Decoder {
     decoded: Box<[Decoded; Position::COUNT]>,
-    unusual: Vec<bool>,
+    /// How often each instruction has left its quickest path.
+    unusual: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -21,13 +22,15 @@ struct Decoded {
     address: u16,
 }
 
+/// Fewer slow cases than this are taken for accidents of starting up.
+const UNUSUAL: u8 = 40;
 const STACK: usize = Register::STACK.index();
 
 impl Default for Decoder {
     fn default() -> Self {
         let decoded = vec![Decoded::default(); Position::COUNT].try_into();
         let decoded = decoded.unwrap_or_else(|_| unreachable!("the length is the array's"));
-        Self { decoded, unusual: vec![false; Position::COUNT] }
+        Self { decoded, unusual: vec![0; Position::COUNT] }
     }
 }
 
@@ -154,7 +157,7 @@ impl Predecoder<Besm6> for Decoder {
                     if machine.memory.store_unwatched(target, acc) {
                         $rest
                     } else {
-                        self.unusual[here!().index()] = true;
+                        note(&mut self.unusual[here!().index()]);
                         let has_changed = machine.memory.store(target, acc);
                         $rest
                         if has_changed {
@@ -309,6 +312,7 @@ impl Predecoder<Besm6> for Decoder {
     #[inline]
     fn forget(&mut self, address: usize) {
         self.decoded[Position::left(Address::new(address)).index()..][..2].fill(Decoded::default());
+        self.unusual[Position::left(Address::new(address)).index()..][..2].fill(0);
     }
 
     #[inline]
@@ -318,7 +322,7 @@ impl Predecoder<Besm6> for Decoder {
 
     #[inline]
     fn is_unusual(&self, position: usize) -> bool {
-        self.unusual[position]
+        self.unusual[position] >= UNUSUAL
     }
 }
 
@@ -336,11 +340,11 @@ fn decode(machine: &mut Besm6, position: Position) -> Decoded {
 /// Makes `work` a function of its own, so that the loop around it keeps its values in registers.
 #[inline(never)]
 fn out_of_line(
-    work: impl FnOnce(&mut Besm6, Word, Word, &mut bool) -> Option<Trap>,
+    work: impl FnOnce(&mut Besm6, Word, Word, &mut u8) -> Option<Trap>,
     machine: &mut Besm6,
     acc: Word,
     x: Word,
-    unusual: &mut bool,
+    unusual: &mut u8,
 ) -> Option<Trap> {
     work(machine, acc, x, unusual)
 }
@@ -352,23 +356,39 @@ fn arithmetic(
     machine: &mut Besm6,
     acc: Word,
     x: Word,
-    unusual: &mut bool,
+    unusual: &mut u8,
 ) -> Option<Trap> {
     let registers = &mut machine.registers;
     let (rmr, mode) = (registers.rmr, registers.mode);
     if let Some(results) = fast_alu::attempt(operation, acc, x, rmr, mode) {
         (registers.acc, registers.rmr) = results;
-        if matches!(operation, Operation::Add | Operation::Sub | Operation::Rsub)
-            && !mode.normalises()
-        {
-            *unusual = true;
+        let is_sum = matches!(operation, Operation::Add | Operation::Sub | Operation::Rsub);
+        let unshifted = match operation {
+            Operation::Mul => acc.exponent() + x.exponent() - 64,
+            _ if is_sum => acc.exponent().max(x.exponent()),
+            _ => 0,
+        };
+        let is_unusual = match mode.normalises() {
+            true => {
+                results.0 == Word::ZERO
+                    || results.0.exponent() + (fast_alu::GUARD_BITS as i32) < unshifted
+            }
+            false => is_sum,
+        };
+        if is_unusual {
+            note(unusual);
         }
         return None;
     }
-    *unusual = true;
+    note(unusual);
     let outcome = alu::evaluate(operation, acc, x, rmr, mode);
     (registers.acc, registers.rmr) = (outcome.acc, outcome.rmr);
     outcome.trap
+}
+
+#[inline(always)]
+fn note(count: &mut u8) {
+    *count = count.saturating_add(1);
 }
 
 #[inline(always)]

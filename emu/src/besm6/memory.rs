@@ -1,7 +1,6 @@
 //! Core memory, which tells the engines when code that they have cached is overwritten.
 
 use super::{Address, Word};
-use crate::Change;
 
 /// 32,768 words.
 ///
@@ -16,7 +15,7 @@ pub struct Memory {
     pub(super) watched: [bool; Address::COUNT],
     /// What devices, unlike the processor, see at address 0.
     hidden_word: Word,
-    changed: Vec<Change>,
+    changed: Vec<usize>,
 }
 
 impl Memory {
@@ -73,7 +72,7 @@ impl Memory {
     }
 
     #[inline]
-    pub(super) fn take_changed(&mut self) -> Option<Change> {
+    pub(super) fn take_changed(&mut self) -> Option<usize> {
         self.changed.pop()
     }
 
@@ -97,7 +96,7 @@ impl Memory {
     fn store_watched(&mut self, address: Address, word: Word) -> bool {
         let changes = address != Address::ZERO && self.load(address) != word;
         if changes {
-            self.changed.push(Change { address: address.index(), old: self.load(address).bits() });
+            self.changed.push(address.index());
             self.words[address.index()] = word;
             self.watched[address.index()] = false;
         }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::interpreter::Decoder;
 use super::{Address, Instruction, Memory, Mode, Opcode, Position, Register, Word, reference};
 use crate::image::Image;
-use crate::{Change, Difference, Machine};
+use crate::{Difference, Machine};
 
 /// A BESM-6 processor in user mode, with its memory.
 #[derive(Clone)]
@@ -159,7 +159,7 @@ impl Machine for Besm6 {
     }
 
     #[inline]
-    fn take_changed_code(&mut self) -> Option<Change> {
+    fn take_changed_code(&mut self) -> Option<usize> {
         self.memory.take_changed()
     }
 

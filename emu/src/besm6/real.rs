@@ -5,7 +5,9 @@ use super::Word;
 impl Word {
     /// The number that the word stands for. A double holds every one of them exactly.
     pub fn to_f64(self) -> f64 {
-        libm::ldexp(self.mantissa() as f64, self.exponent() - 64 - 40)
+        // Every power of two that a word can need is a normal double.
+        let scale = f64::from_bits(((self.exponent() - 64 - 40 + 1023) as u64) << 52);
+        self.mantissa() as f64 * scale
     }
 
     /// The nearest normal number, with ties away from zero; zero if `value` is too small.
@@ -16,10 +18,11 @@ impl Word {
         if !value.is_finite() {
             return None;
         }
-        let (fraction, exponent) = libm::frexp(value);
+        let bits = value.to_bits();
+        let exponent = (bits >> 52 & 0x7FF) as i32 - 1022;
+        let magnitude = ((bits & ((1 << 52) - 1) | 1 << 52) as i64 + (1 << 12)) >> 13;
         // A normal mantissa lies in [1/2, 1) or in [-1, -1/2).
-        let (mantissa, exponent) = match (fraction * ONE as f64).round() as i64 {
-            0 => return Some(Self::ZERO),
+        let (mantissa, exponent) = match if value < 0.0 { -magnitude } else { magnitude } {
             ONE => (ONE / 2, exponent + 1),
             half if half == -ONE / 2 => (-ONE, exponent - 1),
             mantissa => (mantissa, exponent),

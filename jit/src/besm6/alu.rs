@@ -23,6 +23,7 @@ impl<'a> Cursor<'a, '_> {
     pub(super) fn arithmetic(&mut self, x: Int<'a>, group: Group) -> bool {
         use Operation::*;
         let (operation, mode) = (self.node.instruction.opcode.operation(), self.node.key.mode);
+        let style = self.style();
         let expects_integers =
             !mode.normalises() && self.has(Optimisation::IntegerSums) && !self.expects_unusual();
         let attempt = match operation {
@@ -39,14 +40,15 @@ impl<'a> Cursor<'a, '_> {
                 // With one bit of room, the mantissa +1 can be held.
                 let (p, q) = (a.mantissa >> 1, b.mantissa >> 1);
                 let scale = |mantissa, change| {
-                    Guarded::exact(mantissa, a.exponent + change).finish(0.into(), mode)
+                    Guarded::exact(mantissa, a.exponent + change).finish(0.into(), style)
                 };
                 match operation {
-                    Add => add(p, a.exponent, q, b.exponent).finish(top, mode),
-                    Sub => add(p, a.exponent, -q, b.exponent).finish(top, mode),
-                    Rsub => add(-p, a.exponent, q, b.exponent).finish(top, mode),
-                    Amx => add(p.abs(), a.exponent, -q.abs(), b.exponent).finish(top, mode),
-                    Mul => multiply(a, b, mode).finish(top, mode),
+                    Add => add(p, a.exponent, q, b.exponent).finish(top, style),
+                    Sub => add(p, a.exponent, -q, b.exponent).finish(top, style),
+                    Rsub => add(-p, a.exponent, q, b.exponent).finish(top, style),
+                    Amx => add(p.abs(), a.exponent, -q.abs(), b.exponent).finish(top, style),
+
+                    Mul => multiply(a, b, mode).finish(top, style),
                     Avx => scale(b.mantissa.lt(0).select(-p, p), 0.into()),
                     EaddX | EaddN => scale(p, b.exponent - 64),
                     _ => scale(p, Int::Known(64) - b.exponent),
@@ -61,9 +63,9 @@ impl<'a> Cursor<'a, '_> {
     /// YTA, which is arithmetic unless the group is the logical one.
     pub(super) fn read_low_order(&mut self, count: Int<'a>) -> bool {
         let (rmr, is_logical) = (self.state.rmr.word(), self.state.group.eq(Group::Logical as i64));
-        let exponent = self.state.acc.number().exponent + (count >> 41) - 64;
-        let mut attempt = Guarded::exact((rmr & FRACTION) << GUARD, exponent)
-            .finish(0.into(), self.node.key.mode);
+        let exponent = self.state.acc.number().exponent + ((count >> 41) - 64);
+        let mut attempt =
+            Guarded::exact((rmr & FRACTION) << GUARD, exponent).finish(0.into(), self.style());
         if !matches!(is_logical, Flag::Known(false)) {
             attempt.acc = Accumulator::Word(is_logical.select(rmr, attempt.acc.word()));
             attempt.failures = attempt.failures.map(|failure| failure & !is_logical);
@@ -71,18 +73,44 @@ impl<'a> Cursor<'a, '_> {
         self.settle(Attempt { rmr: self.state.rmr, ..attempt }, count)
     }
 
+    fn style(&self) -> Style {
+        Style { mode: self.node.key.mode, expects_zero: self.node.habits.is_unusual }
+    }
+
     /// Takes the results from the attempt, or else from the interpreter or the host.
-    fn settle(&mut self, mut attempt: Attempt<'a>, x: Int<'a>) -> bool {
+    fn settle(&mut self, attempt: Attempt<'a>, x: Int<'a>) -> bool {
         let builder = self.builder;
         let operation = self.node.instruction.opcode.operation();
         if operation == Operation::Div {
             let results = self.ask_host(x, Path::Common);
             self.take_words(results);
         } else if self.node.habits.is_unusual {
-            let (slow, done) = (builder.block(Path::Rare, 0), builder.block(Path::Common, 2));
-            let [first, second] = attempt.failures;
-            builder.branch(first | second, slow, done, &[attempt.acc.word(), attempt.rmr.word()]);
-            builder.enter(slow);
+            let done = builder.block(Path::Common, 2);
+            let offer = |mut attempt: Attempt<'a>, path| {
+                let (otherwise, [first, second]) = (builder.block(path, 0), attempt.failures);
+                builder.branch(
+                    first | second,
+                    otherwise,
+                    done,
+                    &[attempt.acc.word(), attempt.rmr.word()],
+                );
+                builder.enter(otherwise);
+            };
+            let mode = self.node.key.mode;
+            if operation == Operation::Mul && mode.normalises() {
+                offer(attempt, Path::Common);
+                offer(
+                    multiply_integers(
+                        self.state.acc.number(),
+                        x.into(),
+                        self.state.rmr.top(),
+                        self.style(),
+                    ),
+                    Path::Rare,
+                );
+            } else {
+                offer(attempt, Path::Rare);
+            }
             builder.jump(done, &self.ask_host(x, Path::Rare));
             let results = builder.enter(done);
             self.take_words([results[0], results[1]]);
@@ -144,6 +172,14 @@ extern "C" fn evaluate(
     }
 }
 
+/// What the inline code is made for.
+#[derive(Clone, Copy)]
+struct Style {
+    mode: Mode,
+    /// Otherwise a normalised result of zero is a failure, and the code is shorter.
+    expects_zero: bool,
+}
+
 /// Results that hold unless one of the `failures` does.
 struct Attempt<'a> {
     acc: Accumulator<'a>,
@@ -192,9 +228,19 @@ fn multiply<'a>(a: Number<'a>, b: Number<'a>, mode: Mode) -> Guarded<'a> {
     Guarded {
         high,
         tail: Tail::Product(a.mantissa, b.mantissa),
-        exponent: a.exponent + b.exponent - 64,
+        exponent: a.exponent + (b.exponent - 64),
         is_zero,
     }
+}
+
+/// A normalised product that fits into a mantissa whole, as that of two integers does.
+fn multiply_integers<'a>(a: Number<'a>, b: Number<'a>, top: Int<'a>, style: Style) -> Attempt<'a> {
+    let whole = Tail::Product(a.mantissa, b.mantissa).bits();
+    let mut attempt =
+        Guarded::exact(whole << GUARD, a.exponent + b.exponent - 64 - 40).finish(top, style);
+    let high = a.mantissa.mul_high(b.mantissa);
+    attempt.failures[1] = attempt.failures[1] | (high + (1 << (GUARD - 1))).ushr(GUARD).ne(0);
+    attempt
 }
 
 /// A result that is not yet normalised.
@@ -213,20 +259,25 @@ impl<'a> Guarded<'a> {
     }
 
     /// `top` is the top of the old low-order register.
-    fn finish(self, top: Int<'a>, mode: Mode) -> Attempt<'a> {
+    fn finish(self, top: Int<'a>, Style { mode, expects_zero }: Style) -> Attempt<'a> {
         let Self { high, tail, exponent, mut is_zero } = self;
-        let sign_changes = high ^ high << 1;
-        let mut lacks_bits = Flag::Known(false);
-        // 0 after a carry, 1 for a normal result.
-        let shift = if mode.normalises() {
-            is_zero = high.eq(0);
-            let shift = sign_changes.leading_zeros();
-            lacks_bits = self.needs_unguarded_bits(shift);
-            shift
-        } else {
-            sign_changes.ushr(63) ^ 1
+        let sign_changes = high ^ (high + high);
+        // The shift is 0 after a carry, and 1 for a normal result.
+        let (shift, is_beyond) = match (mode.normalises(), expects_zero) {
+            (false, _) => (1.into(), sign_changes.lt(0)),
+            (true, false) => {
+                let shift = sign_changes.leading_zeros();
+                let limit = if matches!(tail, Tail::Zero) { 63 } else { GUARD + 1 };
+                (shift, shift.gt(limit))
+            }
+            (true, true) => {
+                is_zero = high.eq(0);
+                let shift = sign_changes.leading_zeros();
+                (shift, self.needs_unguarded_bits(shift))
+            }
         };
-        let exponent = is_zero.select(0, exponent + 1 - shift);
+        let exponent = is_zero
+            .select(0, if shift.known() == Some(1) { exponent } else { exponent + 1 - shift });
         let mut mantissa = high << shift & -1 << SPARE;
         if mode.rounds() && !matches!(tail, Tail::Zero) {
             mantissa = mantissa | self.rounding(mantissa, shift);
@@ -234,7 +285,7 @@ impl<'a> Guarded<'a> {
         Attempt {
             acc: Accumulator::Number(Number { mantissa, exponent }),
             rmr: LowOrder::Remainder { tail, shift, kept: is_zero.select(top, 0) },
-            failures: [exponent.above(127), lacks_bits],
+            failures: [exponent.above(127), is_beyond],
         }
     }
 

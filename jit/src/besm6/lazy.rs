@@ -23,7 +23,8 @@ impl<'a> From<Int<'a>> for Number<'a> {
 
 impl<'a> Number<'a> {
     pub fn pack(self) -> Int<'a> {
-        self.exponent << 41 | self.mantissa.ushr(SPARE)
+        // Not `|`, of which Cranelift makes a double shift that is slow on some processors.
+        (self.exponent << 41) + self.mantissa.ushr(SPARE)
     }
 }
 

@@ -18,7 +18,7 @@ use self::key::{Key, Reason};
 use self::region::Region;
 use crate::Options;
 use crate::builder::Builder;
-use crate::guest::{Arrival, Exit, Guest, Habits};
+use crate::guest::{Exit, Guest, Habits, Survey};
 use crate::value::Int;
 
 const ADDRESS: i64 = Address::COUNT as i64 - 1;
@@ -49,11 +49,7 @@ impl Guest for Besm6 {
         bits(word >> 24) << 24 | bits(word)
     }
 
-    fn discover(
-        &self,
-        options: &Options,
-        survey: &dyn Fn(usize, Arrival) -> Option<Habits>,
-    ) -> Option<Region> {
+    fn discover(&self, options: &Options, survey: &Survey) -> Option<Region> {
         Region::discover(self, options, survey)
     }
 
@@ -88,6 +84,7 @@ impl Guest for Besm6 {
         let opcode = || Opcode::from_code(detail as u8).expect("the translator gave an opcode");
         match reason {
             Reason::Untranslated => Exit::Dispatch,
+
             Reason::Budget => Exit::Budget,
             Reason::Interpret => Exit::Interpret,
             Reason::Rewritten => Exit::Rewritten,

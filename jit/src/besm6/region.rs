@@ -7,7 +7,7 @@ use bezam_emu::besm6::{Address, Besm6, Instruction, Mode, Operation, Register};
 use rustc_hash::FxHashMap;
 
 use super::key::Key;
-use crate::guest::{Arrival, Habits};
+use crate::guest::{Arrival, Habits, Survey};
 use crate::{Optimisation, Options};
 
 /// More would crowd the arithmetic out of the host's registers.
@@ -42,17 +42,13 @@ struct Site {
 }
 
 impl Region {
-    pub fn discover(
-        machine: &Besm6,
-        options: &Options,
-        survey: &dyn Fn(usize, Arrival) -> Option<Habits>,
-    ) -> Option<Self> {
+    pub fn discover(machine: &Besm6, options: &Options, survey: &Survey) -> Option<Self> {
         let survey = |key: Key, arrival| {
-            survey(key.position.index(), arrival)
+            survey(key.index(), key.position.index(), arrival)
                 .filter(|_| key.position.address() != Address::ZERO)
         };
         let entry = Site { key: Key::of(&machine.registers), returns_to: None };
-        let mut sites = vec![(entry, survey(entry.key, Arrival::Entry)?)];
+        let mut sites = vec![(entry, survey(entry.key, Arrival::Fall)?)];
         let mut indices = FxHashMap::from_iter([(entry, 0)]);
         let mut nodes = Vec::new();
         while let Some(&(site, habits)) = sites.get(nodes.len()) {
