@@ -7,12 +7,7 @@ use std::fs;
 use bezam::{Language, Program, Stop};
 use bezam_emu::besm6::disassemble;
 use bezam_emu::image::Image;
-use support::{files, in_repository, load, run_everywhere};
-
-fn assemble(text: &str) -> Program {
-    Program::compile(Language::Madlen, "test.madlen", text)
-        .unwrap_or_else(|error| panic!("{error}"))
-}
+use support::{files, in_repository, load, madlen, run_everywhere};
 
 fn words(program: &Program) -> Vec<(usize, u64)> {
     program.image().unwrap().words().collect()
@@ -42,17 +37,14 @@ fn programs_pass_their_own_checks() {
 #[test]
 fn emitted_assembly_gives_the_same_image() {
     for program in sample_programs() {
-        assert_eq!(
-            assemble(&program.assembly().unwrap()).image().unwrap(),
-            program.image().unwrap()
-        );
+        assert_eq!(madlen(&program.assembly().unwrap()).image().unwrap(), program.image().unwrap());
     }
 }
 
 #[test]
 fn a_disassembly_gives_the_same_words() {
     for program in sample_programs() {
-        let again = assemble(&disassemble(program.image().unwrap()));
+        let again = madlen(&disassemble(program.image().unwrap()));
         assert_eq!(
             (words(&again), again.image().unwrap().entry),
             (words(&program), program.image().unwrap().entry)
@@ -62,7 +54,7 @@ fn a_disassembly_gives_the_same_words() {
 
 #[test]
 fn statements_encode_as_the_machine_wants() {
-    let program = assemble(
+    let program = madlen(
         "c a remark
  prog:  ,name,
        1,xta, -2 . a comment

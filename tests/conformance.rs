@@ -6,7 +6,7 @@ use std::fs;
 
 use bezam::{EngineKind, JitOptions, Stop};
 use bezam_emu::besm6::vector::Vector;
-use support::{assert_prints_expected, files, load, material, run};
+use support::{LIMIT, Run, assert_prints_expected, files, load, material, run};
 
 fn check_vectors(folder: &str, expected_count: usize) {
     let Some(folder) = material(folder) else { return };
@@ -69,5 +69,27 @@ fn programs_from_the_pascal_manual() {
     let Some(folder) = material("published/pascal") else { return };
     for name in ["scalar.pas", "write.pas"] {
         assert_prints_expected(&folder.join(name));
+    }
+}
+
+/// The counts are besm6/dubna's, whose boot stub runs 32 instructions. Our supervisor needs none.
+#[test]
+fn jobs_for_the_dubna_monitor() {
+    const PEER_STUB: u64 = 32;
+    let Some(folder) = material("cases/dubna") else { return };
+    for (name, peer_count) in [
+        ("lu", 191_370_118),
+        ("nbody", 119_281_651),
+        ("sieve", 104_086_074),
+        ("byname", 110_252_237),
+        ("queens", 170_842_218),
+        ("compile", 152_912_792),
+    ] {
+        let program = load(&folder.join(format!("{name}.dub")));
+        let output = fs::read_to_string(folder.join(format!("{name}.expected"))).unwrap();
+        let expected = Run { output, stop: Stop::Finished, instructions: peer_count - PEER_STUB };
+        for engine in EngineKind::all(JitOptions::default()) {
+            assert_eq!(run(&program, engine, b"", LIMIT), expected, "{name} on {}", engine.name());
+        }
     }
 }

@@ -55,16 +55,16 @@ pub struct Divergence<M> {
     /// What differs.
     pub difference: Difference,
     /// The last state on which all agreed.
-    pub before: M,
+    pub before: Box<M>,
     /// The difference arose within this many instructions: 1, unless stepping made it vanish.
     pub within: u64,
     /// The reference's state after them.
-    pub expected: M,
+    pub expected: Box<M>,
     /// The other engine's.
-    pub actual: M,
+    pub actual: Box<M>,
     /// An earlier state, from which the difference is reached without the supervisor if it was
     /// found by stepping.
-    pub run_up: M,
+    pub run_up: Box<M>,
 }
 
 /// Compares the contestants that `start` makes with the first of them, for at most `limit`
@@ -94,7 +94,7 @@ pub fn lockstep<M: Machine>(
     limit: u64,
 ) -> Verdict<M> {
     let (reference, others) = contestants.split_first_mut().expect("there is a reference");
-    let mut before = reference.engine.machine().clone();
+    let mut before = reference.engine.machine().copy();
     let mut run_up = None;
     loop {
         let target = next_stop(before.instructions()).min(limit);
@@ -115,8 +115,8 @@ pub fn lockstep<M: Machine>(
                     )
                 });
             if let Some(difference) = difference {
-                let (expected, actual) = (machine.clone(), other.engine.machine().clone());
-                let run_up = run_up.unwrap_or_else(|| before.clone());
+                let (expected, actual) = (machine.copy(), other.engine.machine().copy());
+                let run_up = run_up.unwrap_or_else(|| before.copy());
                 return Verdict::Diverged(Box::new(Divergence {
                     engine: other.name,
                     difference,
@@ -134,9 +134,9 @@ pub fn lockstep<M: Machine>(
         if was_served || within > 1 {
             run_up = None;
         } else {
-            run_up.get_or_insert_with(|| before.clone());
+            run_up.get_or_insert_with(|| before.copy());
         }
-        before.clone_from(machine);
+        before = machine.copy();
     }
 }
 

@@ -19,6 +19,12 @@ pub trait Machine: Clone + 'static {
     /// Every position is below this.
     const POSITIONS: usize;
 
+    /// A copy on the heap. A machine is too large for a function to keep several on its stack.
+    #[inline(never)]
+    fn copy(&self) -> Box<Self> {
+        Box::new(self.clone())
+    }
+
     /// Executes one instruction the plain way. This is the machine's specification.
     ///
     /// An instruction that traps is not counted; the supervisor counts those that it serves.

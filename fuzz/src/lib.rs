@@ -5,6 +5,7 @@
 
 mod generators;
 mod oracles;
+mod planted;
 mod tally;
 
 use std::path::PathBuf;
@@ -14,6 +15,7 @@ use std::{fs, iter};
 use clap::Parser;
 
 use self::generators::Choices;
+pub use self::planted::PlantedFault;
 pub use self::tally::Tally;
 
 /// One kind of case with its oracle.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use bezam_fuzz::{Tally, Target};
+use bezam_fuzz::{PlantedFault, Tally, Target};
 use proptest::collection::vec;
 use proptest::prelude::any;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
@@ -72,4 +72,13 @@ fn regressions_stay_fixed() {
         }
     }
     assert!(replayed > 0);
+}
+
+#[test]
+fn every_planted_fault_still_has_its_place() {
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    for fault in PlantedFault::all() {
+        let text = fs::read_to_string(workspace.join(&fault.file)).unwrap();
+        assert!(fault.plant(&text).is_some(), "{}", fault.name);
+    }
 }

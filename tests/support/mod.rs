@@ -25,7 +25,7 @@ pub fn material(path: &str) -> Option<PathBuf> {
     let folder = env::var_os("BEZAM_CONFORMANCE");
     if folder.is_none() {
         // Not `eprintln!`, which the test harness would swallow.
-        writeln!(io::stderr(), "SKIPPED {path}: BEZAM_CONFORMANCE is not set").unwrap();
+        _ = writeln!(io::stderr(), "SKIPPED {path}: BEZAM_CONFORMANCE is not set");
     }
     folder.map(|folder| in_repository("").join(folder).join(path))
 }
@@ -59,6 +59,11 @@ pub fn run_everywhere(program: &Program, input: &[u8]) -> Run {
 
 pub fn load(path: &Path) -> Program {
     Program::load(path, None).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn madlen(text: &str) -> Program {
+    Program::compile(Language::Madlen, "test.madlen", text)
+        .unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn pascal(text: &str) -> Program {

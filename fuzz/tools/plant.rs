@@ -1,0 +1,109 @@
+//! Plants faults in a copy of the workspace, one at a time, and times how long each takes to catch.
+
+use std::collections::BTreeMap;
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::time::Instant;
+use std::{fs, io};
+
+use bezam_fuzz::PlantedFault;
+use clap::Parser;
+
+/// Checks that the fuzz targets catch the faults of planted-faults.toml
+#[derive(Parser)]
+struct Arguments {
+    /// Plant only the faults whose names contain this text
+    #[arg(default_value = "")]
+    filter: String,
+    /// How long a target is given to catch a fault
+    #[arg(long, default_value_t = 60)]
+    seconds: u64,
+    /// The seed of the random inputs
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+/// A copy of the sources, and a folder of its own to build it in.
+struct Nursery {
+    sources: PathBuf,
+    builds: PathBuf,
+    seed: u64,
+}
+
+fn main() -> Outcome<ExitCode> {
+    let Arguments { filter, seconds, seed } = Arguments::parse();
+    let nursery = Nursery::new(seed)?;
+    let mut longest = BTreeMap::new();
+    let mut missed = 0;
+    println!("| Fault | File | Target | Seconds |\n|---|---|---|---|");
+    for fault in PlantedFault::all().into_iter().filter(|fault| fault.name.contains(&filter)) {
+        let path = nursery.sources.join(&fault.file);
+        let sound = fs::read_to_string(&path)?;
+        fs::write(&path, fault.plant(&sound).ok_or(format!("`{}` does not fit", fault.name))?)?;
+        let time = nursery.time_to_failure(&fault.target, seconds);
+        fs::write(&path, sound)?;
+
+        let time = time?;
+        let shown = time.map_or("MISSED".into(), |time| format!("{time:.1}"));
+        println!("| {} | {} | {} | {shown} |", fault.name, fault.file, fault.target);
+        missed += u32::from(time.is_none());
+        let longest: &mut f64 = longest.entry(fault.target).or_default();
+        *longest = longest.max(time.unwrap_or(0.0));
+    }
+
+    // A target that fails anyway has caught nothing.
+    for (target, time) in longest {
+        if nursery.time_to_failure(&target, time as u64 + 2)?.is_some() {
+            return Err(format!("{target} fails with no fault planted").into());
+        }
+    }
+    Ok(if missed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+impl Nursery {
+    fn new(seed: u64) -> io::Result<Self> {
+        let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+        let folder = workspace.join("target/planted");
+        let sources = folder.join("sources");
+        if sources.exists() {
+            fs::remove_dir_all(&sources)?;
+        }
+        copy_sources(&workspace, &sources)?;
+        Ok(Self { sources, builds: folder.join("builds"), seed })
+    }
+
+    /// Builds a target and feeds it random inputs, with no corpus to help it.
+    fn time_to_failure(&self, target: &str, seconds: u64) -> Outcome<Option<f64>> {
+        let build = Command::new(env!("CARGO"))
+            .args(["build", "--quiet", "--workspace", "--bin", target, "--target-dir"])
+            .arg(&self.builds)
+            .current_dir(&self.sources)
+            .output()?;
+        if !build.status.success() {
+            return Err(String::from_utf8_lossy(&build.stderr).into());
+        }
+        let start = Instant::now();
+        let run = Command::new(self.builds.join("debug").join(target))
+            .args([format!("--seconds={seconds}"), format!("--seed={}", self.seed)])
+            .output()?;
+        Ok((!run.status.success()).then(|| start.elapsed().as_secs_f64()))
+    }
+}
+
+fn copy_sources(from: &Path, to: &Path) -> io::Result<()> {
+    fs::create_dir_all(to)?;
+    for entry in fs::read_dir(from)? {
+        let entry = entry?;
+        let (name, path) = (entry.file_name(), entry.path());
+        if !path.is_dir() {
+            // A fresh time stamp keeps Cargo from trusting a build that had a fault in it.
+            fs::write(to.join(name), fs::read(path)?)?;
+        } else if !matches!(name.to_str(), Some(".git" | "target" | "corpus" | "artifacts")) {
+            copy_sources(&path, &to.join(name))?;
+        }
+    }
+    Ok(())
+}
