@@ -9,6 +9,12 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 #[derive(Clone, Copy, Debug)]
 pub struct Encoding(&'static encoding_rs::Encoding);
 
+impl Default for Encoding {
+    fn default() -> Self {
+        Self(encoding_rs::UTF_8)
+    }
+}
+
 impl FromStr for Encoding {
     type Err = String;
 
@@ -28,11 +34,11 @@ impl Encoding {
     }
 }
 
-/// A byte-order mark wins over `encoding`, and without either the text is UTF-8. The error is a
-/// message for the user.
+/// A byte-order mark wins over `encoding`, and without either the text is UTF-8. Every kind of line
+/// end becomes a line feed. The error is a message for the user.
 pub(crate) fn decode(bytes: &[u8], encoding: Option<Encoding>) -> Result<String, String> {
-    let assumed = encoding.map_or(encoding_rs::UTF_8, |encoding| encoding.0);
-    let (text, actual, is_malformed) = assumed.decode(bytes);
+    let (text, actual, is_malformed) = encoding.unwrap_or_default().0.decode(bytes);
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let suspect =
         if is_malformed { text.find(['\0', char::REPLACEMENT_CHARACTER]) } else { text.find('\0') };
     match suspect {

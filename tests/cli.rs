@@ -148,6 +148,17 @@ fn encodings_apply_to_source_and_input() {
 }
 
 #[test]
+fn any_kind_of_line_end_will_do() {
+    for end in ["\n", "\r\n", "\r"] {
+        let text = ["_PROGRAM P; % a remark", "_BEGIN", "WRITELN(SQRT(-1))", "_END."].join(end);
+        let folder = folder_with(&[("p.pas", text.as_bytes())]);
+        assert!(
+            bezam(folder.path(), "run p.pas", b"").stderr.starts_with("p.pas:3: run-time error")
+        );
+    }
+}
+
+#[test]
 fn check_gives_all_engines_the_same_input() {
     let folder = folder_with(&[("echo.pas", ECHO)]);
     let run = bezam(folder.path(), "check echo.pas", b"3\n4\n");

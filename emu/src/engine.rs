@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Machine, Pause, Predecoder};
+use crate::{Machine, Predecoder};
 
 /// Executes the machine that it owns.
 pub trait Engine<M: Machine> {
@@ -83,17 +83,7 @@ impl<M: Machine> Interpreter<M> {
 
 impl<M: Machine> Engine<M> for Interpreter<M> {
     fn run(&mut self, limit: u64) -> Option<M::Trap> {
-        loop {
-            while let Some(address) = self.machine.take_changed_code() {
-                self.predecoder.forget(address);
-            }
-            let budget = limit.saturating_sub(self.machine.instructions());
-            match self.predecoder.run(&mut self.machine, budget, |_| false) {
-                Pause::Asked => return None,
-                Pause::Trap(trap) => return Some(trap),
-                Pause::CodeChanged => {}
-            }
-        }
+        self.predecoder.run_to(&mut self.machine, limit)
     }
 
     fn machine(&self) -> &M {

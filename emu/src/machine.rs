@@ -68,6 +68,21 @@ pub trait Predecoder<M: Machine>: Default {
         pause_at: impl FnMut(usize) -> bool,
     ) -> Pause<M::Trap>;
 
+    /// Runs as [`Engine::run`](crate::Engine::run) does, taking every report of changed code.
+    fn run_to(&mut self, machine: &mut M, limit: u64) -> Option<M::Trap> {
+        loop {
+            while let Some(address) = machine.take_changed_code() {
+                self.forget(address);
+            }
+            let budget = limit.saturating_sub(machine.instructions());
+            match self.run(machine, budget, |_| false) {
+                Pause::Asked => return None,
+                Pause::Trap(trap) => return Some(trap),
+                Pause::CodeChanged => {}
+            }
+        }
+    }
+
     /// Drops what was decoded from a word that has changed.
     fn forget(&mut self, address: usize);
 

@@ -4,6 +4,7 @@
 //! Regions pass control to one another through a table indexed by *key*: a position together with
 //! the machine state that the code is specialised on. Everything but `besm6` is machine-neutral.
 
+mod affinity;
 mod arena;
 mod besm6;
 mod builder;

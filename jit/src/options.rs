@@ -9,7 +9,8 @@ pub struct Options {
     /// How often a place is reached before it is translated. With 0 nothing is left to the
     /// interpreter that can be translated, whether it has run before or not.
     pub threshold: u16,
-    /// How many instructions are interpreted before arrivals are counted at all.
+    /// How many instructions are interpreted before arrivals are counted at all. A shorter job would
+    /// not earn back the cost of starting the translator.
     pub warm_up: u64,
     /// The most guest instructions in one region.
     pub region_size: usize,
@@ -53,6 +54,8 @@ macro_rules! optimisations {
 optimisations! {
     /// Translate on a second thread, while the guest goes on.
     Background "background",
+    /// Keep that thread off the guest's core.
+    OwnCore "own-core",
     /// Keep the translations of overwritten code, for when the same code comes back.
     ContentCache "content-cache",
     /// Read the address of an instruction that is often patched from memory.
@@ -91,7 +94,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             threshold: 1000,
-            warm_up: 1_000_000,
+            warm_up: 6_000_000,
 
             region_size: 256,
             cache_bytes: 32 << 20,

@@ -248,9 +248,6 @@ impl<M: Translatable> Jit<M> {
 
     /// Goes on at a position that has no code in force.
     fn step_outside(&mut self, budget: u64) -> Pause<M::Trap> {
-        if let Some(rest @ 1..) = self.options.warm_up.checked_sub(self.machine.instructions()) {
-            return self.interpret_blindly(rest.min(budget));
-        }
         let position = self.machine.position();
         let is_hot = self.profile.counter::<M>()(position);
         match is_hot.then(|| self.attend()) {
@@ -267,6 +264,13 @@ impl<M: Translatable> Jit<M> {
 
 impl<M: Translatable> Engine<M> for Jit<M> {
     fn run(&mut self, limit: u64) -> Option<M::Trap> {
+        if self.machine.instructions() < self.options.warm_up
+            && let Some(trap) =
+                self.interpreter.run_to(&mut self.machine, limit.min(self.options.warm_up))
+        {
+            return Some(trap);
+        }
+
         let budget = |machine: &M| limit.saturating_sub(machine.instructions());
         while budget(&self.machine) > 0 {
             self.drop_changed_code();

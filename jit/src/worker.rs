@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crate::cache::Source;
 use crate::compiler::{Compiler, Host, HostCode};
 use crate::guest::Guest;
-use crate::{Error, Optimisation, Options};
+use crate::{Error, Optimisation, Options, affinity};
 
 pub struct Translation {
     pub source: Source,
@@ -26,7 +26,8 @@ pub struct Worker<M: Guest> {
 enum Seat<M: Guest> {
     Here(Box<Bench>),
     /// The thread ends when this sender is dropped. Nobody waits for it: it owns all that it uses.
-    Apart(Sender<(Source, M::Region)>),
+    /// Each job names the core that the guest is on.
+    Apart(Sender<(Source, M::Region, usize)>),
 }
 
 /// Even setting Cranelift up is left until the first job, and so to the worker's thread.
@@ -44,8 +45,15 @@ impl<M: Guest> Worker<M> {
         let mut bench = Bench { options, table, compiler: None, results: deliver };
         let seat = if options.has(Optimisation::Background) {
             let (submit, jobs) = mpsc::channel();
-            let serve =
-                move || jobs.iter().for_each(|(source, region)| bench.serve::<M>(source, &region));
+            let serve = move || {
+                let mut avoid = affinity::avoider();
+                for (source, region, guest_core) in jobs {
+                    if options.has(Optimisation::OwnCore) {
+                        avoid(guest_core);
+                    }
+                    bench.serve::<M>(source, &region);
+                }
+            };
             thread::Builder::new()
                 .name("translator".into())
                 .spawn(serve)
@@ -67,7 +75,7 @@ impl<M: Guest> Worker<M> {
         match &mut self.seat {
             Seat::Here(bench) => bench.serve::<M>(source, &region),
             // A thread that has died shows when its result is collected.
-            Seat::Apart(submit) => _ = submit.send((source, region)),
+            Seat::Apart(submit) => _ = submit.send((source, region, affinity::current_core())),
         }
     }
 

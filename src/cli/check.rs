@@ -123,7 +123,9 @@ fn check_vectors(path: &Path, arguments: &Arguments) -> Result<Status, Error> {
     let unreadable = |cause| LoadError::Read { path: path.into(), cause };
     let name = path.display();
     let (mut count, mut passed, mut translated) = (0, 0, 0);
-    for (number, line) in (1..).zip(BufReader::new(File::open(path).map_err(unreadable)?).lines()) {
+    let file = BufReader::new(File::open(path).map_err(unreadable)?);
+    let text = arguments.reading.encoding.unwrap_or_default().decode_stream(file);
+    for (number, line) in (1..).zip(text.lines()) {
         let line = line.map_err(unreadable)?;
         let line = line.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').trim();
         if line.is_empty() {

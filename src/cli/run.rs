@@ -93,6 +93,8 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     }
     let (name, status) = report(&program, &stop, session.instructions());
     arguments.write_stats(name, session.instructions(), &statistics, seconds)?;
+    // All is written, and the end of the process frees the rest faster.
+    std::mem::forget(session);
     Ok(status)
 }
 

@@ -11,6 +11,10 @@ pub struct Tuning {
     #[arg(long, value_name = "N")]
     threshold: Option<u16>,
 
+    /// Interpret the first N instructions without looking for hot places
+    #[arg(long, value_name = "N")]
+    warm_up: Option<u64>,
+
     /// Put at most N instructions into a region
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=2000))]
     region_size: Option<u16>,
@@ -23,7 +27,7 @@ pub struct Tuning {
 impl Tuning {
     pub fn apply(&self, mut options: JitOptions) -> JitOptions {
         options.threshold = self.threshold.unwrap_or(options.threshold);
-        options.warm_up = if self.threshold.is_some() { 0 } else { options.warm_up };
+        options.warm_up = self.warm_up.unwrap_or(options.warm_up);
         options.region_size = self.region_size.map_or(options.region_size, usize::from);
         self.without
             .iter()

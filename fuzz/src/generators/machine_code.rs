@@ -17,7 +17,8 @@ const DATA_WORDS: usize = 16;
 const POOL: usize = 0o200;
 const STACK: usize = 0o4000;
 
-/// Registers 1 to 4 count loops, and these hold return addresses.
+const PATCH_COUNTER: usize = 4;
+/// Registers 1 to 3 count loops, and these hold return addresses.
 const LINKS: [usize; 2] = [0o14, 0o15];
 const FREE_REGISTERS: [usize; 5] = [5, 6, 7, 0o10, 0o16];
 
@@ -41,8 +42,14 @@ pub fn options(choices: &mut Choices) -> Options {
 /// The machine starts at the head of its main loop.
 pub fn program(choices: &mut Choices) -> Box<Besm6> {
     let origin = choices.pick(&ORIGINS);
-    let mut writer =
-        Writer { choices, origin, halves: Vec::new(), pool: Vec::new(), routines: Vec::new() };
+    let mut writer = Writer {
+        choices,
+        origin,
+        halves: Vec::new(),
+        pool: Vec::new(),
+        routines: Vec::new(),
+        sites: Vec::new(),
+    };
     for link in LINKS {
         if writer.choices.one_in(2) {
             let start = writer.label();
@@ -80,6 +87,8 @@ struct Writer<'c, 'a> {
     pool: Vec<Word>,
     /// Their addresses and link registers.
     routines: Vec<(usize, usize)>,
+    /// Words that may be rewritten from afar, with their addresses.
+    sites: Vec<(usize, Word)>,
 }
 
 impl Writer<'_, '_> {
@@ -93,7 +102,7 @@ impl Writer<'_, '_> {
 
     fn fragment(&mut self, depth: usize) {
         use Operation::*;
-        match self.choices.below(24) {
+        match self.choices.below(31) {
             12 | 13 if depth > 0 => {
                 let turns = self.choices.below(12);
                 self.emit(Vtm, depth, Address::COUNT - turns);
@@ -135,6 +144,9 @@ impl Writer<'_, '_> {
                     next,
                 ));
             }
+            24 | 25 => self.sum_or_product(),
+            26..=28 => self.site(),
+            29 | 30 if !self.sites.is_empty() => self.patch_sites(),
             _ => {
                 let instruction = self.straight_instruction();
                 self.halves.push(instruction);
@@ -199,23 +211,66 @@ impl Writer<'_, '_> {
         self.halves.extend(skipped);
     }
 
-    /// Rewrites a word just before or after the rewriting, with other instructions or another address.
+    /// Works on fresh operands, since the accumulator soon drifts away from the hard cases.
+    fn sum_or_product(&mut self) {
+        use Operation::*;
+        let first = numbers::word(self.choices);
+        let second = numbers::partner(self.choices, first);
+        let (first, second) = (self.constant(first), self.constant(second));
+        let (operation, result) =
+            (self.choices.pick(&[Add, Sub, Rsub, Amx, Mul]), DATA + self.choices.below(DATA_WORDS));
+        self.emit(Xta, 0, first);
+        self.emit(operation, 0, second);
+        self.emit(Atx, 0, result);
+    }
+
+    fn site(&mut self) {
+        let (left, right) = (self.straight_instruction(), self.straight_instruction());
+        let address = self.label();
+        self.halves.extend([left, right]);
+        self.sites.push((address, pair_word(left, right)));
+    }
+
+    /// Now and then rewrites some earlier words in one go. By then they are in regions, which overlap.
+    fn patch_sites(&mut self) {
+        let turns = self.choices.pick(&[1, 7, 15]);
+        let mask = self.constant(Word::new(turns));
+        self.emit(Operation::Utm, PATCH_COUNTER, 1);
+        self.emit(Operation::Ita, 0, PATCH_COUNTER);
+        self.emit(Operation::Aax, 0, mask);
+        self.emit(Operation::U1a, 0, 0);
+        let jump = self.halves.len() - 1;
+        let first = self.choices.below(self.sites.len());
+        for (target, old) in self.sites.clone().into_iter().skip(first).take(3) {
+            self.rewrite(target, old);
+        }
+        self.halves[jump].address = Address::new(self.label());
+    }
+
+    /// Rewrites a word just before or after the rewriting.
     fn patch(&mut self) {
         let (left, right) = (self.straight_instruction(), self.straight_instruction());
-        let is_before = self.choices.one_in(2);
         let here = self.label();
-        let target = if is_before { here } else { here + 2 };
-        let old = pair_word(left, right);
-        let change = match self.choices.below(4) {
+        if self.choices.one_in(2) {
+            self.halves.extend([left, right]);
+            self.rewrite(here, pair_word(left, right));
+        } else {
+            self.rewrite(here + 2, pair_word(left, right));
+            self.label();
+            self.halves.extend([left, right]);
+        }
+    }
+
+    /// Switches a word to and fro between `old` and other instructions or another address.
+    fn rewrite(&mut self, target: usize, old: Word) {
+        /// In each half, the lowest bit of an address and the bit that extends a short one.
+        const ADDRESS_BITS: [u64; 4] = [1, 1 << 18, 1 << 24, 1 << 42];
+        let change = match self.choices.below(5) {
             0 => Word::ZERO,
-            1 => Word::new(self.choices.pick(&[1, 1 << 24])),
+            1 | 2 => Word::new(self.choices.pick(&ADDRESS_BITS)),
             _ => old ^ pair_word(self.straight_instruction(), self.straight_instruction()),
         };
         let change = self.constant(change);
-
-        if is_before {
-            self.halves.extend([left, right]);
-        }
         self.emit(Operation::Xta, 0, target);
         self.emit(Operation::Aex, 0, change);
         match self.choices.below(4) {
@@ -226,10 +281,6 @@ impl Writer<'_, '_> {
                 self.emit(Operation::Atx, 0o16, 0);
             }
             _ => self.emit(Operation::Atx, 0, target),
-        }
-        self.label();
-        if !is_before {
-            self.halves.extend([left, right]);
         }
     }
 

@@ -279,10 +279,25 @@ impl Generator<'_, '_> {
         Expr::Binary("_MOD", Box::new(self.expression(depth)), Box::new(Expr::Constant(modulus)))
     }
 
+    /// Divides a number that nearly fills a word by one of any size, and brings the result down.
+    fn wide_division(&mut self, depth: usize) -> Expr {
+        let binary = |operator, a, b| Expr::Binary(operator, Box::new(a), Box::new(b));
+        let size = (1 << 40) - 2000 - (self.choices.bits(39) >> self.choices.below(40)) as i64;
+        let dividend =
+            binary("+", self.bounded(depth), Expr::Constant(self.choices.pick(&[size, -size])));
+        let size = 1 + (self.choices.bits(39) >> self.choices.below(40)) as i64;
+        let divisor = Expr::Constant(self.choices.pick(&[size, size, -size]));
+        binary(
+            "_MOD",
+            binary(self.choices.pick(&["_DIV", "_MOD"]), dividend, divisor),
+            Expr::Constant(1009),
+        )
+    }
+
     fn expression(&mut self, depth: usize) -> Expr {
         let inner = depth.saturating_sub(1);
         let operand = |this: &mut Self| Box::new(this.expression(inner));
-        match self.choices.below(if depth == 0 { 3 } else { 16 }) {
+        match self.choices.below(if depth == 0 { 3 } else { 17 }) {
             0 => Expr::Constant(self.choices.within(-9..=60)),
             1..=3 => Expr::Variable(self.place(Type::Integer, false, depth)),
             4..=7 => {
@@ -308,6 +323,7 @@ impl Generator<'_, '_> {
                 self.choices.pick(&["TRUNC", "ROUND"]),
                 Box::new([(); 3].map(|()| self.bounded(inner))),
             ),
+            14 => self.wide_division(inner),
             _ if self.may_call => {
                 let functions: Vec<_> = self
                     .callable
