@@ -26,6 +26,7 @@ pub fn options(choices: &mut Choices) -> Options {
     let mut options = Options::forced();
     options.threshold = choices.pick(&[2, 0, 1, 5, 40]);
     options.region_size = choices.pick(&[64, 1, 3, 12, 256]);
+    options.warm_up = choices.pick(&[0, 0, 0, 150]);
     options.stop_anywhere = choices.one_in(4);
     options.verify = choices.one_in(8);
     if options.region_size <= 12 && choices.one_in(2) {
