@@ -170,33 +170,36 @@ impl<M: Guest> Cache<M> {
         doomed: impl Fn(&Dependency) -> bool,
         keeps_code: bool,
     ) -> Vec<usize> {
-        if self.readers[address] == 0 {
-            return Vec::new();
-        }
-        self.remove(|source| source.dependency(address).is_some_and(&doomed), keeps_code)
+        // A word that keeps changing is read by the regions that were woken last.
+        let newest_first = self.live.iter().enumerate().rev();
+        let readers = newest_first
+            .filter_map(|(index, region)| Some((index, region.source.dependency(address)?)))
+            .take(self.readers[address] as usize);
+        let indices: Vec<_> =
+            readers.filter(|(_, word)| doomed(word)).map(|(index, _)| index).collect();
+        indices.into_iter().map(|index| self.remove(index, keeps_code)).collect()
     }
 
     /// Drops every region, gives the positions of those in force, and frees all their code.
     pub fn flush(&mut self) -> Result<Vec<usize>, Error> {
-        let positions = self.remove(|_| true, false);
+        let positions = (0..self.live.len()).rev().map(|index| self.remove(index, false)).collect();
         self.dormant.clear();
         (self.arena, self.trampoline) = fresh_arena(&self.host, self.bytes)?;
         Ok(positions)
     }
 
-    fn remove(&mut self, doomed: impl Fn(&Source) -> bool, keeps_code: bool) -> Vec<usize> {
-        let removed: Vec<_> = self.live.extract_if(.., |region| doomed(&region.source)).collect();
-        let positions = removed.iter().map(|region| region.source.position).collect();
-        for region in removed {
-            self.table[region.source.key] = 0;
-            for word in &region.source.words {
-                self.readers[word.address] -= 1;
-            }
-            if keeps_code {
-                self.put_to_sleep(region);
-            }
+    /// Takes a live region out of force, and gives its position.
+    fn remove(&mut self, index: usize, keeps_code: bool) -> usize {
+        let region = self.live.remove(index);
+        let position = region.source.position;
+        self.table[region.source.key] = 0;
+        for word in &region.source.words {
+            self.readers[word.address] -= 1;
         }
-        positions
+        if keeps_code {
+            self.put_to_sleep(region);
+        }
+        position
     }
 
     fn put_to_sleep(&mut self, region: Region) {

@@ -94,7 +94,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             threshold: 1000,
-            warm_up: 6_000_000,
+            warm_up: 4_000_000,
 
             region_size: 256,
             cache_bytes: 32 << 20,
