@@ -1,4 +1,4 @@
-//! Compile a program, and run it on an emulated BESM-6.
+//! Compile a program, and run it on an emulated BESM-6 or ZAM-41.
 //!
 //! ```
 //! use bezam::{Capture, Console, EngineKind, Language, Program, Session, Site, Stop};
@@ -13,16 +13,19 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod check;
 mod program;
 mod session;
 mod text;
 
 pub use bezam_compilers::Language;
-pub use bezam_emu::besm6::{Console, Date, Site};
-pub use bezam_emu::check::{Capture, Divergence, Verdict};
-pub use bezam_emu::{Fault, Statistics, Stop};
+pub use bezam_emu::besm6::{Date, Site};
+pub use bezam_emu::check::Capture;
+pub use bezam_emu::image::MachineKind;
+pub use bezam_emu::{Console, Fault, Statistics, Stop};
 pub use bezam_jit::{Optimisation, Options as JitOptions};
 
-pub use self::program::{CompileErrors, LoadError, Program, read_text};
-pub use self::session::{EngineKind, Session, check};
+pub use self::check::{Verdict, check};
+pub use self::program::{CompileErrors, LoadError, LoadOptions, Program, read_text};
+pub use self::session::{EngineKind, Session};
 pub use self::text::Encoding;

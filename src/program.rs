@@ -7,7 +7,8 @@ use std::{error, fmt};
 
 use bezam_compilers::{Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Options, Source};
 use bezam_emu::besm6::{self, Deck, Job, Overlay, b6};
-use bezam_emu::image::Image;
+use bezam_emu::image::{Image, MachineKind};
+use bezam_emu::zam41;
 
 use crate::text::{self, Encoding};
 
@@ -15,6 +16,16 @@ use crate::text::{self, Encoding};
 pub struct Program {
     pub(crate) job: Job,
     compiled: Option<(Compiled, Source)>,
+}
+
+/// How to read and compile a program.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// The encoding of text that is not UTF-8 and has no byte-order mark.
+    pub encoding: Option<Encoding>,
+    /// The machine to compile for. Without it, the input decides.
+    pub machine: Option<MachineKind>,
 }
 
 /// Why a program could not be had.
@@ -50,36 +61,62 @@ pub struct CompileErrors {
 
 impl Program {
     /// Reads a file of the kind that its extension names, and compiles it if it is a source.
-    pub fn load(path: &Path, encoding: Option<Encoding>) -> Result<Self, LoadError> {
+    pub fn load(path: &Path, options: &LoadOptions) -> Result<Self, LoadError> {
         let bytes = read_bytes(path)?;
         let invalid = |cause: String| LoadError::Invalid { path: path.into(), cause };
-        let text = || text::decode(&bytes, encoding).map_err(invalid);
-        let compile = |language| Self::compile(language, &path.display().to_string(), &text()?);
-        let job = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "pas" => return compile(Language::Pascal),
-            "madlen" => return compile(Language::Madlen),
-            "dub" => Deck::parse(&text()?).map(Job::Deck).map_err(|error| error.to_string()),
-            "b6" => b6::parse(&text()?).map(Job::Image).map_err(|error| error.to_string()),
-            _ if bytes.starts_with(Image::MAGIC) => Image::from_bytes(&bytes).map(Job::Image).map_err(|error| error.to_string()),
-            "bzo" => Err("not a bezam object image".into()),
+        let text = || text::decode(&bytes, options.encoding).map_err(invalid);
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let job = match (extension.as_str(), Language::from_extension(&extension)) {
+            (_, Some(language)) => {
+                return Self::compile_with(language, &path.display().to_string(), &text()?, options);
+            }
+            ("dub", _) => Deck::parse(&text()?).map(Job::Deck).map_err(|error| error.to_string()),
+            ("b6", _) => b6::parse(&text()?).map(Job::Image).map_err(|error| error.to_string()),
+            _ if bytes.starts_with(Image::MAGIC) => {
+                Image::from_bytes(&bytes).map(Job::Image).map_err(|error| error.to_string())
+            }
+            ("bzo", _) => Err("not a bezam object image".into()),
             _ => match Overlay::recognise(&bytes) {
                 Some(overlay) => overlay.map(Job::Overlay).map_err(String::from),
-                None => Err("the extension must be one of .pas, .madlen, .dub, .bzo and .b6, unless the file is an overlay executable".into()),
+                None => Err(unknown_extension()),
             },
         };
-        Ok(Self { job: job.map_err(invalid)?, compiled: None })
+        let program = Self { job: job.map_err(invalid)?, compiled: None };
+        match options.machine {
+            Some(asked) if asked != program.machine() => {
+                Err(invalid(format!("this is for the {}, not the {asked}", program.machine())))
+            }
+            _ => Ok(program),
+        }
     }
 
-    /// Compiles a source. `name` is what messages call it.
+    /// Compiles a source for its language's usual machine. `name` is what messages call it.
     pub fn compile(language: Language, name: &str, text: &str) -> Result<Self, LoadError> {
+        Self::compile_with(language, name, text, &LoadOptions::default())
+    }
+
+    /// The same, with options.
+    pub fn compile_with(
+        language: Language,
+        name: &str,
+        text: &str,
+        options: &LoadOptions,
+    ) -> Result<Self, LoadError> {
         let source = Source::new(name, text);
-        match bezam_compilers::compile(language, &source, Options::default()) {
+        let mut settings = Options::default();
+        settings.machine = options.machine;
+        match bezam_compilers::compile(language, &source, &settings) {
             Ok(compiled) => Ok(Self {
                 job: Job::Image(compiled.image().clone()),
                 compiled: Some((compiled, source)),
             }),
             Err(diagnostics) => Err(LoadError::Compile(CompileErrors { source, diagnostics })),
         }
+    }
+
+    /// The machine that it runs on.
+    pub fn machine(&self) -> MachineKind {
+        self.image().map_or(MachineKind::Besm6, |image| image.machine)
     }
 
     /// The object image. A job for the Dubna monitor has none.
@@ -93,7 +130,15 @@ impl Program {
     /// Assembly text for the image: the compiler's own, or else a disassembly.
     pub fn assembly(&self) -> Option<String> {
         let own = self.compiled.as_ref().map(|(compiled, _)| compiled.assembly());
-        own.or_else(|| self.image().map(besm6::disassemble))
+        own.or_else(|| self.disassembly())
+    }
+
+    /// The words of the image as assembly text, with their addresses.
+    pub fn disassembly(&self) -> Option<String> {
+        self.image().map(match self.machine() {
+            MachineKind::Zam41 => zam41::disassemble,
+            _ => besm6::disassemble,
+        })
     }
 
     /// The text of a line that the image refers to, if the source is at hand.
@@ -110,6 +155,14 @@ impl Program {
 pub fn read_text(path: &Path, encoding: Option<Encoding>) -> Result<String, LoadError> {
     text::decode(&read_bytes(path)?, encoding)
         .map_err(|cause| LoadError::Invalid { path: path.into(), cause })
+}
+
+fn unknown_extension() -> String {
+    let sources: String =
+        Language::ALL.iter().map(|language| format!(".{}, ", language.extension())).collect();
+    format!(
+        "the extension must be one of {sources}.dub, .bzo and .b6, unless the file is an overlay executable"
+    )
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, LoadError> {

@@ -2,10 +2,11 @@
 
 use std::io;
 
-use bezam_emu::besm6::{Besm6, Console, Dubna, Site};
-use bezam_emu::check::{self, Capture, Contestant, Pace, Verdict};
-use bezam_emu::{Engine, Interpreter, Machine, Reference, Statistics, Stop, Supervisor};
-use bezam_jit::{Jit, Options};
+use bezam_emu::besm6::{Besm6, Dubna, Job, Site};
+use bezam_emu::image::MachineKind;
+use bezam_emu::zam41::{System, Zam41};
+use bezam_emu::{Console, Engine, Interpreter, Reference, Statistics, Stop, Supervisor};
+use bezam_jit::{Jit, Options, Translatable};
 
 use crate::Program;
 
@@ -43,7 +44,7 @@ impl EngineKind {
     }
 
     /// An engine of this kind for a bare machine.
-    pub fn start(self, machine: Box<Besm6>) -> Box<dyn Engine<Besm6>> {
+    pub fn start<M: Translatable>(self, machine: Box<M>) -> Box<dyn Engine<M>> {
         match self {
             Self::Jit(options) => Box::new(Jit::new(machine, options)),
             Self::Interpreter => Box::new(Interpreter::new(machine)),
@@ -53,10 +54,7 @@ impl EngineKind {
 }
 
 /// One run of a program.
-pub struct Session<'io> {
-    engine: Box<dyn Engine<Besm6>>,
-    supervisor: Dubna<'io>,
-}
+pub struct Session<'io>(Box<dyn AnyRun + 'io>);
 
 impl<'io> Session<'io> {
     /// Loads `program`, and the monitor if it needs that. Nothing is executed yet.
@@ -66,15 +64,17 @@ impl<'io> Session<'io> {
         site: &Site,
         console: Console<'io>,
     ) -> io::Result<Self> {
-        let (machine, supervisor) = Dubna::start(&program.job, site, console)?;
-        Ok(Self { engine: engine.start(machine), supervisor })
+        Ok(Self(match program.machine() {
+            MachineKind::Zam41 => Box::new(Zam41::boot(program, engine, site, console)?),
+            _ => Box::new(Besm6::boot(program, engine, site, console)?),
+        }))
     }
 
     /// Runs until the guest stops or has completed `limit` instructions, and then writes out its
     /// output and its files.
     pub fn run(&mut self, limit: u64) -> Stop {
-        let stop = bezam_emu::run(self.engine.as_mut(), &mut self.supervisor, limit);
-        match (self.supervisor.finish(), stop) {
+        let stop = self.0.run(limit);
+        match (self.0.finish(), stop) {
             (Err(error), Stop::Finished | Stop::Halted | Stop::Limit) => error.into(),
             (_, stop) => stop,
         }
@@ -82,36 +82,79 @@ impl<'io> Session<'io> {
 
     /// How many instructions the guest has completed.
     pub fn instructions(&self) -> u64 {
-        self.engine.machine().instructions()
+        self.0.instructions()
     }
 
     /// What has been translated.
     pub fn statistics(&self) -> Statistics {
-        self.engine.statistics()
+        self.0.statistics()
     }
 }
 
-/// Runs `program` on all three engines side by side.
-///
-/// `console` is called for each run with the place for its output, and must give the same input
-/// every time. No host file is written.
-pub fn check<'io>(
-    program: &Program,
-    site: &Site,
-    options: Options,
-    mut console: impl FnMut(Capture) -> Console<'io>,
-    limit: u64,
-) -> io::Result<Verdict<Besm6>> {
-    let start = |pace| {
-        let mut options = options;
-        options.stop_anywhere |= pace == Pace::Steps;
-        let contestant = |kind: EngineKind| {
-            let output = Capture::default();
-            let Session { engine, supervisor } =
-                Session::new(program, kind, site, console(output.clone()))?;
-            Ok(Contestant { name: kind.name(), engine, supervisor: Box::new(supervisor), output })
+pub(crate) struct Run<'io, M> {
+    pub engine: Box<dyn Engine<M>>,
+    pub supervisor: Box<dyn Supervisor<M> + 'io>,
+}
+
+/// A machine together with the choice of its supervisor.
+pub(crate) trait Bootable: Translatable {
+    fn boot<'io>(
+        program: &Program,
+        engine: EngineKind,
+        site: &Site,
+        console: Console<'io>,
+    ) -> io::Result<Run<'io, Self>>;
+}
+
+impl Bootable for Besm6 {
+    fn boot<'io>(
+        program: &Program,
+        engine: EngineKind,
+        site: &Site,
+        console: Console<'io>,
+    ) -> io::Result<Run<'io, Self>> {
+        let (machine, supervisor) = Dubna::start(&program.job, site, console)?;
+        Ok(Run { engine: engine.start(machine), supervisor: Box::new(supervisor) })
+    }
+}
+
+impl Bootable for Zam41 {
+    fn boot<'io>(
+        program: &Program,
+        engine: EngineKind,
+        _: &Site,
+        console: Console<'io>,
+    ) -> io::Result<Run<'io, Self>> {
+        let Job::Image(image) = &program.job else {
+            unreachable!("only an image names the ZAM-41")
         };
-        EngineKind::all(options).into_iter().map(contestant).collect()
-    };
-    check::compare(start, limit)
+        let (machine, supervisor) = System::start(image, console);
+        Ok(Run { engine: engine.start(machine), supervisor: Box::new(supervisor) })
+    }
+}
+
+/// A [`Run`] of either machine.
+trait AnyRun {
+    fn run(&mut self, limit: u64) -> Stop;
+    fn finish(&mut self) -> io::Result<()>;
+    fn instructions(&self) -> u64;
+    fn statistics(&self) -> Statistics;
+}
+
+impl<M: Translatable> AnyRun for Run<'_, M> {
+    fn run(&mut self, limit: u64) -> Stop {
+        bezam_emu::run(self.engine.as_mut(), self.supervisor.as_mut(), limit)
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        self.supervisor.finish()
+    }
+
+    fn instructions(&self) -> u64 {
+        self.engine.machine().instructions()
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.engine.statistics()
+    }
 }

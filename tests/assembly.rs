@@ -10,7 +10,7 @@ use bezam_emu::image::Image;
 use support::{files, in_repository, load, madlen, run_everywhere};
 
 fn words(program: &Program) -> Vec<(usize, u64)> {
-    program.image().unwrap().words().collect()
+    program.image().unwrap().core.words().collect()
 }
 
 fn sample_programs() -> impl Iterator<Item = Program> {
@@ -106,7 +106,7 @@ fn errors_name_their_causes() {
 fn an_image_of_format_1_still_opens_whole() {
     let path = in_repository("tests/formats/image-1.bzo");
     let image = Image::from_bytes(&fs::read(&path).unwrap()).unwrap();
-    assert!(image.symbols.iter().any(|symbol| symbol.name == "old/0"));
+    assert!(image.core.symbols.iter().any(|symbol| symbol.name == "old/0"));
     let run = run_everywhere(&load(&path), b"");
     let Stop::Fault(fault) = run.stop else { panic!("{:?}", run.stop) };
     assert_eq!(run.output, "FORMAT 1\n");

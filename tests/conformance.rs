@@ -14,7 +14,7 @@ fn check_vectors(folder: &str, expected_count: usize) {
     for path in files(&folder, "jsonl") {
         for line in fs::read_to_string(path).unwrap().lines() {
             let vector = Vector::parse(line).unwrap();
-            for kind in EngineKind::all(JitOptions::single_step()) {
+            for kind in EngineKind::all(JitOptions::forced().for_steps(1)) {
                 let mut engine = kind.start(vector.machine());
                 assert_eq!(
                     vector.check(engine.as_mut()),

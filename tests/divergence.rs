@@ -5,10 +5,10 @@ mod support;
 use std::convert::Infallible;
 use std::io;
 
-use bezam::{Capture, Console, EngineKind, Site, Verdict};
+use bezam::{Capture, Console, EngineKind, Site};
 use bezam_emu::besm6::vector::Vector;
 use bezam_emu::besm6::{Address, Besm6, Dubna, Job, Register, Trap};
-use bezam_emu::check::{Contestant, compare};
+use bezam_emu::check::{Contestant, Verdict, compare};
 use bezam_emu::{Engine, Machine};
 use support::{bezam, folder_with, madlen};
 

@@ -48,7 +48,7 @@ fn every_error_is_reported_once_with_the_number_from_the_manual() {
     for path in files(&in_repository("tests/pascal/errors"), "pas") {
         let source = Source::new("test.pas", &fs::read_to_string(&path).unwrap());
         let errors =
-            compile(Language::Pascal, &source, Options::default()).err().unwrap_or_default();
+            compile(Language::Pascal, &source, &Options::default()).err().unwrap_or_default();
         let found: Vec<_> = errors
             .iter()
             .map(|error| (error.line(&source).unwrap(), error.code().unwrap_or("-")))
@@ -77,9 +77,10 @@ fn limits_are_refused_by_name() {
         (" ".repeat(9 << 20), "8 MiB"),
     ];
     for (text, cause) in cases {
-        let errors = compile(Language::Pascal, &Source::new("test.pas", &text), Options::default())
-            .err()
-            .unwrap();
+        let errors =
+            compile(Language::Pascal, &Source::new("test.pas", &text), &Options::default())
+                .err()
+                .unwrap();
         assert!(errors.iter().any(|error| error.message().contains(cause)), "{cause}: {errors:?}");
     }
 }

@@ -3,16 +3,21 @@
 //! A front end checks a program and lowers it to the machine-neutral `ir`; a back end turns that
 //! into assembly; the machine's assembler makes the words. Nothing here knows an engine.
 
+mod assembler;
 mod besm6;
 mod diagnostic;
+mod eol;
 mod ir;
 mod pascal;
 mod source;
+mod zam41;
 
+use std::fmt::Display;
 use std::thread;
 
-use bezam_emu::image::Image;
+use bezam_emu::image::{Image, MachineKind};
 
+use self::assembler::{Assembly, Symbolic};
 pub use self::besm6::{DeckError, job_deck};
 pub use self::diagnostic::Diagnostic;
 use self::source::Span;
@@ -26,15 +31,56 @@ pub enum Language {
     Pascal,
     /// BESM-6 assembly with Madlen mnemonics.
     Madlen,
+    /// EOL-2, for the ZAM-41.
+    Eol,
+    /// ZAM-41 assembly.
+    Msas,
+}
+
+impl Language {
+    /// All of them.
+    pub const ALL: &[Self] = &[Self::Pascal, Self::Eol, Self::Madlen, Self::Msas];
+
+    /// What the names of its files end in, after the point.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Pascal => "pas",
+            Self::Eol => "eol",
+            Self::Madlen => "madlen",
+            Self::Msas => "msas",
+        }
+    }
+
+    /// The language that has this extension, in lower case.
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|language| language.extension() == extension)
+    }
+
+    /// The machines that it can be compiled for, the usual one first.
+    pub fn machines(self) -> &'static [MachineKind] {
+        match self {
+            Self::Pascal | Self::Madlen => &[MachineKind::Besm6],
+            Self::Eol | Self::Msas => &[MachineKind::Zam41],
+        }
+    }
 }
 
 /// The result of a compilation.
 pub struct Compiled {
     image: Image,
-    assembly: besm6::Assembly,
+    assembly: Box<dyn Display + Send + Sync>,
 }
 
 impl Compiled {
+    fn assemble<I: Symbolic + Send + Sync + 'static>(
+        assembly: Assembly<I>,
+    ) -> Result<Self, Vec<Diagnostic>>
+    where
+        Assembly<I>: Display,
+    {
+        Ok(Self { image: assembler::assemble(&assembly)?, assembly: Box::new(assembly) })
+    }
+
     /// The object image.
     pub fn image(&self) -> &Image {
         &self.image
@@ -47,9 +93,11 @@ impl Compiled {
 }
 
 /// How to compile.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// The machine to compile for, if not the language's usual one.
+    pub machine: Option<MachineKind>,
     /// Use the back end's shortcuts. Without them it emits the general code for every construct,
     /// which gives the same results.
     pub optimise: bool,
@@ -57,7 +105,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { optimise: true }
+        Self { machine: None, optimise: true }
     }
 }
 
@@ -65,7 +113,7 @@ impl Default for Options {
 pub fn compile(
     language: Language,
     source: &Source,
-    options: Options,
+    options: &Options,
 ) -> Result<Compiled, Vec<Diagnostic>> {
     /// Enough for the deepest tree that the nesting limits admit, whatever thread calls.
     const STACK_BYTES: usize = 64 << 20;
@@ -75,14 +123,19 @@ pub fn compile(
             format!("the source is longer than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
         return Err(vec![Diagnostic::new(Span::NOWHERE, message)]);
     }
-    let translate = || {
-        let assembly = match language {
-            Language::Pascal => {
-                besm6::generate(&pascal::lower(source)?, options).map_err(|error| vec![error])?
-            }
-            Language::Madlen => besm6::parse_madlen(source)?,
-        };
-        Ok(Compiled { image: besm6::assemble(&assembly)?, assembly })
+    let usual = language.machines()[0];
+    let machine = options.machine.unwrap_or(usual);
+    if !language.machines().contains(&machine) {
+        let message = format!("this language is for the {usual}, not the {machine}");
+        return Err(vec![Diagnostic::new(Span::NOWHERE, message)]);
+    }
+    let translate = || match language {
+        Language::Pascal => Compiled::assemble(
+            besm6::generate(&pascal::lower(source)?, options).map_err(|error| vec![error])?,
+        ),
+        Language::Madlen => Compiled::assemble(besm6::parse_madlen(source)?),
+        Language::Eol => Compiled::assemble(eol::translate(source)?),
+        Language::Msas => Compiled::assemble(zam41::parse_msas(source)?),
     };
     thread::scope(|scope| {
         match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, translate) {

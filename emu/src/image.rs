@@ -2,10 +2,12 @@
 //!
 //! The tables never affect what a guest computes. `docs/formats.md` describes the stored form.
 
+use std::collections::BTreeMap;
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
-use crate::Machine;
-use crate::besm6::Besm6;
+use crate::{Machine, besm6, zam41};
 
 const VERSION: u16 = 1;
 
@@ -15,18 +17,18 @@ const VERSION: u16 = 1;
 pub struct Image {
     /// The machine that the words are for.
     pub machine: MachineKind,
+    /// The revision of the machine's binary encoding. Only a reconstructed one has any but 0.
+    pub revision: u32,
     /// The address at which execution starts.
     pub entry: usize,
-    /// The words to load. All other memory is zero.
-    pub segments: Vec<Segment>,
-    /// Names of addresses, in rising order of address.
-    pub symbols: Vec<Symbol>,
-    /// The file that [`Image::lines`] refers to.
+    /// What is loaded. All other memory is zero.
+    pub core: Layer,
+    /// What is put on the drum, for the program to load.
+    pub overlays: Vec<Overlay>,
+    /// The file that the line marks refer to.
     pub source: String,
-    /// Where the source line changes, in rising order of position.
-    pub lines: Vec<LineMark>,
-    /// What the program means by stopping with code 1, 2 and so on.
-    pub faults: Vec<String>,
+    /// What the program means by stopping with these codes.
+    pub faults: BTreeMap<usize, String>,
 }
 
 /// The machines that an image can be for.
@@ -35,6 +37,31 @@ pub struct Image {
 pub enum MachineKind {
     /// The BESM-6.
     Besm6,
+    /// The ZAM-41.
+    Zam41,
+}
+
+/// Words that are in memory together, with their tables.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Layer {
+    /// The words.
+    pub segments: Vec<Segment>,
+    /// Names of addresses, in rising order of address.
+    pub symbols: Vec<Symbol>,
+    /// Where the source line changes, in rising order of position.
+    pub lines: Vec<LineMark>,
+}
+
+/// Code that waits on the drum.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Overlay {
+    /// The address that it is made for. No word of it lies lower.
+    pub origin: usize,
+    /// Where the word for that address lies, counted from the start of the program's drum space.
+    pub drum: usize,
+    /// Its words, at their addresses in memory.
+    pub layer: Layer,
 }
 
 /// Words at consecutive addresses.
@@ -79,28 +106,74 @@ pub enum ImageError {
     /// The checksum does not match.
     #[error("the image is cut off or damaged: its checksum does not match")]
     Damaged,
+    /// The words are in another reconstruction of the encoding.
+    #[error(
+        "the image is for revision {0:08x} of the machine's encoding, and this bezam has {1:08x}; build it again from its source"
+    )]
+    OtherRevision(u32, u32),
     /// The content makes no sense.
     #[error("the image is malformed: {0}")]
     Malformed(&'static str),
 }
 
-impl Image {
-    /// What every stored image starts with.
-    pub const MAGIC: &[u8; 8] = b"BEZAMOBJ";
-
-    /// An image with no words.
-    pub fn new(machine: MachineKind, entry: usize) -> Self {
-        Self {
-            machine,
-            entry,
-            segments: Vec::new(),
-            symbols: Vec::new(),
-            source: String::new(),
-            lines: Vec::new(),
-            faults: Vec::new(),
+impl MachineKind {
+    /// The name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Besm6 => besm6::Besm6::NAME,
+            Self::Zam41 => zam41::Zam41::NAME,
         }
     }
 
+    /// How many words the memory has.
+    pub fn addresses(self) -> usize {
+        match self {
+            Self::Besm6 => besm6::Address::COUNT,
+            Self::Zam41 => zam41::Address::COUNT,
+        }
+    }
+
+    /// How many words of the drums a program may have.
+    pub fn drum_words(self) -> usize {
+        match self {
+            Self::Besm6 => besm6::Dubna::DRUM_WORDS,
+            Self::Zam41 => zam41::System::DRUM_WORDS,
+        }
+    }
+
+    /// An address as the machine's documents write it.
+    pub fn show_address(self, address: usize) -> String {
+        match self {
+            Self::Besm6 => format!("{address:05o}"),
+            Self::Zam41 => address.to_string(),
+        }
+    }
+
+    fn word_bits(self) -> u32 {
+        match self {
+            Self::Besm6 => besm6::Word::BITS,
+            Self::Zam41 => zam41::Word::BITS,
+        }
+    }
+
+    fn revision(self) -> u32 {
+        match self {
+            Self::Besm6 => 0,
+            Self::Zam41 => zam41::REVISION,
+        }
+    }
+}
+
+impl fmt::Display for MachineKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Besm6 => "BESM-6",
+            Self::Zam41 => "ZAM-41",
+        })
+    }
+}
+
+impl Layer {
     /// Places one word, extending the last segment where it can.
     pub fn push(&mut self, address: usize, word: u64, is_code: bool) {
         match self.segments.last_mut() {
@@ -122,6 +195,78 @@ impl Image {
     pub fn line_at(&self, position: usize) -> Option<u32> {
         let earlier = self.lines.partition_point(|mark| mark.position <= position);
         self.lines[..earlier].last().map(|mark| mark.line).filter(|&line| line != 0)
+    }
+
+    /// The first name of each word that has one.
+    pub(crate) fn labels(&self) -> BTreeMap<usize, &str> {
+        let loaded: BTreeMap<_, _> = self.words().collect();
+        let symbols =
+            self.symbols.iter().rev().filter(|symbol| loaded.contains_key(&symbol.address));
+        symbols.map(|symbol| (symbol.address, symbol.name.as_str())).collect()
+    }
+
+    fn holds(&self, address: usize) -> bool {
+        self.segments.iter().any(|s| (s.origin..s.origin + s.words.len()).contains(&address))
+    }
+
+    fn validate(&self, machine: MachineKind) -> Result<(), &'static str> {
+        if self
+            .segments
+            .iter()
+            .any(|s| s.origin.saturating_add(s.words.len()) > machine.addresses())
+        {
+            return Err("an address lies outside the machine's memory");
+        }
+        if self.words().any(|(_, word)| word >> machine.word_bits() != 0) {
+            return Err("a word is wider than the machine's");
+        }
+        if !self.lines.is_sorted_by_key(|mark| mark.position)
+            || !self.symbols.is_sorted_by_key(|symbol| symbol.address)
+        {
+            return Err("a table is out of order");
+        }
+        Ok(())
+    }
+}
+
+impl Image {
+    /// What every stored image starts with.
+    pub const MAGIC: &[u8; 8] = b"BEZAMOBJ";
+
+    /// An image with no words.
+    pub fn new(machine: MachineKind, entry: usize) -> Self {
+        Self {
+            machine,
+            revision: machine.revision(),
+            entry,
+            core: Layer::default(),
+            overlays: Vec::new(),
+            source: String::new(),
+            faults: BTreeMap::new(),
+        }
+    }
+
+    /// Every word of the overlays, with its address on the drum.
+    pub fn drum_words(&self) -> impl Iterator<Item = (usize, u64)> {
+        self.overlays.iter().flat_map(|Overlay { origin, drum, layer }| {
+            layer.words().map(move |(address, word)| (drum + address - origin, word))
+        })
+    }
+
+    /// The layer that `machine` has at `address`. Overlays share addresses and change their own
+    /// words, so it is the one that memory resembles most.
+    pub fn layer_in(&self, machine: &impl Machine, address: usize) -> &Layer {
+        let likeness = |layer: &&Layer| {
+            let same = layer.words().filter(|&(address, word)| machine.word(address) == word);
+            (same.count() << 20) / layer.words().count()
+        };
+        let overlays = self.overlays.iter().map(|overlay| &overlay.layer);
+        overlays.filter(|layer| layer.holds(address)).max_by_key(likeness).unwrap_or(&self.core)
+    }
+
+    /// The source line of the instruction that `machine` has at `position`.
+    pub fn line_in<M: Machine>(&self, machine: &M, position: usize) -> Option<u32> {
+        self.layer_in(machine, M::address_of(position)).line_at(position)
     }
 
     /// The stored form.
@@ -147,27 +292,26 @@ impl Image {
         }
         let image: Self = postcard::from_bytes(body)
             .map_err(|_| ImageError::Malformed("its tables do not parse"))?;
+        if image.revision != image.machine.revision() {
+            return Err(ImageError::OtherRevision(image.revision, image.machine.revision()));
+        }
         image.validate().map_err(ImageError::Malformed)?;
         Ok(image)
     }
 
     fn validate(&self) -> Result<(), &'static str> {
-        let (addresses, word_bits) = match self.machine {
-            MachineKind::Besm6 => (Besm6::ADDRESSES, crate::besm6::Word::BITS),
-        };
-        let overhangs = |s: &Segment| s.origin.saturating_add(s.words.len()) > addresses;
-        if self.entry >= addresses || self.segments.iter().any(overhangs) {
-            return Err("an address lies outside the machine's memory");
+        if self.entry >= self.machine.addresses() {
+            return Err("the entry lies outside the machine's memory");
         }
-        if self.words().any(|(_, word)| word >> word_bits != 0) {
-            return Err("a word is wider than the machine's");
+        for Overlay { origin, drum, layer } in &self.overlays {
+            layer.validate(self.machine)?;
+            let on_drum = |address: usize| address.checked_sub(*origin)?.checked_add(*drum);
+            let fits = |address| on_drum(address).is_some_and(|at| at < self.machine.drum_words());
+            if !layer.words().all(|(address, _)| fits(address)) {
+                return Err("an overlay lies outside the drums");
+            }
         }
-        if !self.lines.is_sorted_by_key(|mark| mark.position)
-            || !self.symbols.is_sorted_by_key(|symbol| symbol.address)
-        {
-            return Err("a table is out of order");
-        }
-        Ok(())
+        self.core.validate(self.machine)
     }
 }
 
@@ -177,12 +321,12 @@ mod tests {
 
     fn sample() -> Image {
         let mut image = Image::new(MachineKind::Besm6, 0o1000);
-        image.push(0o1000, 0o0074_0000_0220_0000, true);
-        image.push(0o1001, 0o7777_7777_7777_7777, false);
-        image.symbols.push(Symbol { address: 0o1000, name: "ПУСК".into() });
-        image.lines =
+        image.core.push(0o1000, 0o0074_0000_0220_0000, true);
+        image.core.push(0o1001, 0o7777_7777_7777_7777, false);
+        image.core.symbols.push(Symbol { address: 0o1000, name: "ПУСК".into() });
+        image.core.lines =
             vec![LineMark { position: 0o2000, line: 7 }, LineMark { position: 0o2002, line: 0 }];
-        image.faults.push("out of range".into());
+        image.faults.insert(1, "out of range".into());
         image
     }
 
@@ -210,15 +354,24 @@ mod tests {
     }
 
     #[test]
+    fn another_revision_of_the_encoding_is_named() {
+        let mut image = Image::new(MachineKind::Zam41, 0);
+        image.revision = 7;
+        let refusal = ImageError::OtherRevision(7, zam41::REVISION);
+        assert_eq!(Image::from_bytes(&image.to_bytes()), Err(refusal));
+    }
+
+    #[test]
     fn words_beyond_memory_are_refused() {
         let mut image = sample();
-        image.push(0o100000, 1, false);
+        image.core.push(0o100000, 1, false);
         assert!(matches!(Image::from_bytes(&image.to_bytes()), Err(ImageError::Malformed(_))));
     }
 
     #[test]
     fn lines_cover_ranges() {
-        let lines = [0o1777, 0o2000, 0o2001, 0o2002].map(|position| sample().line_at(position));
+        let lines =
+            [0o1777, 0o2000, 0o2001, 0o2002].map(|position| sample().core.line_at(position));
         assert_eq!(lines, [None, Some(7), Some(7), None]);
     }
 }

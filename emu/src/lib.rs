@@ -6,13 +6,16 @@
 
 pub mod besm6;
 pub mod check;
+mod console;
 mod engine;
 mod host_file;
 pub mod image;
 mod line_error;
 mod machine;
 mod supervisor;
+pub mod zam41;
 
+pub use console::Console;
 pub use engine::{Engine, Interpreter, Reference, Statistics};
 pub use host_file::replace_file;
 pub use line_error::LineError;

@@ -42,6 +42,9 @@ pub trait Machine: Clone + 'static {
     /// The address of the word that holds the instruction at `position`.
     fn address_of(position: usize) -> usize;
 
+    /// The bits of the word at `address`.
+    fn word(&self, address: usize) -> u64;
+
     /// The instructions around the next one, which is marked, one to a line.
     fn listing(&self) -> String;
 

@@ -6,7 +6,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::iter;
 
-use cranelift_codegen::ir::types::{I8, I16, I64};
+use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{
     AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, Type, Value,
 };
@@ -88,13 +88,7 @@ impl<'a> Builder<'a> {
 
     /// Loads element `index` of the array of unsigned `width` that lies at `offset` in the machine.
     pub fn load(&'a self, width: Type, offset: usize, index: impl Into<Int<'a>>) -> Int<'a> {
-        let (base, offset) = self.element(width, offset, index.into());
-        let value = self.with(|f| match width {
-            I8 => f.ins().uload8(I64, MemFlagsData::trusted(), base, offset),
-            I16 => f.ins().uload16(I64, MemFlagsData::trusted(), base, offset),
-            _ => f.ins().load(I64, MemFlagsData::trusted(), base, offset),
-        });
-        Int::Computed(value, self)
+        self.load_element(width, self.element(self.machine(), offset, width, index.into()))
     }
 
     pub fn store(
@@ -104,17 +98,25 @@ impl<'a> Builder<'a> {
         index: impl Into<Int<'a>>,
         value: impl Into<Int<'a>>,
     ) {
-        let (base, offset) = self.element(width, offset, index.into());
-        let value = value.into().emit(self);
-        self.with(|f| {
-            let value = if width == I64 { value } else { f.ins().ireduce(width, value) };
-            f.ins().store(MemFlagsData::trusted(), value, base, offset);
-        });
+        self.store_element(
+            width,
+            self.element(self.machine(), offset, width, index.into()),
+            value.into(),
+        );
+    }
+
+    /// The same for an array that the machine points at.
+    pub fn load_from(&'a self, array: Int<'a>, width: Type, index: Int<'a>) -> Int<'a> {
+        self.load_element(width, self.element(array, 0, width, index))
+    }
+
+    pub fn store_to(&'a self, array: Int<'a>, width: Type, index: Int<'a>, value: Int<'a>) {
+        self.store_element(width, self.element(array, 0, width, index), value);
     }
 
     /// Whether element `index` of an array of bytes is not zero.
     pub fn is_set(&'a self, offset: usize, index: Int<'a>) -> Flag<'a> {
-        let (base, offset) = self.element(I8, offset, index);
+        let (base, offset) = self.element(self.machine(), offset, I8, index);
         Flag::Computed(self.with(|f| f.ins().load(I8, MemFlagsData::trusted(), base, offset)), self)
     }
 
@@ -263,11 +265,35 @@ impl<'a> Builder<'a> {
         *cell.get_or_init(|| self.block(path, 2 + self.carried))
     }
 
-    fn element(&'a self, width: Type, offset: usize, index: Int<'a>) -> (Value, i32) {
+    fn element(
+        &'a self,
+        base: Int<'a>,
+        offset: usize,
+        width: Type,
+        index: Int<'a>,
+    ) -> (Value, i32) {
         match index << i64::from(width.bytes().ilog2()) {
-            Int::Known(bytes) => (self.parameters[0], offset as i32 + bytes as i32),
-            bytes => ((self.machine() + bytes).emit(self), offset as i32),
+            Int::Known(bytes) => (base.emit(self), offset as i32 + bytes as i32),
+            bytes => ((base + bytes).emit(self), offset as i32),
         }
+    }
+
+    fn load_element(&'a self, width: Type, (base, offset): (Value, i32)) -> Int<'a> {
+        let value = self.with(|f| match width {
+            I8 => f.ins().uload8(I64, MemFlagsData::trusted(), base, offset),
+            I16 => f.ins().uload16(I64, MemFlagsData::trusted(), base, offset),
+            I32 => f.ins().uload32(MemFlagsData::trusted(), base, offset),
+            _ => f.ins().load(I64, MemFlagsData::trusted(), base, offset),
+        });
+        Int::Computed(value, self)
+    }
+
+    fn store_element(&self, width: Type, (base, offset): (Value, i32), value: Int<'a>) {
+        let value = value.emit(self);
+        self.with(|f| {
+            let value = if width == I64 { value } else { f.ins().ireduce(width, value) };
+            f.ins().store(MemFlagsData::trusted(), value, base, offset);
+        });
     }
 
     fn wrap(&'a self, values: &[Value]) -> Vec<Int<'a>> {

@@ -25,9 +25,6 @@ pub trait Guest: Machine {
     /// The key of the code that the machine would execute next.
     fn key(&self) -> usize;
 
-    /// The bits of a word, for telling whether a translation is still true.
-    fn word(&self, address: usize) -> u64;
-
     /// The bits of a word that are not in an address field.
     fn operation_bits(word: u64) -> u64;
 

@@ -2,7 +2,8 @@
 //!
 //! [`Jit`] interprets until a jump target is hot, then has the *region* around it translated.
 //! Regions pass control to one another through a table indexed by *key*: a position together with
-//! the machine state that the code is specialised on. Everything but `besm6` is machine-neutral.
+//! the machine state that the code is specialised on. Everything but `besm6` and `zam41` is
+//! machine-neutral.
 
 mod affinity;
 mod arena;
@@ -10,13 +11,15 @@ mod besm6;
 mod builder;
 mod cache;
 mod compiler;
+mod graph;
 mod guest;
 mod options;
 mod profile;
-
 mod tier;
 mod value;
 mod worker;
+mod worklist;
+mod zam41;
 
 pub use guest::Translatable;
 pub use options::{Optimisation, Options};

@@ -68,13 +68,13 @@ optimisations! {
     SideExits "side-exits",
     /// Compute the low-order register only where it can be seen.
     LazyLowOrder "lazy-low-order",
-    /// Keep the accumulator as mantissa and exponent from one operation to the next.
+    /// Keep numbers unpacked from one operation to the next.
     Unpacked "unpacked",
     /// Add numbers that share an exponent as integers.
     IntegerSums "integer-sums",
     /// Keep the index registers that a region's loops change in host registers.
     LoopRegisters "loop-registers",
-    /// Run Cranelift's optimiser .
+    /// Run Cranelift's optimiser.
     Cranelift "cranelift",
 }
 
@@ -95,7 +95,6 @@ impl Default for Options {
         Self {
             threshold: 1000,
             warm_up: 4_000_000,
-
             region_size: 256,
             cache_bytes: 32 << 20,
             verify: false,
@@ -112,9 +111,16 @@ impl Options {
             .with(Optimisation::Background, false)
     }
 
-    /// Translates each instruction on its own, and completes it in host code whatever its operands.
-    pub fn single_step() -> Self {
-        Self { region_size: 1, ..Self::forced() }.with(Optimisation::SideExits, false)
+    /// The settings for a vector of this many instructions. A single one is translated on its own,
+    /// and is completed in host code whatever its operands.
+    #[must_use]
+    pub fn for_steps(self, steps: u32) -> Self {
+        let exact = Self { stop_anywhere: true, ..self };
+        if steps == 1 {
+            Self { region_size: 1, ..exact }.with(Optimisation::SideExits, false)
+        } else {
+            exact
+        }
     }
 
     /// The same settings with one optimisation switched on or off.

@@ -68,6 +68,11 @@ impl<'a> Int<'a> {
         self.combine(other, None, fold, |i, a, b| i.smulhi(a, b))
     }
 
+    /// The quotient of two numbers without signs. The divisor must not be zero.
+    pub fn quotient(self, divisor: impl Into<Self>) -> Self {
+        self.combine(divisor.into(), Some(1), |a, b| a / b, |i, a, b| i.udiv(a, b))
+    }
+
     pub fn abs(self) -> Self {
         self.map(i64::wrapping_abs, |i, a| i.iabs(a))
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use bezam::read_text;
+use bezam::{MachineKind, read_text};
 use bezam_compilers::job_deck;
 use bezam_emu::besm6::b6;
 use clap::error::ErrorKind;
@@ -13,7 +13,7 @@ use super::{Error, Reading, Status, no_image};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A source (.pas, .madlen), an object image (.bzo) or a SIMH load file (.b6)
+    /// A source, an object image (.bzo) or a SIMH load file (.b6)
     file: PathBuf,
 
     /// The file to write, or - for standard output
@@ -37,7 +37,7 @@ enum Format {
     /// An object image (.bzo)
     #[default]
     Object,
-    /// Madlen assembly, with the run-time library
+    /// Madlen or MSAS assembly, with the run-time library
     Asm,
     /// A job for the Dubna monitor, for other emulators
     Dub,
@@ -56,6 +56,17 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     let bytes = match emit {
         Format::Object => image.to_bytes(),
         Format::Asm => program.assembly().unwrap_or_default().into_bytes(),
+        Format::Dub | Format::B6 if image.machine != MachineKind::Besm6 => {
+            return Err(Error::Refused(format!(
+                "this format is for the BESM-6, and the program is for the {}",
+                image.machine
+            )));
+        }
+        Format::B6 if !image.overlays.is_empty() => {
+            return Err(Error::Refused(
+                "a load file for SIMH cannot hold the program's overlays".into(),
+            ));
+        }
         Format::B6 => b6::write(image).into_bytes(),
         Format::Dub => {
             let data = input.as_ref().map(|path| read_text(path, reading.encoding)).transpose()?;

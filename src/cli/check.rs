@@ -4,12 +4,11 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use bezam::{Console, Divergence, EngineKind, JitOptions, LoadError, Stop, Verdict};
-use bezam_emu::Machine;
-use bezam_emu::besm6::Besm6;
+use bezam::{Capture, Console, EngineKind, JitOptions, LoadError, Stop, Verdict};
 use bezam_emu::besm6::vector::Vector;
 use clap::Args;
 
+use super::channels::Channels;
 use super::output::{print, write_file};
 use super::replay::Replay;
 use super::site::Tapes;
@@ -25,6 +24,9 @@ pub struct Arguments {
     /// Compare only the first N instructions of each program
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
+
+    #[command(flatten)]
+    channels: Channels,
 
     #[command(flatten)]
     tapes: Tapes,
@@ -54,7 +56,17 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
 /// Engines that agree on a fault or at the limit have passed.
 fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<Status, Error> {
     let program = arguments.reading.load(path)?;
-    let console = |output| Console::new(BufReader::new(input.clone()), output);
+    let inputs = arguments.channels.open_inputs(&arguments.reading)?.into_iter();
+    let inputs: Vec<_> = inputs.map(|(channel, file)| (channel, Replay::new(file))).collect();
+    // What the program writes to its files is compared, and not kept.
+    let console = |output: Capture| {
+        let mut console = Console::new(BufReader::new(input.clone()), output.clone());
+        for (channel, file) in &inputs {
+            console = console.with_input(*channel, BufReader::new(file.clone()));
+        }
+        let outputs = arguments.channels.outputs.iter();
+        outputs.fold(console, |console, (channel, _)| console.with_output(*channel, output.clone()))
+    };
     let name = path.display();
     let verdict = bezam::check(
         &program,
@@ -67,56 +79,21 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
         Verdict::Agreed { stop: stop @ Stop::Io { .. }, .. } => {
             Err(Error::Refused(format!("{name}: {stop}")))
         }
-        Verdict::Agreed { stop, instructions } => {
+        Verdict::Agreed { stop, instructions, .. } => {
             print(format!("{name}: the engines agree on {instructions} instructions; {stop}\n"))?;
             Ok(Status::Success)
         }
-        Verdict::Diverged(divergence) => {
-            let reproducer = path.with_extension("diverged.jsonl");
-            let reproducer = Path::new(reproducer.file_name().unwrap_or_default());
-            print(format!("{name}: {}", describe(&divergence)))?;
-            write_file(reproducer, reproduce(&divergence, arguments).to_line().as_bytes())?;
-            print(format!("reproducer: {}\n", reproducer.display()))?;
+        Verdict::Diverged { report, reproducer, .. } => {
+            print(format!("{name}: {report}"))?;
+            if let Some(vector) = reproducer {
+                let file = path.with_extension("diverged.jsonl");
+                let file = Path::new(file.file_name().unwrap_or_default());
+                write_file(file, vector.as_bytes())?;
+                print(format!("reproducer: {}\n", file.display()))?;
+            }
             Ok(Status::Difference)
         }
     }
-}
-
-fn describe(divergence: &Divergence<Besm6>) -> String {
-    let Divergence { engine, difference, before, within, expected, actual, .. } = divergence;
-    let first = before.instructions() + 1;
-    let place = match within {
-        1 => format!("at instruction {first}"),
-        _ => format!("within {within} instructions from number {first}"),
-    };
-    let states = [("before", before), ("reference", expected), (engine, actual)];
-    let states: String =
-        states.map(|(title, state)| format!("{title}:\n{}", state.describe_registers())).concat();
-    format!(
-        "{engine} differs from the reference {place}: {difference}\n{}{states}",
-        before.listing()
-    )
-}
-
-/// The one instruction if that shows the difference by itself, and otherwise the run up to it.
-fn reproduce(divergence: &Divergence<Besm6>, arguments: &Arguments) -> Vector {
-    let end = divergence.before.instructions() + divergence.within;
-    let from =
-        |start: &Besm6| Vector::record("reproducer", start, (end - start.instructions()) as u32);
-    let short = from(&divergence.before);
-    let fails = |kind: EngineKind| short.check(kind.start(short.machine()).as_mut()).is_some();
-    if engines_for(&short, arguments).into_iter().any(fails) {
-        short
-    } else {
-        from(&divergence.run_up)
-    }
-}
-
-fn engines_for(vector: &Vector, arguments: &Arguments) -> [EngineKind; 3] {
-    let mut options =
-        if vector.steps() == 1 { JitOptions::single_step() } else { JitOptions::forced() };
-    options.stop_anywhere = true;
-    EngineKind::all(arguments.tuning.apply(options))
 }
 
 fn check_vectors(path: &Path, arguments: &Arguments) -> Result<Status, Error> {
@@ -134,7 +111,9 @@ fn check_vectors(path: &Path, arguments: &Arguments) -> Result<Status, Error> {
         let vector = Vector::parse(line)
             .map_err(|error| Error::Refused(format!("{name}:{number}: not a vector: {error}")))?;
         let mut has_passed = true;
-        for kind in engines_for(&vector, arguments) {
+        for kind in
+            EngineKind::all(arguments.tuning.apply(JitOptions::forced()).for_steps(vector.steps()))
+        {
             let mut engine = kind.start(vector.machine());
             if let Some(difference) = vector.check(engine.as_mut()) {
                 print(format!(

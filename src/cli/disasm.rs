@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use bezam_emu::besm6::disassemble;
 use clap::Args;
 
 use super::output::print;
@@ -10,7 +9,7 @@ use super::{Error, Reading, Status, no_image};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A source (.pas, .madlen), an object image (.bzo) or a SIMH load file (.b6)
+    /// A source, an object image (.bzo) or a SIMH load file (.b6)
     file: PathBuf,
 
     #[command(flatten)]
@@ -19,6 +18,6 @@ pub struct Arguments {
 
 pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     let program = arguments.reading.load(&arguments.file)?;
-    print(disassemble(program.image().ok_or_else(|| no_image(&arguments.file))?))?;
+    print(program.disassembly().ok_or_else(|| no_image(&arguments.file))?)?;
     Ok(Status::Success)
 }

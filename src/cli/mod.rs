@@ -2,6 +2,7 @@
 //! else goes to standard error.
 
 mod build;
+mod channels;
 mod check;
 mod disasm;
 mod output;
@@ -14,12 +15,12 @@ use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use bezam::{Encoding, LoadError, Program};
+use bezam::{Encoding, LoadError, LoadOptions, MachineKind, Program};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use self::output::say;
 
-/// Compilers and a JIT-accelerated emulator for the BESM-6
+/// Compilers and a JIT-accelerated emulator for the BESM-6 and the ZAM-41
 #[derive(Parser)]
 #[command(version, after_help = EXIT_STATUS)]
 struct CommandLine {
@@ -42,7 +43,7 @@ enum Command {
     Run(run::Arguments),
     /// Compile or assemble a program into a file
     Build(build::Arguments),
-    /// List a program's words as Madlen assembly
+    /// List a program's words as assembly
     Disasm(disasm::Arguments),
     /// Run programs or single-step vectors on all three engines, and compare them
     Check(check::Arguments),
@@ -71,31 +72,43 @@ enum Error {
 /// How input files are read.
 #[derive(Args)]
 struct Reading {
-    /// The machine that the program is for
-    #[arg(long, value_enum, default_value_t)]
-    machine: MachineName,
+    /// The machine to compile for. Every other input names its own
+    #[arg(long, value_enum)]
+    machine: Option<MachineName>,
 
     /// The encoding of text that is not UTF-8 and has no byte-order mark
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, ValueEnum)]
 enum MachineName {
-    #[default]
     Besm6,
+    Zam41,
 }
 
 impl Reading {
+    fn machine(&self) -> Option<MachineKind> {
+        self.machine.map(|name| match name {
+            MachineName::Besm6 => MachineKind::Besm6,
+            MachineName::Zam41 => MachineKind::Zam41,
+        })
+    }
+
     fn load(&self, path: &Path) -> Result<Program, Error> {
-        Ok(Program::load(path, self.encoding)?)
+        let mut options = LoadOptions::default();
+        (options.encoding, options.machine) = (self.encoding, self.machine());
+        Ok(Program::load(path, &options)?)
     }
 
     fn standard_input(&self) -> Box<dyn BufRead> {
+        self.decode(io::stdin().lock())
+    }
+
+    fn decode(&self, input: impl BufRead + 'static) -> Box<dyn BufRead> {
         match self.encoding {
-            Some(encoding) => Box::new(encoding.decode_stream(io::stdin().lock())),
-            None => Box::new(io::stdin().lock()),
+            Some(encoding) => Box::new(encoding.decode_stream(input)),
+            None => Box::new(input),
         }
     }
 }

@@ -4,18 +4,21 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use bezam::{Console, EngineKind, Fault, JitOptions, Program, Session, Statistics, Stop};
+use bezam::{
+    Console, EngineKind, Fault, JitOptions, MachineKind, Program, Session, Statistics, Stop,
+};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
+use super::channels::Channels;
 use super::output::{protect, say, write_file};
 use super::site::{Tapes, wall_clock};
 use super::tuning::Tuning;
-use super::{Error, MachineName, Reading, Status};
+use super::{Error, Reading, Status};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A source (.pas, .madlen), an object image (.bzo), a SIMH load file (.b6), a job for the
+    /// A source (.pas, .eol, .madlen, .msas), an object image (.bzo), a SIMH load file (.b6), a job for the
     /// Dubna monitor (.dub) or an overlay executable
     file: PathBuf,
 
@@ -34,6 +37,9 @@ pub struct Arguments {
     /// Give the guest the real date and time, and not 4 July 2024, 23:45:56
     #[arg(long)]
     wall_clock: bool,
+
+    #[command(flatten)]
+    channels: Channels,
 
     #[command(flatten)]
     tapes: Tapes,
@@ -59,7 +65,7 @@ enum EngineName {
 
 #[derive(Serialize)]
 struct Figures {
-    machine: MachineName,
+    machine: &'static str,
     engine: EngineName,
     stop: &'static str,
     instructions: u64,
@@ -79,7 +85,8 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     let (program, mut session) = match arguments.prepare() {
         Ok(prepared) => prepared,
         Err(error) => {
-            arguments.write_stats("error", 0, &Statistics::default(), 0.0)?;
+            let machine = arguments.reading.machine().unwrap_or(MachineKind::Besm6);
+            arguments.write_stats(machine, "error", 0, &Statistics::default(), 0.0)?;
             return Err(error);
         }
     };
@@ -92,7 +99,7 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
         say(format_args!("warning: the program was left to the interpreter: {failure}"));
     }
     let (name, status) = report(&program, &stop, session.instructions());
-    arguments.write_stats(name, session.instructions(), &statistics, seconds)?;
+    arguments.write_stats(program.machine(), name, session.instructions(), &statistics, seconds)?;
     // All is written, and the end of the process frees the rest faster.
     std::mem::forget(session);
     Ok(status)
@@ -124,7 +131,8 @@ fn report(program: &Program, stop: &Stop, instructions: u64) -> (&'static str, S
 
 fn describe(program: &Program, fault: &Fault) -> String {
     let (Some(line), Some(image)) = (fault.line, program.image()) else {
-        return format!("run-time error at address {:05o}: {}", fault.address, fault.cause);
+        let address = program.machine().show_address(fault.address);
+        return format!("run-time error at address {address}: {}", fault.cause);
     };
     let excerpt = program
         .source_line(line)
@@ -152,6 +160,7 @@ impl Arguments {
         let console = Console::new(self.reading.standard_input(), output)
             .with_terminals(io::stdin().is_terminal(), is_terminal)
             .on_warning(move |warning| say(format_args!("warning: {name}: {warning}")));
+        let console = self.channels.bind(console, &self.file, &self.reading)?;
         let session = Session::new(&program, engine, &site, console)
             .map_err(|error| Error::Refused(error.to_string()))?;
         Ok((program, session))
@@ -159,6 +168,7 @@ impl Arguments {
 
     fn write_stats(
         &self,
+        machine: MachineKind,
         stop: &'static str,
         instructions: u64,
         statistics: &Statistics,
@@ -166,7 +176,7 @@ impl Arguments {
     ) -> Result<(), Error> {
         let Some(path) = &self.stats else { return Ok(()) };
         let figures = Figures {
-            machine: self.reading.machine,
+            machine: machine.name(),
             engine: self.engine,
             stop,
             instructions,

@@ -58,7 +58,7 @@ pub fn run_everywhere(program: &Program, input: &[u8]) -> Run {
 }
 
 pub fn load(path: &Path) -> Program {
-    Program::load(path, None).unwrap_or_else(|error| panic!("{error}"))
+    Program::load(path, &Default::default()).unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn madlen(text: &str) -> Program {

@@ -1,37 +1,15 @@
-//! An assembly program as a list of items, and its Madlen text.
+//! The BESM-6's instructions as the assembler takes them, and their Madlen text.
 
 use std::fmt;
 
-use bezam_emu::besm6::{Opcode, Word};
+use bezam_emu::besm6::{Address, Instruction, Opcode, Register};
+use bezam_emu::image::MachineKind;
 
-use crate::source::Span;
+use crate::assembler::{self, Symbolic, quote};
+pub use crate::assembler::{Sum, Term};
 
-#[derive(Default)]
-pub struct Assembly {
-    /// Generated items have no place in a source.
-    pub items: Vec<(Item, Span)>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Item {
-    /// Names the next word.
-    Label(String),
-    Half(Half),
-    Word(Word),
-    /// Words that are left zero.
-    Reserve(Sum),
-    Equate(String, Sum),
-    Origin(Sum),
-    Start(Sum),
-    /// The place for all the literals. Without it they come last.
-    Literals,
-    /// The file that [`Item::Line`] refers to.
-    Source(String),
-    /// What follows comes from this line; 0 for none.
-    Line(u32),
-    /// Gives a name to the next stop code, and says what stopping with it means.
-    Fault(String, String),
-}
+pub type Assembly = assembler::Assembly<Half>;
+pub type Item = assembler::Item<Half>;
 
 /// An instruction, or half a word of data in the shape of one.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,87 +28,85 @@ pub enum Code {
     Field(u8),
 }
 
-/// A number plus or minus some addresses.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Sum {
-    pub number: i64,
-    /// Each with whether it is subtracted.
-    pub terms: Vec<(bool, Term)>,
-}
+impl Symbolic for Half {
+    const MACHINE: MachineKind = MachineKind::Besm6;
+    const PER_WORD: usize = 2;
+    const BITS: u32 = 24;
+    /// Where the Dubna loader puts a program.
+    const DEFAULT_ORIGIN: usize = 0o1000;
+    const DRUM_BLOCK: usize = 256;
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Term {
-    Name(String),
-    /// The address of a word with this content.
-    Literal(Word),
-    /// The address of the word being assembled.
-    Here,
-}
-
-impl Sum {
-    pub fn name(name: impl Into<String>) -> Self {
-        Term::Name(name.into()).into()
+    fn address(&self) -> &Sum {
+        &self.address
     }
 
-    #[must_use]
-    pub fn plus(self, number: i64) -> Self {
-        Self { number: self.number.wrapping_add(number), ..self }
+    fn ends_word(&self) -> bool {
+        matches!(self.operation, Code::Mnemonic(opcode) if opcode.operation().resumes_at_next_word())
     }
-}
 
-impl From<i64> for Sum {
-    fn from(number: i64) -> Self {
-        Self { number, terms: Vec::new() }
-    }
-}
-
-impl From<Term> for Sum {
-    fn from(term: Term) -> Self {
-        Self { number: 0, terms: vec![(false, term)] }
-    }
-}
-
-impl fmt::Display for Sum {
-    /// Zero is written as nothing.
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, (subtracted, term)) in self.terms.iter().enumerate() {
-            f.write_str(if *subtracted {
-                "-"
-            } else if index > 0 {
-                "+"
-            } else {
-                ""
-            })?;
-            match term {
-                Term::Name(name) => f.write_str(name)?,
-                Term::Literal(word) => write!(f, "={:o}", word.bits())?,
-                Term::Here => f.write_str("*")?,
+    fn encode(&self, value: &mut dyn FnMut(&Sum) -> Result<i64, String>) -> Result<u64, String> {
+        let register = match value(&self.register)? {
+            number @ 0..16 => Register::new(number as usize),
+            number => return Err(format!("there is no index register {number}")),
+        };
+        let address = match value(&self.address)? {
+            value if value.unsigned_abs() < Address::COUNT as u64 => {
+                Address::ZERO.offset(value as isize)
             }
-        }
-        match self.number {
-            0 => Ok(()),
-            number if self.terms.is_empty() => write!(f, "{number}"),
-            number => write!(f, "{number:+}"),
-        }
+            value => return Err(format!("{value} does not fit into an address")),
+        };
+        let opcode = match self.operation {
+            Code::Mnemonic(opcode) | Code::Number(opcode) => opcode,
+            Code::Field(field) => {
+                return Ok(
+                    (register.index() << 20 | usize::from(field) << 15 | address.index()) as u64
+                );
+            }
+        };
+        Instruction { register, opcode, address }.encode().map(u64::from).ok_or_else(|| {
+            format!(
+                "`{}` has a short address, which cannot hold {:o}b; put `,utc,` before it",
+                opcode.mnemonic(),
+                address.index()
+            )
+        })
+    }
+
+    fn padding() -> u64 {
+        Instruction::PADDING.encode().map_or(0, u64::from)
+    }
+
+    /// An integer as compiled code keeps it.
+    fn constant(number: i64) -> Result<u64, String> {
+        let word = super::backend::integer(number);
+        (word.mantissa() == number)
+            .then_some(word.bits())
+            .ok_or(format!("{number} does not fit into a word"))
     }
 }
 
 impl fmt::Display for Assembly {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let quoted =
-            |text: &str| format!("'{}'", text.replace('\'', "''").replace(char::is_control, " "));
         let mut items = self.items.iter().map(|(item, _)| item).peekable();
         while let Some(mut item) = items.next() {
             let mut label = None;
             if let Item::Label(name) = item {
                 label = Some(name);
-                let shares_line =
-                    |next: &&Item| matches!(next, Item::Half(_) | Item::Word(_) | Item::Reserve(_));
+                let shares_line = |next: &&Item| {
+                    matches!(next, Item::Instruction(_) | Item::Word(_) | Item::Reserve(_))
+                };
                 item = items.next_if(shares_line).unwrap_or(item);
+            }
+            if let Item::Equate(name, _)
+            | Item::Overlay(name, _)
+            | Item::Resident(name)
+            | Item::Fault { name, .. } = item
+            {
+                label = Some(name);
             }
             let mut index = String::new();
             let (operation, operand) = match item {
-                Item::Half(Half { register, operation, address }) => {
+                Item::Instruction(Half { register, operation, address }) => {
                     index = register.to_string();
                     let operation = match operation {
                         Code::Mnemonic(opcode) => opcode.mnemonic().into(),
@@ -140,21 +116,18 @@ impl fmt::Display for Assembly {
                     (operation, address.to_string())
                 }
                 Item::Label(_) => ("bss".into(), String::new()),
-                Item::Word(word) => ("log".into(), format!("{:o}", word.bits())),
+                Item::Word(word) => ("log".into(), format!("{word:o}")),
+                Item::Constant(value) => ("value".into(), value.to_string()),
                 Item::Reserve(words) => ("bss".into(), words.to_string()),
-                Item::Equate(name, value) => {
-                    label = Some(name);
-                    ("equ".into(), value.to_string())
-                }
+                Item::Equate(_, value) => ("equ".into(), value.to_string()),
                 Item::Origin(address) => ("org".into(), address.to_string()),
                 Item::Start(address) => ("start".into(), address.to_string()),
                 Item::Literals => ("lit".into(), String::new()),
-                Item::Source(name) => ("source".into(), quoted(name)),
+                Item::Overlay(_, address) => ("overlay".into(), address.to_string()),
+                Item::Resident(_) => ("resident".into(), String::new()),
+                Item::Source(name) => ("source".into(), quote(name)),
                 Item::Line(line) => ("line".into(), line.to_string()),
-                Item::Fault(name, cause) => {
-                    label = Some(name);
-                    ("fault".into(), quoted(cause))
-                }
+                Item::Fault { cause, .. } => ("fault".into(), quote(cause)),
             };
             let label = label.map(|name| format!("{name}:")).unwrap_or_default();
             writeln!(

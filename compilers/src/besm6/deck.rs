@@ -47,7 +47,7 @@ pub enum DeckError {
 /// The text of a job that runs `image` with `data` as its input.
 pub fn job_deck(image: &Image, data: &str) -> Result<String, DeckError> {
     let mut sectors: BTreeMap<usize, Vec<Word>> = BTreeMap::new();
-    for (address, word) in image.words() {
+    for (address, word) in image.core.words() {
         *word_at(&mut sectors, address) = Word::new(word);
     }
     if sectors.is_empty() {
@@ -59,7 +59,7 @@ pub fn job_deck(image: &Image, data: &str) -> Result<String, DeckError> {
 
     // Sector 0 of the drum holds the cards, 1 the loader, and the image and the data follow.
     let mut records = Vec::new();
-    match image.symbols.iter().find(|symbol| symbol.name == "rt/cards") {
+    match image.core.symbols.iter().find(|symbol| symbol.name == "rt/cards") {
         Some(cursor)
             if [0, 1]
                 .iter()
@@ -132,9 +132,10 @@ fn loader(home: usize, targets: impl ExactSizeIterator<Item = usize>, entry: usi
          {orders}",
         words = Address::COUNT - SECTOR_WORDS,
     );
-    let compiled = compile(Language::Madlen, &Source::new("loader", &text), Options::default())
+    let compiled = compile(Language::Madlen, &Source::new("loader", &text), &Options::default())
         .expect("the loader assembles");
-    let mut words: Vec<_> = compiled.image().words().map(|(_, word)| Word::new(word)).collect();
+    let mut words: Vec<_> =
+        compiled.image().core.words().map(|(_, word)| Word::new(word)).collect();
     words.resize(SECTOR_WORDS, Word::ZERO);
     words
 }

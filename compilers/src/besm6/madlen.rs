@@ -5,26 +5,15 @@
 use bezam_emu::besm6::{Opcode, Word, gost, koi7};
 
 use super::assembly::{Assembly, Code, Half, Item, Sum, Term};
+use crate::assembler::unquote;
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::{Source, Span};
 
 /// The exponent under which Madlen and Fortran keep an integer.
 const INTEGER_EXPONENT: i32 = 0o150;
 
-/// Reads a program. Unless it names another source itself, its image refers to its own lines.
 pub fn parse_madlen(source: &Source) -> Result<Assembly, Vec<Diagnostic>> {
-    let items = parse_items(source.text())?;
-    if items.iter().any(|(item, _)| matches!(item, Item::Source(_))) {
-        return Ok(Assembly { items });
-    }
-    let mut marked = vec![(Item::Source(source.name().into()), Span::NOWHERE)];
-    for (item, span) in items {
-        if matches!(item, Item::Half(_)) {
-            marked.push((Item::Line(source.line_of(span)), span));
-        }
-        marked.push((item, span));
-    }
-    Ok(Assembly { items: marked })
+    Ok(Assembly::written(source, parse_items(source.text())?))
 }
 
 pub(super) fn parse_items(text: &str) -> Result<Vec<(Item, Span)>, Vec<Diagnostic>> {
@@ -72,7 +61,10 @@ fn parse_statement(statement: &str) -> Result<Option<Vec<Item>>, String> {
     match operation.as_str() {
         "end" => return Ok(None),
         "equ" => items = vec![Item::Equate(named()?, sum(&operand)?)],
-        "fault" => items = vec![Item::Fault(named()?, quoted(rest)?)],
+        "fault" => items = vec![Item::Fault { name: named()?, code: None, cause: unquote(rest)? }],
+        "overlay" => items = vec![Item::Overlay(named()?, sum(&operand)?)],
+        "resident" => items = vec![Item::Resident(named()?)],
+        "value" => items.push(Item::Constant(sum(&operand)?)),
         "name" => items.push(Item::Start(Sum::name(named()?))),
         "entry" => items = vec![Item::Label(named()?)],
         "org" => items.insert(0, Item::Origin(sum(&operand)?)),
@@ -80,22 +72,26 @@ fn parse_statement(statement: &str) -> Result<Option<Vec<Item>>, String> {
         "bss" if operand.is_empty() && label.is_some() => {}
         "bss" => items.push(Item::Reserve(sum(&operand)?)),
         "lit" => items.push(Item::Literals),
-        "source" => items.push(Item::Source(quoted(rest)?)),
+        "source" => items.push(Item::Source(unquote(rest)?)),
         "line" => items.push(Item::Line(
             operand.parse().map_err(|_| format!("`{operand}` is not a line number"))?,
         )),
-        "log" => items.push(Item::Word(octal(&operand)?)),
-        "oct" => items.push(Item::Word(octal_from_left(&operand)?)),
-        "int" => items.push(Item::Word(integer(&operand)?)),
-        "real" => items.push(Item::Word(real(&operand)?)),
-        "gost" => items.extend(text(rest.trim_start(), gost::encode)?.into_iter().map(Item::Word)),
-        "iso" => items.extend(text(rest.trim_start(), koi7::encode)?.into_iter().map(Item::Word)),
+        "log" => items.push(word(octal(&operand)?)),
+        "oct" => items.push(word(octal_from_left(&operand)?)),
+        "int" => items.push(word(integer(&operand)?)),
+        "real" => items.push(word(real(&operand)?)),
+        "gost" => items.extend(text(rest.trim_start(), gost::encode)?.into_iter().map(word)),
+        "iso" => items.extend(text(rest.trim_start(), koi7::encode)?.into_iter().map(word)),
         _ => {
             let (register, address) = (sum(&without_comment(register))?, sum(&operand)?);
-            items.push(Item::Half(Half { register, operation: code(&operation)?, address }));
+            items.push(Item::Instruction(Half { register, operation: code(&operation)?, address }));
         }
     }
     Ok(Some(items))
+}
+
+fn word(word: Word) -> Item {
+    Item::Word(word.bits())
 }
 
 fn code(operation: &str) -> Result<Code, String> {
@@ -146,9 +142,9 @@ fn name(text: &str) -> Result<String, String> {
 
 fn sum(text: &str) -> Result<Sum, String> {
     if let Some(number) = text.strip_prefix("=r") {
-        return Ok(Term::Literal(real(number)?).into());
+        return Ok(Term::Literal(real(number)?.bits()).into());
     } else if let Some(number) = text.strip_prefix("=i") {
-        return Ok(Term::Literal(integer(number)?).into());
+        return Ok(Term::Literal(integer(number)?.bits()).into());
     }
     let mut sum = Sum::default();
     let mut rest = text;
@@ -166,8 +162,8 @@ fn sum(text: &str) -> Result<Sum, String> {
             continue;
         }
         let term = match (term.strip_prefix("=:"), term.strip_prefix('=')) {
-            (Some(digits), _) => Term::Literal(octal_from_left(digits)?),
-            (_, Some(digits)) => Term::Literal(octal(digits)?),
+            (Some(digits), _) => Term::Literal(octal_from_left(digits)?.bits()),
+            (_, Some(digits)) => Term::Literal(octal(digits)?.bits()),
             _ if term == "*" => Term::Here,
             _ => Term::Name(name(term)?),
         };
@@ -199,11 +195,6 @@ fn real(text: &str) -> Result<Word, String> {
         .ok()
         .and_then(Word::from_f64)
         .ok_or(format!("`{text}` is not a number that a word can hold"))
-}
-
-fn quoted(field: &str) -> Result<String, String> {
-    let inner = field.trim().strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
-    Ok(inner.ok_or("the text must stand between apostrophes")?.replace("''", "'"))
 }
 
 /// `nHtext`, in which `'ooo'` is one byte. Blanks make up the count and fill the last word.

@@ -1,13 +1,10 @@
 //! The BESM-6 tool chain. The back end and the Madlen reader both give an [`Assembly`].
 
-mod assembler;
 mod assembly;
 mod backend;
 mod deck;
 mod madlen;
 
-pub use assembler::assemble;
-pub use assembly::Assembly;
 pub use backend::generate;
 pub use deck::{DeckError, job_deck};
 pub use madlen::parse_madlen;

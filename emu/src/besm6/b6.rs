@@ -15,7 +15,7 @@ pub fn parse(text: &str) -> Result<Image, LineError> {
         let content = content.split(';').next().unwrap_or_default().trim().to_lowercase();
         item(&content, &mut image, &mut next).map_err(|cause| LineError::new(line, cause))?;
     }
-    if image.segments.is_empty() {
+    if image.core.segments.is_empty() {
         return Err(LineError::new(1, "the file holds no words"));
     }
     Ok(image)
@@ -24,7 +24,7 @@ pub fn parse(text: &str) -> Result<Image, LineError> {
 /// Writes a load file. Instructions are given in octal, with their mnemonics as comments.
 pub fn write(image: &Image) -> String {
     let mut text = format!("п {:o}\n", image.entry);
-    for segment in &image.segments {
+    for segment in &image.core.segments {
         text += &format!("в {:o}\n", segment.origin);
         for word in segment.words.iter().copied().map(Word::new) {
             let [left, right] = [0, 1].map(|half| Instruction::at(Position::new(half), word));
@@ -75,7 +75,7 @@ fn item(content: &str, image: &mut Image, next: &mut usize) -> Result<(), String
     if *next == Address::COUNT {
         return Err("the words run past the end of memory".into());
     }
-    image.push(*next, word, is_code);
+    image.core.push(*next, word, is_code);
     *next += 1;
     Ok(())
 }
@@ -128,7 +128,7 @@ mod tests {
             (0o12, 0o10000),
             (0o13, 0o4050_0000_0000_0000),
         ];
-        assert_eq!(image.words().collect::<Vec<_>>(), expected);
+        assert_eq!(image.core.words().collect::<Vec<_>>(), expected);
     }
 
     #[test]

@@ -4,25 +4,28 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use super::{Address, Instruction, Operation, Position, Register, Word};
-use crate::image::Image;
+use crate::image::{Image, Layer};
 
 /// A listing of `image`, with each word's address and bits in a comment.
 pub fn disassemble(image: &Image) -> String {
-    let mut names = BTreeMap::new();
-    let loaded: BTreeMap<usize, u64> = image.words().collect();
-    for symbol in image.symbols.iter().filter(|symbol| loaded.contains_key(&symbol.address)) {
-        names.entry(symbol.address).or_insert(symbol.name.as_str());
+    let mut listing = format!("{:15},start, {:o}b\n", "", image.entry);
+    let resident = image.core.labels();
+    list(&image.core, &resident, &mut listing);
+    for (number, overlay) in image.overlays.iter().enumerate() {
+        listing += &format!(" overlay/{number}: ,overlay, {:o}b\n", overlay.origin);
+        list(&overlay.layer, &overlay.layer.labels(), &mut listing);
     }
+    listing + &format!("{:15},end,\n", "")
+}
 
-    let mut listing = String::new();
+fn list(layer: &Layer, names: &BTreeMap<usize, &str>, listing: &mut String) {
     let mut line = |label: Option<&&str>, statement: String, comment: String| {
         let label = label.map(|name| format!("{name}:")).unwrap_or_default();
         let text = format!(" {label:<11} {statement:<28}{comment}");
         writeln!(listing, "{}", text.trim_end()).expect("a string takes any text");
     };
-    line(None, format!("  ,start, {:o}b", image.entry), String::new());
     let mut next = None;
-    for segment in &image.segments {
+    for segment in &layer.segments {
         if next != Some(segment.origin) {
             line(None, format!("  ,org, {:o}b", segment.origin), String::new());
         }
@@ -39,14 +42,12 @@ pub fn disassemble(image: &Image) -> String {
             let by_number =
                 left.opcode.operation().resumes_at_next_word() && right != Instruction::PADDING;
             let comment = format!(" . {address:?}  {left:o}");
-            line(names.get(&index), statement(left, by_number, &names), comment);
+            line(names.get(&index), statement(left, by_number, names), comment);
             if by_number || !left.opcode.operation().resumes_at_next_word() {
-                line(None, statement(right, false, &names), format!(" .        {right:o}"));
+                line(None, statement(right, false, names), format!(" .        {right:o}"));
             }
         }
     }
-    line(None, "  ,end,".into(), String::new());
-    listing
 }
 
 impl fmt::Display for Instruction {

@@ -30,5 +30,5 @@ pub use job::{Deck, Job, Overlay};
 pub use memory::Memory;
 pub use mode::{Group, Mode};
 pub use processor::{Besm6, Registers, Trap, layout};
-pub use supervisor::{Console, Date, Dubna, Site};
+pub use supervisor::{Date, Dubna, Site};
 pub use word::{Address, Position, Register, Word};

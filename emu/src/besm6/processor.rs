@@ -88,7 +88,7 @@ impl Besm6 {
 
     /// Puts the words of `image` into memory, and goes to its entry.
     pub fn load(&mut self, image: &Image) {
-        for (address, word) in image.words() {
+        for (address, word) in image.core.words() {
             self.memory.device_write(Address::new(address), &[Word::new(word)]);
         }
         self.registers.position = Position::left(Address::new(image.entry));
@@ -132,6 +132,11 @@ impl Machine for Besm6 {
     #[inline]
     fn address_of(position: usize) -> usize {
         Position::new(position).address().index()
+    }
+
+    #[inline]
+    fn word(&self, address: usize) -> u64 {
+        self.memory.load(Address::new(address)).bits()
     }
 
     fn listing(&self) -> String {

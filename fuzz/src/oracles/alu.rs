@@ -23,7 +23,7 @@ thread_local! {
     static ENGINES: RefCell<[Box<dyn Engine<Besm6>>; 3]> = RefCell::new([
         Box::new(Reference::new(machine())),
         Box::new(Interpreter::new(machine())),
-        Box::new(Jit::new(machine(), Options::single_step())),
+        Box::new(Jit::new(machine(), Options::forced().for_steps(1))),
     ]);
 }
 

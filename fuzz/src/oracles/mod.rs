@@ -11,7 +11,8 @@ pub mod supervisor;
 
 use std::io;
 
-use bezam_emu::besm6::{Besm6, Console, Dubna, Job, Site};
+use bezam_emu::Console;
+use bezam_emu::besm6::{Besm6, Dubna, Job, Site};
 use bezam_emu::check::Capture;
 use bezam_emu::image::{Image, MachineKind};
 

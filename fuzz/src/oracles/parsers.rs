@@ -69,7 +69,7 @@ fn text(choices: &mut Choices, samples: &[&str]) -> String {
 
 fn source(language: Language, text: &str) {
     let source = Source::new("fuzz", text);
-    match compile(language, &source, Options::default()) {
+    match compile(language, &source, &Options::default()) {
         Ok(compiled) => exercise(compiled.image()),
         Err(errors) => {
             assert!(!errors.is_empty());

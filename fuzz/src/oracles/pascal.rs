@@ -25,7 +25,7 @@ pub fn judge(choices: &mut Choices) {
         let mut options = Options::default();
         options.optimise = optimise;
         let source = Source::new("random.pas", &text);
-        let compiled = compile(Language::Pascal, &source, options)
+        let compiled = compile(Language::Pascal, &source, &options)
             .unwrap_or_else(|errors| panic!("{text}{}", errors[0].render(&source, false)));
         let output = Capture::default();
         let (machine, mut supervisor) = super::start(compiled.image(), &output);

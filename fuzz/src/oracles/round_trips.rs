@@ -9,7 +9,7 @@ use crate::generators::Choices;
 pub fn judge(choices: &mut Choices) {
     let image = image(choices);
     assert_eq!(Image::from_bytes(&image.to_bytes()).as_ref(), Ok(&image));
-    let content = |image: &Image| (image.entry, image.words().collect::<Vec<_>>());
+    let content = |image: &Image| (image.entry, image.core.words().collect::<Vec<_>>());
     assert_eq!(
         content(&b6::parse(&b6::write(&image)).unwrap()),
         content(&image),
@@ -17,7 +17,7 @@ pub fn judge(choices: &mut Choices) {
     );
 
     let assemble = |text: &str| {
-        compile(Language::Madlen, &Source::new("listing", text), Options::default())
+        compile(Language::Madlen, &Source::new("listing", text), &Options::default())
             .unwrap_or_else(|errors| panic!("{text}{errors:?}"))
     };
     let assembled = assemble(&disassemble(&image));
@@ -32,16 +32,19 @@ pub fn judge(choices: &mut Choices) {
 fn image(choices: &mut Choices) -> Image {
     let mut image = super::empty_image();
     image.entry = choices.below(Address::COUNT);
-    image.faults.push("ошибка".into());
+    image.faults.insert(1, "ошибка".into());
     let mut address = choices.pick(&[1, 0, 0o7770, 0o77760]);
-    while address < Address::COUNT && (image.segments.is_empty() || !choices.is_spent()) {
+    while address < Address::COUNT && (image.core.segments.is_empty() || !choices.is_spent()) {
         // Some address fields name a word nearby, which may have a label.
         let word = choices.bits(48);
         let word = if choices.one_in(2) { word & !0o77777 | address as u64 } else { word };
-        image.push(address, word, !choices.one_in(4));
+        image.core.push(address, word, !choices.one_in(4));
         if choices.one_in(4) {
-            image.symbols.push(Symbol { address, name: format!("метка{address}") });
-            image.lines.push(LineMark { position: 2 * address, line: choices.bits(32) as u32 });
+            image.core.symbols.push(Symbol { address, name: format!("метка{address}") });
+            image
+                .core
+                .lines
+                .push(LineMark { position: 2 * address, line: choices.bits(32) as u32 });
         }
         address += choices.pick(&[1, 1, 1, 1, 2, 5000]);
     }

@@ -3,10 +3,7 @@
 //! Where only one edge enters a node, constants, lazy values and the instruction count flow on at
 //! translation time. Where several meet, the registers become parameters of a block.
 
-use std::cell::{OnceCell, RefCell};
-
 use bezam_emu::besm6::{Register, layout};
-use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::types::I16;
 
 use super::key::{Key, Reason, exit_code};
@@ -14,6 +11,7 @@ use super::lazy::{Accumulator, LowOrder};
 use super::region::{Node, Region};
 use crate::builder::{Builder, Path};
 use crate::value::Int;
+use crate::worklist::{Onward, Start, Worklist};
 use crate::{Optimisation, Options};
 
 /// The guest's state at one point of the code being emitted.
@@ -45,13 +43,8 @@ pub struct Cursor<'a, 'r> {
 struct Flow<'a, 'r> {
     region: &'r Region,
     options: &'r Options,
-    joins: Vec<OnceCell<Block>>,
-    /// Blocks to be filled. A join has no state: it starts from its parameters.
-    pending: RefCell<Vec<(usize, Block, Option<State<'a>>)>>,
+    worklist: Worklist<'a, State<'a>>,
 }
-
-/// Where the current block goes on: a node that nothing else enters, or nowhere.
-pub type Onward = Option<usize>;
 
 /// A join takes the accumulator, low-order register, group and budget. Then come the modifier, if
 /// there may be one, and the index registers that the node keeps.
@@ -63,8 +56,7 @@ pub fn translate<'a>(
     carried: &[Int<'a>],
     options: &Options,
 ) {
-    let joins = vec![OnceCell::new(); region.nodes.len()];
-    let flow = Flow { region, options, joins, pending: RefCell::default() };
+    let flow = Flow { region, options, worklist: Worklist::new(builder, region.nodes.len()) };
     let mut entry = State::new(&[carried[0], carried[1], carried[2], builder.budget()]);
     if region.nodes[0].key.modified {
         entry.modifier = builder.load(I16, layout::MODIFIER, 0);
@@ -84,9 +76,11 @@ pub fn translate<'a>(
             (cursor.node, cursor.modifier) = (&region.nodes[index], cursor.state.modifier);
             onward = if cursor.has_budget(index) { cursor.instruction() } else { None };
         }
-        let Some((index, block, state)) = flow.pending.borrow_mut().pop() else { return };
-        let parameters = builder.enter(block);
-        cursor.state = state.unwrap_or_else(|| State::at_join(&region.nodes[index], &parameters));
+        let Some((index, start)) = flow.worklist.resume() else { return };
+        cursor.state = match start {
+            Start::Branch(state) => state,
+            Start::Join(parameters) => State::at_join(&region.nodes[index], &parameters),
+        };
         onward = Some(index);
     }
 }
@@ -201,11 +195,7 @@ impl<'a> Cursor<'a, '_> {
 
     /// Leaves the rest of a path that has branched off for later.
     pub fn postpone(&self, onward: Onward) {
-        if let Some(index) = onward {
-            let block = self.builder.block(Path::Common, 0);
-            self.builder.jump(block, &[]);
-            self.flow.pending.borrow_mut().push((index, block, Some(self.state)));
-        }
+        self.flow.worklist.postpone(onward, self.state);
     }
 
     /// Completes the instruction and returns to the dispatcher.
@@ -237,12 +227,10 @@ impl<'a> Cursor<'a, '_> {
         { self.state }.carried()
     }
 
-    /// No path from one test of the budget to the next is longer than the region.
     fn has_budget(&self, index: usize) -> bool {
-        let needed = match self.flow.options.stop_anywhere {
-            true => 1,
-            false if index == 0 || self.node.heads_loop => self.flow.region.nodes.len() as i64,
-            false => return true,
+        let Flow { region, options, .. } = self.flow;
+        let Some(needed) = self.node.edges.budget_needed(index, region.nodes.len(), options) else {
+            return true;
         };
         let is_short = self.state.budget.lt(needed + self.state.completed);
         self.builder.fork(is_short, Path::Rare, || self.leave_unexecuted(Reason::Budget))
@@ -250,19 +238,14 @@ impl<'a> Cursor<'a, '_> {
 
     fn follow_edge(&mut self, index: usize) -> Onward {
         let node = &self.flow.region.nodes[index];
-        if node.arrivals == 1 {
+        if node.edges.arrivals == 1 {
             return Some(index);
         }
         let mut arguments = self.state.carried().to_vec();
         arguments.push(self.state.budget());
         arguments.extend(node.key.modified.then_some(self.state.modifier));
         arguments.extend(node.kept_registers().map(|register| self.m(register)));
-        let block = *self.flow.joins[index].get_or_init(|| {
-            let block = self.builder.block(Path::Common, arguments.len());
-            self.flow.pending.borrow_mut().push((index, block, None));
-            block
-        });
-        self.builder.jump(block, &arguments);
+        self.flow.worklist.join(index, &arguments);
         None
     }
 }

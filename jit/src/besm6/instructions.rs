@@ -7,13 +7,14 @@ use bezam_emu::besm6::{
 };
 use cranelift_codegen::ir::types::{I8, I64};
 
-use super::flow::{Cursor, Onward};
+use super::flow::Cursor;
 use super::key::Reason;
 use super::lazy::{Accumulator, LowOrder, shift_right};
 use super::region::key_after_modifier;
 use super::{ADDRESS, GROUP, WORD};
 use crate::builder::Path;
 use crate::value::{Flag, Int};
+use crate::worklist::Onward;
 
 impl<'a> Cursor<'a, '_> {
     pub(super) fn instruction(&mut self) -> Onward {
@@ -127,7 +128,7 @@ impl<'a> Cursor<'a, '_> {
             }
         }
         self.move_stack_if(pops, -1);
-        self.go_to(next, self.node.next)
+        self.go_to(next, self.node.edges.next)
     }
 
     /// A patched instruction reads its own address, having checked that nothing else has changed.
@@ -276,7 +277,7 @@ impl<'a> Cursor<'a, '_> {
     }
 
     fn jump(&mut self, target: Int<'a>) -> Onward {
-        self.go_to(self.node.key.jumped_to_computed(target), self.node.target)
+        self.go_to(self.node.key.jumped_to_computed(target), self.node.edges.target)
     }
 
     fn jump_if(
@@ -291,10 +292,10 @@ impl<'a> Cursor<'a, '_> {
             let onward = taken.jump(target);
             taken.postpone(onward);
         };
-        let path = if self.node.target.is_some() { Path::Common } else { Path::Rare };
+        let path = if self.node.edges.target.is_some() { Path::Common } else { Path::Rare };
         self.builder
             .fork(condition, path, take)
-            .then(|| self.go_to(self.node.key.next().to_int(), self.node.next))?
+            .then(|| self.go_to(self.node.key.next().to_int(), self.node.edges.next))?
     }
 
     fn trap(&self, reason: Reason, detail: Int<'a>) -> Onward {

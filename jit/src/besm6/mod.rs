@@ -39,11 +39,6 @@ impl Guest for Besm6 {
     }
 
     #[inline]
-    fn word(&self, address: usize) -> u64 {
-        self.memory.load(Address::new(address)).bits()
-    }
-
-    #[inline]
     fn operation_bits(word: u64) -> u64 {
         let bits = |half: u64| u64::from(Instruction::decode(half as u32).operation_bits());
         bits(word >> 24) << 24 | bits(word)

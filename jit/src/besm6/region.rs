@@ -1,13 +1,10 @@
 //! Finds the guest instructions that belong in one translation.
-//!
-//! A region is a graph with one node for each instruction and key. Its edges are predictions: the
-//! emitted code tests any that is not certain, and otherwise leaves through the table.
 
 use bezam_emu::besm6::{Address, Besm6, Instruction, Mode, Operation, Register};
-use rustc_hash::FxHashMap;
 
 use super::key::Key;
-use crate::guest::{Arrival, Habits, Survey};
+use crate::graph::{Edges, Graph};
+use crate::guest::{Habits, Survey};
 use crate::{Optimisation, Options};
 
 /// More would crowd the arithmetic out of the host's registers.
@@ -22,14 +19,7 @@ pub struct Node {
     pub key: Key,
     pub instruction: Instruction,
     pub habits: Habits,
-    /// The node that follows if no jump is taken.
-    pub next: Option<usize>,
-    /// The node that a jump is expected to reach.
-    pub target: Option<usize>,
-    /// How many edges come in, the entry counting as one.
-    pub arrivals: usize,
-    /// Every cycle passes through a node with this mark.
-    pub heads_loop: bool,
+    pub edges: Edges,
     /// One bit for each index register that a loop through here counts with.
     kept: u16,
 }
@@ -43,60 +33,27 @@ struct Site {
 
 impl Region {
     pub fn discover(machine: &Besm6, options: &Options, survey: &Survey) -> Option<Self> {
-        let survey = |key: Key, arrival| {
-            survey(key.index(), key.position.index(), arrival)
-                .filter(|_| key.position.address() != Address::ZERO)
+        let graph = Graph::explore(
+            Site { key: Key::of(&machine.registers), returns_to: None },
+            options.region_size,
+            |Site { key, .. }, arrival| {
+                survey(key.index(), key.position.index(), arrival)
+                    .filter(|_| key.position.address() != Address::ZERO)
+            },
+            |site, habits| site.successors(machine.fetch(site.key.position), habits, options),
+        )?;
+        let node = |(Site { key, .. }, habits, edges)| Node {
+            key,
+            instruction: machine.fetch(key.position),
+            habits,
+            edges,
+            kept: 0,
         };
-        let entry = Site { key: Key::of(&machine.registers), returns_to: None };
-        let mut sites = vec![(entry, survey(entry.key, Arrival::Fall)?)];
-        let mut indices = FxHashMap::from_iter([(entry, 0)]);
-        let mut nodes = Vec::new();
-        while let Some(&(site, habits)) = sites.get(nodes.len()) {
-            let instruction = machine.fetch(site.key.position);
-            let mut node_for = |successor: Option<Site>, arrival| {
-                let successor = successor?;
-                if !indices.contains_key(&successor) && sites.len() < options.region_size {
-                    sites.push((successor, survey(successor.key, arrival)?));
-                    indices.insert(successor, sites.len() - 1);
-                }
-                indices.get(&successor).copied()
-            };
-            let [next, target] = site.successors(instruction, habits, options);
-            let (next, target) = (node_for(next, Arrival::Fall), node_for(target, Arrival::Jump));
-            nodes.push(Node {
-                key: site.key,
-                instruction,
-                habits,
-                next,
-                target,
-                arrivals: 0,
-                heads_loop: false,
-                kept: 0,
-            });
+        let mut region = Self { nodes: graph.nodes.into_iter().map(node).collect() };
+        if options.has(Optimisation::LoopRegisters) {
+            graph.cycles.iter().for_each(|cycle| region.keep_counters(cycle));
         }
-
-        let mut region = Self { nodes };
-        region.arrive(0, &mut Vec::new(), options.has(Optimisation::LoopRegisters));
         Some(region)
-    }
-
-    /// Walks depth first, counting edges and marking those that close a cycle.
-    fn arrive(&mut self, index: usize, path: &mut Vec<usize>, keeps_registers: bool) {
-        self.nodes[index].arrivals += 1;
-        if self.nodes[index].arrivals == 1 {
-            path.push(index);
-            for successor in
-                [self.nodes[index].next, self.nodes[index].target].into_iter().flatten()
-            {
-                self.arrive(successor, path, keeps_registers);
-            }
-            path.pop();
-        } else if let Some(head) = path.iter().position(|&earlier| earlier == index) {
-            self.nodes[index].heads_loop = true;
-            if keeps_registers {
-                self.keep_counters(&path[head..]);
-            }
-        }
     }
 
     /// Keeps the registers that a cycle steps in host registers all the way round it.

@@ -163,7 +163,7 @@ impl Emitter {
         }
         if !self.literals.contains_key(&word) {
             let operand = if self.literals.len() < NEAR_LITERALS {
-                Operand::new(Register::ZERO, Term::Literal(word))
+                Operand::new(Register::ZERO, Term::Literal(word.bits()))
             } else {
                 Operand { is_far: true, ..Operand::cell(&self.table(&[word])) }
             };
@@ -176,7 +176,7 @@ impl Emitter {
     pub fn table(&mut self, words: &[Word]) -> String {
         let label = self.fresh_label();
         self.tables.push(Item::Label(label.clone()));
-        self.tables.extend(words.iter().copied().map(Item::Word));
+        self.tables.extend(words.iter().map(|word| Item::Word(word.bits())));
         label
     }
 
@@ -228,7 +228,7 @@ impl Emitter {
     pub fn extracode(&mut self, code: u8, address: Sum) {
         let operation =
             Code::Mnemonic(Opcode::from_code(code).expect("an extracode has an opcode"));
-        self.items.push(Item::Half(Half { register: Sum::default(), operation, address }));
+        self.items.push(Item::Instruction(Half { register: Sum::default(), operation, address }));
         (self.group, self.stored) = (None, None);
     }
 
@@ -262,7 +262,7 @@ impl Emitter {
 }
 
 fn instruction(operation: Operation, register: Register, address: Sum) -> Item {
-    Item::Half(Half {
+    Item::Instruction(Half {
         register: (register.index() as i64).into(),
         operation: Code::Mnemonic(operation.into()),
         address,

@@ -14,16 +14,16 @@ mod statements;
 
 use std::collections::HashMap;
 
-use bezam_emu::besm6::{Address, Operation, Word};
+use bezam_emu::besm6::{Address, Operation};
 
 use self::emitter::Emitter;
+pub(super) use self::emitter::integer;
 use self::frames::Frames;
 use super::assembly::{Assembly, Item, Sum};
 use super::madlen::parse_items;
 use crate::Options;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Data, DataId, FaultId, Program, Reach, RoutineId};
-use crate::source::Span;
 
 const RUNTIME: &str = include_str!("runtime.madlen");
 
@@ -37,7 +37,7 @@ const NEAR_DATA_WORDS: usize = 32;
 
 const MAIN_FRAME: &str = "rt/frame";
 
-pub fn generate(program: &Program, options: Options) -> Result<Assembly, Diagnostic> {
+pub fn generate(program: &Program, options: &Options) -> Result<Assembly, Diagnostic> {
     let reach = Reach::of(program);
     let mut generator = Generator {
         program,
@@ -94,20 +94,15 @@ impl Generator<'_> {
                     .map(|(item, _)| item),
             );
         }
-        items.push(Item::Fault(calls::STACK_FAULT.into(), "the stack is exhausted".into()));
-        items.extend(
-            self.faults
-                .iter()
-                .map(|&id| Item::Fault(fault_label(id), program.faults[id.0].clone())),
-        );
+        let fault = |name, cause: &str| Item::Fault { name, code: None, cause: cause.into() };
+        items.push(fault(calls::STACK_FAULT.into(), "the stack is exhausted"));
+        items.extend(self.faults.iter().map(|&id| fault(fault_label(id), &program.faults[id.0])));
 
         let used = (0..program.data.len()).filter(|&id| self.reach.data[id]).map(DataId);
         let (near, far): (Vec<_>, Vec<_>) = used.partition(|&id| self.is_near(id));
         let data = |id: DataId| {
             let content = match &program.data[id.0] {
-                Data::Constant(words) => {
-                    words.iter().map(|&bits| Item::Word(Word::new(bits))).collect()
-                }
+                Data::Constant(words) => words.iter().map(|&bits| Item::Word(bits)).collect(),
                 Data::Zeros(words) => vec![Item::Reserve((*words as i64).into())],
             };
             [Item::Label(data_label(id))].into_iter().chain(content)
@@ -119,7 +114,7 @@ impl Generator<'_> {
         items.extend(far.into_iter().flat_map(data));
         items.push(Item::Label(MAIN_FRAME.into()));
         items.push(Item::Reserve(((main_words + Address::COUNT - STACK_LIMIT) as i64).into()));
-        Assembly { items: items.into_iter().map(|item| (item, Span::NOWHERE)).collect() }
+        Assembly::generated(items)
     }
 
     fn is_near(&self, id: DataId) -> bool {

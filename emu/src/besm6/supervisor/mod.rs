@@ -2,7 +2,7 @@
 
 mod boot;
 mod bytes;
-mod console;
+
 mod conversions;
 mod extracodes;
 mod functions;
@@ -18,7 +18,6 @@ mod text_code;
 
 use std::io;
 
-pub use self::console::Console;
 use self::conversions::Conversions;
 use self::plotter::Plotters;
 use self::printer::Printer;
@@ -28,7 +27,7 @@ pub use self::site::{Date, Site};
 use self::storage::{Storage, Tape, VolumeId};
 use super::{Address, Besm6, Deck, Group, Job, Position, Register, Trap, Word};
 use crate::image::Image;
-use crate::{Fault, Machine, Stop, Supervisor};
+use crate::{Console, Fault, Machine, Stop, Supervisor};
 
 /// Where control goes on an arithmetic trap, once `*75` has written that word.
 const TRAP_VECTOR: Address = Address::new(0o20);
@@ -66,6 +65,12 @@ impl From<io::Error> for Refusal {
 }
 
 impl<'io> Dubna<'io> {
+    /// The first of the drums that are left to a program. The monitor and a job's cards use those
+    /// before it.
+    pub const FIRST_FREE_DRUM: usize = 4;
+    /// The words on those drums.
+    pub const DRUM_WORDS: usize = 20 << 15;
+
     /// A machine that is about to run `job`, and its supervisor.
     pub fn start(job: &Job, site: &Site, console: Console<'io>) -> io::Result<(Box<Besm6>, Self)> {
         let mut machine = Besm6::new();
@@ -85,6 +90,7 @@ impl<'io> Dubna<'io> {
         let booted = match job {
             Job::Image(image) => {
                 machine.load(image);
+                this.storage.load_overlays(image);
                 this.image = Some(image.clone());
                 Ok(())
             }
@@ -115,8 +121,8 @@ impl<'io> Dubna<'io> {
         let mut text = String::new();
         // Every card takes a word at least.
         while !self.console.input_is_terminal
-            && self.console.lines_read <= Deck::CAPACITY
-            && let Some(line) = self.console.read_line()?
+            && self.console.lines_read(0) <= Deck::CAPACITY
+            && let Some(line) = self.console.read_line(0)?
         {
             text += &(line + "\n");
         }
@@ -130,7 +136,7 @@ impl<'io> Dubna<'io> {
         cause: String,
         position: Position,
     ) -> Result<(), Stop> {
-        let fault = self.fault(cause, position);
+        let fault = self.fault(machine, cause, position);
         // The monitor's own handler just ends the job.
         let is_fatal = machine.fetch(Position::left(TRAP_VECTOR)).opcode.code() == 0o74;
         if !std::mem::take(&mut self.intercepts_traps) || is_fatal {
@@ -151,20 +157,19 @@ impl<'io> Dubna<'io> {
 
     /// A stop whose code the image lists is a fault, and the accumulator holds the word to blame.
     fn stop(&self, machine: &Besm6, code: Address) -> Stop {
-        let listed =
-            self.image.as_ref().and_then(|image| image.faults.get(code.index().checked_sub(1)?));
+        let listed = self.image.as_ref().and_then(|image| image.faults.get(&code.index()));
         let blamed = Position::right(machine.registers.acc.address());
         match (listed, &self.intercepted) {
             (None, _) => Stop::Halted,
             (Some(_), Some(trap)) if trap.line.is_some() => Stop::Fault(trap.clone()),
             (Some(_), Some(Fault { cause, .. })) | (Some(cause), None) => {
-                Stop::Fault(self.fault(cause.clone(), blamed))
+                Stop::Fault(self.fault(machine, cause.clone(), blamed))
             }
         }
     }
 
-    fn fault(&self, cause: String, position: Position) -> Fault {
-        let line = self.image.as_ref().and_then(|image| image.line_at(position.index()));
+    fn fault(&self, machine: &Besm6, cause: String, position: Position) -> Fault {
+        let line = self.image.as_ref().and_then(|image| image.line_in(machine, position.index()));
         Fault { cause, address: position.address().index(), line }
     }
 }
@@ -180,7 +185,9 @@ impl Supervisor<Besm6> for Dubna<'_> {
                     Ok(())
                 }
                 Err(Refusal::Stop(stop)) => Err(stop),
-                Err(Refusal::Fault(cause)) => Err(Stop::Fault(self.fault(cause, position))),
+                Err(Refusal::Fault(cause)) => {
+                    Err(Stop::Fault(self.fault(machine, cause, position)))
+                }
                 Err(Refusal::Arithmetic(cause)) => self.intercept(machine, cause, position),
             },
             Trap::Stop(code) => {
@@ -191,9 +198,9 @@ impl Supervisor<Besm6> for Dubna<'_> {
                 self.intercept(machine, trap.to_string(), position)
             }
             Trap::JumpToZero => {
-                Err(Stop::Fault(self.fault(trap.to_string(), machine.registers.position)))
+                Err(Stop::Fault(self.fault(machine, trap.to_string(), machine.registers.position)))
             }
-            Trap::Illegal(_) => Err(Stop::Fault(self.fault(trap.to_string(), position))),
+            Trap::Illegal(_) => Err(Stop::Fault(self.fault(machine, trap.to_string(), position))),
         }
     }
 
@@ -207,6 +214,14 @@ impl Supervisor<Besm6> for Dubna<'_> {
         files.add_products(&self.site.local_folder, self.punch.take_files());
         let flushed = printed.and_then(|()| self.console.flush());
         files.commit().and(flushed)
+    }
+}
+
+fn warn_of_character(console: &mut Console, unit: usize, foreign: Option<char>, fate: &str) {
+    if let Some(character) = foreign {
+        let place = console.place(unit);
+        console
+            .warn(&format!("{place}: the BESM-6 has no character {character:?}, so it is {fate}"));
     }
 }
 

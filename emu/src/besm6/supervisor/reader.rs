@@ -41,9 +41,9 @@ impl Reader {
 
     fn next_line(&mut self, console: &mut Console) -> io::Result<()> {
         let (codes, foreign) = console
-            .read_line()?
+            .read_line(0)?
             .map_or((vec![gost::END_OF_TEXT], None), |line| gost::encode_line(&line));
-        console.warn_of_character(foreign, "read as a blank");
+        super::warn_of_character(console, 0, foreign, "read as a blank");
         self.rest = codes.into();
         Ok(())
     }

@@ -15,12 +15,12 @@ pub(super) fn write(span: Span, memory: &Memory, console: &mut Console) -> Resul
 /// The guest cannot be told of the end of the input, so that ends the job.
 pub(super) fn read(span: Span, memory: &mut Memory, console: &mut Console) -> Result<(), Refusal> {
     console.write("-\r")?;
-    let Some(line) = console.read_line()? else {
+    let Some(line) = console.read_line(0)? else {
         console.warn("the job is waiting for the terminal, but the input has ended");
         return Err(Refusal::Stop(Stop::Finished));
     };
     let (mut codes, foreign) = koi7::encode_line(&line);
-    console.warn_of_character(foreign, "left out");
+    super::warn_of_character(console, 0, foreign, "left out");
     codes.push(0);
     codes.truncate(capacity(span));
     bytes::write(memory, span.first, &codes, 0);

@@ -5,7 +5,7 @@
 
 use std::{io, iter, mem};
 
-use crate::besm6::Console;
+use crate::Console;
 use crate::besm6::gost::{self, SPACE};
 
 pub(super) const COLUMNS: usize = 128;

@@ -13,7 +13,8 @@ use std::rc::Rc;
 pub(super) use self::host_files::HostFiles;
 pub(super) use self::tape::{Tape, VolumeId};
 use super::Refusal;
-use crate::besm6::{Address, Deck, Memory, Word};
+use crate::besm6::{Address, Deck, Dubna, Memory, Word};
+use crate::image::Image;
 
 const SECTOR_WORDS: usize = 256;
 const ZONE_WORDS: usize = 4 * SECTOR_WORDS;
@@ -78,6 +79,13 @@ impl Storage {
         for (number, words) in (4 * DRUM_TRACKS * Deck::DRUM..).zip(deck.words.chunks(SECTOR_WORDS))
         {
             self.drums.entry(number)[..words.len()].copy_from_slice(words);
+        }
+    }
+
+    pub fn load_overlays(&mut self, image: &Image) {
+        for (address, word) in image.drum_words() {
+            let sector = 4 * DRUM_TRACKS * Dubna::FIRST_FREE_DRUM + address / SECTOR_WORDS;
+            self.drums.entry(sector)[address % SECTOR_WORDS] = Word::new(word);
         }
     }
 

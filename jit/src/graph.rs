@@ -1,0 +1,88 @@
+//! The shape of a region: which instructions it takes in, and how control passes among them.
+//!
+//! Edges are predictions. The emitted code tests any that is not certain, and otherwise leaves
+//! through the table.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+use crate::Options;
+use crate::guest::{Arrival, Habits};
+
+#[derive(Clone, Copy, Default)]
+pub struct Edges {
+    /// The node that follows if no jump is taken.
+    pub next: Option<usize>,
+    /// The node that a jump is expected to reach.
+    pub target: Option<usize>,
+    /// How many edges come in, the entry counting as one.
+    pub arrivals: usize,
+    /// Every cycle passes through a node with this mark.
+    pub heads_loop: bool,
+}
+
+impl Edges {
+    /// How much budget must be left at node `index`, if it is tested there. No path from one test to
+    /// the next is longer than the region.
+    pub fn budget_needed(&self, index: usize, nodes: usize, options: &Options) -> Option<i64> {
+        match options.stop_anywhere {
+            true => Some(1),
+            false => (index == 0 || self.heads_loop).then_some(nodes as i64),
+        }
+    }
+}
+
+/// A *site* is an instruction with whatever tells its copies apart. The first is the entry.
+pub struct Graph<Site> {
+    pub nodes: Vec<(Site, Habits, Edges)>,
+    /// The nodes of each cycle, from its head.
+    pub cycles: Vec<Vec<usize>>,
+}
+
+impl<Site: Copy + Eq + Hash> Graph<Site> {
+    /// Explores breadth first. `successors` gives the site after no jump, and the one after a jump.
+    pub fn explore(
+        entry: Site,
+        most_nodes: usize,
+        survey: impl Fn(Site, Arrival) -> Option<Habits>,
+        successors: impl Fn(Site, Habits) -> [Option<Site>; 2],
+    ) -> Option<Self> {
+        let mut nodes = vec![(entry, survey(entry, Arrival::Fall)?, Edges::default())];
+        let mut indices = FxHashMap::from_iter([(entry, 0)]);
+        let mut index = 0;
+        while let Some(&(site, habits, _)) = nodes.get(index) {
+            let mut node_for = |successor: Option<Site>, arrival| {
+                let successor = successor?;
+                if !indices.contains_key(&successor) && nodes.len() < most_nodes {
+                    nodes.push((successor, survey(successor, arrival)?, Edges::default()));
+                    indices.insert(successor, nodes.len() - 1);
+                }
+                indices.get(&successor).copied()
+            };
+            let [next, target] = successors(site, habits);
+            let (next, target) = (node_for(next, Arrival::Fall), node_for(target, Arrival::Jump));
+            nodes[index].2 = Edges { next, target, ..Edges::default() };
+            index += 1;
+        }
+        let mut graph = Self { nodes, cycles: Vec::new() };
+        graph.arrive(0, &mut Vec::new());
+        Some(graph)
+    }
+
+    /// Walks depth first, counting edges and marking those that close a cycle.
+    fn arrive(&mut self, index: usize, path: &mut Vec<usize>) {
+        let edges = &mut self.nodes[index].2;
+        edges.arrivals += 1;
+        if edges.arrivals == 1 {
+            path.push(index);
+            for successor in [edges.next, edges.target].into_iter().flatten() {
+                self.arrive(successor, path);
+            }
+            path.pop();
+        } else if let Some(head) = path.iter().position(|&earlier| earlier == index) {
+            edges.heads_loop = true;
+            self.cycles.push(path[head..].to_vec());
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! The options that bind a guest's numbered inputs and outputs to host files.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter};
+use std::path::{Path, PathBuf};
+
+use bezam::{Console, LoadError};
+use clap::Args;
+
+use super::output::protect;
+use super::{Error, Reading};
+
+#[derive(Args)]
+pub struct Channels {
+    /// Let input N of the program read FILE. N runs from 1, which is standard input, to 16
+    #[arg(long = "input", value_name = "N=FILE", value_parser = binding)]
+    inputs: Vec<(usize, PathBuf)>,
+
+    /// Let output N of the program write FILE. 1 is standard output
+    #[arg(long = "output", value_name = "N=FILE", value_parser = binding)]
+    pub outputs: Vec<(usize, PathBuf)>,
+}
+
+impl Channels {
+    pub fn open_inputs(&self, reading: &Reading) -> Result<Vec<(usize, Box<dyn BufRead>)>, Error> {
+        let open = |(channel, path): &(usize, PathBuf)| {
+            let file =
+                File::open(path).map_err(|cause| LoadError::Read { path: path.clone(), cause })?;
+            Ok((*channel, reading.decode(BufReader::new(file))))
+        };
+        self.inputs.iter().map(open).collect()
+    }
+
+    /// No output is created until all the inputs are open, and none may be an input or the program.
+    pub fn bind(
+        &self,
+        mut console: Console<'static>,
+        program: &Path,
+        reading: &Reading,
+    ) -> Result<Console<'static>, Error> {
+        for (channel, input) in self.open_inputs(reading)? {
+            console = console.with_input(channel, input);
+        }
+        for (_, output) in &self.outputs {
+            let inputs = self.inputs.iter().map(|(_, path)| path.as_path());
+            inputs.chain([program]).try_for_each(|input| protect(input, output))?;
+        }
+        for (index, (channel, path)) in self.outputs.iter().enumerate() {
+            if self.outputs[..index].iter().any(|(_, earlier)| earlier == path) {
+                return Err(Error::Refused(format!("{} is bound to two outputs", path.display())));
+            }
+            let file = File::create(path).map_err(|cause| Error::Write(path.clone(), cause))?;
+            console = console.with_output(*channel, BufWriter::new(file));
+        }
+        Ok(console)
+    }
+}
+
+/// EOL's own names, such as `I2` and `Q2`, do for the number.
+fn binding(text: &str) -> Result<(usize, PathBuf), String> {
+    let (name, path) =
+        text.split_once('=').ok_or("write the channel and the file, as in 2=data.txt")?;
+    let channel = name.trim_start_matches(['I', 'i', 'Q', 'q']).parse().ok();
+    let channel = channel.filter(|channel| (1..=Console::UNITS).contains(channel));
+    Ok((channel.ok_or(format!("channels run from 1 to {}", Console::UNITS))?, path.into()))
+}
