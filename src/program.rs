@@ -68,7 +68,12 @@ impl Program {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let job = match (extension.as_str(), Language::from_extension(&extension)) {
             (_, Some(language)) => {
-                return Self::compile_with(language, &path.display().to_string(), &text()?, options);
+                return Self::compile_with(
+                    language,
+                    &path.display().to_string(),
+                    &text()?,
+                    options,
+                );
             }
             ("dub", _) => Deck::parse(&text()?).map(Job::Deck).map_err(|error| error.to_string()),
             ("b6", _) => b6::parse(&text()?).map(Job::Image).map_err(|error| error.to_string()),

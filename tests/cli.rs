@@ -143,7 +143,7 @@ fn encodings_apply_to_source_and_input() {
     );
     let undecodable = bezam(folder.path(), "run WIDE.PAS", b"\xd1");
     assert!(
-        undecodable.status == 1 && undecodable.stderr.contains("line 1 of the input is not UTF-8")
+        undecodable.status == 1 && undecodable.stderr.contains("line 1 of the input: not UTF-8")
     );
 }
 

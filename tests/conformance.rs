@@ -72,6 +72,13 @@ fn programs_from_the_pascal_manual() {
     }
 }
 
+#[test]
+fn eol_cases_and_the_programs_of_its_manual() {
+    for folder in ["cases/eol", "published/eol"].into_iter().filter_map(material) {
+        files(&folder, "eol").iter().for_each(|path| assert_prints_expected(path));
+    }
+}
+
 /// The counts are besm6/dubna's, whose boot stub runs 32 instructions. Our supervisor needs none.
 #[test]
 fn jobs_for_the_dubna_monitor() {

@@ -36,6 +36,8 @@ impl Target {
         Self { name: "parsers", input_bytes: 2048, judge: oracles::parsers::judge },
         Self { name: "supervisor", input_bytes: 1024, judge: oracles::supervisor::judge },
         Self { name: "pascal", input_bytes: 2048, judge: oracles::pascal::judge },
+        Self { name: "zam41_engines", input_bytes: 768, judge: oracles::zam41_engines::judge },
+        Self { name: "eol", input_bytes: 768, judge: oracles::eol::judge },
     ];
 
     /// The target of this name, which must exist.

@@ -103,11 +103,13 @@ impl fmt::Display for Tally {
             f,
             "  {executions} executions, {discarded} discarded; {instructions} guest instructions compared"
         )?;
-        if !covered.is_empty() {
+        if *translated > 0 {
             writeln!(
                 f,
                 "  {translated} instructions in host code, {invalidations} invalidations, {flushes} flushes"
             )?;
+        }
+        if !covered.is_empty() {
             let (all, uncovered) = (ordinary_opcodes().count(), self.uncovered());
             writeln!(
                 f,

@@ -12,7 +12,7 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 fn holds(name: &str, cases: u32) -> Tally {
     let target = Target::named(name);
     let config =
-        Config { cases, failure_persistence: None, max_shrink_time: 20_000, ..Config::default() };
+        Config { cases, failure_persistence: None, max_shrink_time: 3_000, ..Config::default() };
     let mut runner =
         TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let inputs = vec(any::<u8>(), target.input_bytes / 2..target.input_bytes);
@@ -32,6 +32,17 @@ fn the_fast_engines_match_the_reference() {
         "{tally}"
     );
     assert!(tally.uncovered().len() < 3, "{tally}");
+}
+
+#[test]
+fn the_fast_engines_of_the_zam_41_match_its_reference() {
+    let tally = holds("zam41_engines", 300);
+    assert!(tally.translated > tally.instructions / 3 && tally.invalidations > 0, "{tally}");
+}
+
+#[test]
+fn compiled_eol_matches_its_direct_evaluation() {
+    assert!(holds("eol", 300).instructions > 1_000_000);
 }
 
 #[test]

@@ -10,6 +10,8 @@ use clap::Args;
 use super::output::protect;
 use super::{Error, Reading};
 
+type Input = Box<dyn BufRead>;
+
 #[derive(Args)]
 pub struct Channels {
     /// Let input N of the program read FILE. N runs from 1, which is standard input, to 16
@@ -22,7 +24,7 @@ pub struct Channels {
 }
 
 impl Channels {
-    pub fn open_inputs(&self, reading: &Reading) -> Result<Vec<(usize, Box<dyn BufRead>)>, Error> {
+    pub fn open_inputs(&self, reading: &Reading) -> Result<Vec<(usize, Input)>, Error> {
         let open = |(channel, path): &(usize, PathBuf)| {
             let file =
                 File::open(path).map_err(|cause| LoadError::Read { path: path.clone(), cause })?;

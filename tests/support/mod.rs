@@ -61,13 +61,33 @@ pub fn load(path: &Path) -> Program {
     Program::load(path, &Default::default()).unwrap_or_else(|error| panic!("{error}"))
 }
 
+pub fn compile(language: Language, text: &str) -> Program {
+    let name = format!("test.{}", language.extension());
+    Program::compile(language, &name, text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The messages for a text that must not compile.
+pub fn errors(language: Language, text: &str) -> String {
+    match Program::compile(language, "test", text) {
+        Ok(_) => panic!("this compiles: {text}"),
+        Err(errors) => errors.to_string(),
+    }
+}
+
 pub fn madlen(text: &str) -> Program {
-    Program::compile(Language::Madlen, "test.madlen", text)
-        .unwrap_or_else(|error| panic!("{error}"))
+    compile(Language::Madlen, text)
 }
 
 pub fn pascal(text: &str) -> Program {
-    Program::compile(Language::Pascal, "test.pas", text).unwrap_or_else(|error| panic!("{error}"))
+    compile(Language::Pascal, text)
+}
+
+/// The cause and the line of the fault that ends a run.
+pub fn fault_of(run: &Run) -> (&str, Option<u32>) {
+    match &run.stop {
+        Stop::Fault(fault) => (&fault.cause, fault.line),
+        other => panic!("{other:?} after {:?}", run.output),
+    }
 }
 
 pub fn input_of(program: &Path) -> Vec<u8> {

@@ -1,9 +1,11 @@
 //! Structure-aware generators. Any bytes give a case, and fewer bytes give a simpler one.
 
+pub mod eol;
 pub mod machine_code;
 pub mod numbers;
 pub mod pascal;
 pub mod texts;
+pub mod zam41_code;
 
 use std::ops::RangeInclusive;
 

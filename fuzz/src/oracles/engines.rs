@@ -5,29 +5,36 @@ use std::io;
 use bezam_emu::besm6::{Address, Besm6, Dubna, Opcode, Position, Trap};
 use bezam_emu::check::{Capture, Contestant, Verdict, lockstep};
 use bezam_emu::{Engine, Interpreter, Machine, Reference, Stop, Supervisor};
-use bezam_jit::Jit;
+use bezam_jit::{Jit, Translatable};
 
 use crate::Tally;
 use crate::generators::{Choices, machine_code};
 use crate::tally::COVERED_MODE_BITS;
 
 pub fn judge(choices: &mut Choices) {
+    let machine = race(choices, machine_code::program, |machine, output| {
+        let dubna = super::start(&super::empty_image(), output).1;
+        Box::new(Lenient { dubna, restart: machine.registers.position })
+    });
+    Tally::update(|tally| note_coverage(machine, tally));
+}
+
+/// Runs a program on the three engines with random settings and stops, and gives it back.
+pub fn race<M: Translatable>(
+    choices: &mut Choices,
+    program: fn(&mut Choices) -> Box<M>,
+    supervisor: fn(&M, &Capture) -> Box<dyn Supervisor<M>>,
+) -> Box<M> {
     let options = machine_code::options(choices);
     let limit = choices.pick(&[2_000, 300, 20_000, 20_000, 1_000_000]);
     let mut stops = fastrand::Rng::with_seed(choices.bits(16));
-    let machine = machine_code::program(choices);
+    let machine = program(choices);
     // A program that runs wild would have all of memory translated.
     let limit = if options.threshold < 2 { limit.min(2_000) } else { limit };
 
-    let contestant = |name, engine: Box<dyn Engine<Besm6>>| {
+    let contestant = |name, engine: Box<dyn Engine<M>>| {
         let output = Capture::default();
-        let dubna = super::start(&super::empty_image(), &output).1;
-        Contestant {
-            name,
-            engine,
-            supervisor: Box::new(Lenient { dubna, restart: machine.registers.position }),
-            output,
-        }
+        Contestant { name, engine, supervisor: supervisor(&machine, &output), output }
     };
     let mut contestants = [
         contestant("reference", Box::new(Reference::new(machine.clone()))),
@@ -43,7 +50,6 @@ pub fn judge(choices: &mut Choices) {
             tally.translated += statistics.translated_instructions;
             tally.invalidations += statistics.invalidations;
             tally.flushes += statistics.flushes;
-            note_coverage(machine, tally);
         }),
         Verdict::Diverged(found) => panic!(
             "{} differs within {} instructions from number {}: {}\n{options:?}\n{}{}",
@@ -55,6 +61,7 @@ pub fn judge(choices: &mut Choices) {
             found.before.describe_registers(),
         ),
     }
+    machine
 }
 
 /// Only the opening of the run is looked at, so the coverage is understated.

@@ -2,15 +2,19 @@
 
 pub mod alu;
 pub mod engines;
+pub mod eol;
+mod eol_evaluator;
 mod exact;
 pub mod parsers;
 pub mod pascal;
 mod pascal_evaluator;
 pub mod round_trips;
 pub mod supervisor;
+pub mod zam41_engines;
 
 use std::io;
 
+use bezam_compilers::{Compiled, Language, Options, Source, compile};
 use bezam_emu::Console;
 use bezam_emu::besm6::{Besm6, Dubna, Job, Site};
 use bezam_emu::check::Capture;
@@ -22,6 +26,12 @@ fn start(image: &Image, output: &Capture) -> (Box<Besm6>, Dubna<'static>) {
     let console = Console::new(io::empty(), output.clone());
     Dubna::start(&Job::Image(image.clone()), &Site::default(), console)
         .expect("an image needs no tapes")
+}
+
+fn compile_valid(language: Language, text: &str, options: &Options) -> Compiled {
+    let source = Source::new("random", text);
+    compile(language, &source, options)
+        .unwrap_or_else(|errors| panic!("{text}{}", errors[0].render(&source, false)))
 }
 
 fn empty_image() -> Image {

@@ -1,13 +1,15 @@
 //! No text or file makes a parser or loader panic, hang or run away, nor does what it accepts.
 
 use std::hint::black_box;
+use std::io;
 
 use bezam_compilers::{Language, Options, Source, compile, job_deck};
 use bezam_emu::besm6::vector::Vector;
 use bezam_emu::besm6::{Besm6, Deck, Overlay, b6, disassemble};
 use bezam_emu::check::Capture;
-use bezam_emu::image::Image;
-use bezam_emu::{Interpreter, Reference};
+use bezam_emu::image::{Image, MachineKind};
+use bezam_emu::zam41::{self, System};
+use bezam_emu::{Console, Interpreter, Reference};
 
 use crate::generators::{Choices, texts};
 
@@ -22,12 +24,21 @@ const MADLEN: &[&str] = &[
     include_str!("../../../examples/hello.madlen"),
     include_str!("../../../compilers/src/besm6/backend/runtime.madlen"),
 ];
+const EOL: &[&str] = &[
+    include_str!("../../../examples/translator.eol"),
+    include_str!("../../../tests/eol/passage.eol"),
+    include_str!("../../../tests/eol/readings.eol"),
+];
+const MSAS: &[&str] = &[
+    include_str!("../../../examples/hello.msas"),
+    include_str!("../../../tests/msas/instructions.msas"),
+];
 const LOAD_FILE: &str =
     "п 10\nв 10\nк сч 4412(1), зп -12 ; a remark\nк 01 24 30000, 00 010 0017\nс 1 0000\nч 1.5\n";
 const DECK: &str = "*name проба\n      print 1\n`7776 remark\n*end file\n";
 
 pub fn judge(choices: &mut Choices) {
-    match choices.below(9) {
+    match choices.below(13) {
         0..=2 => source(Language::Pascal, &text(choices, PASCAL)),
         3 => source(Language::Madlen, &text(choices, MADLEN)),
         4 => b6::parse(&text(choices, &[LOAD_FILE])).iter().for_each(exercise),
@@ -49,6 +60,8 @@ pub fn judge(choices: &mut Choices) {
             bytes.extend(choices.rest());
             black_box(Overlay::recognise(&bytes));
         }
+        8..=10 => source(Language::Eol, &text(choices, EOL)),
+        11 => source(Language::Msas, &text(choices, MSAS)),
         _ => {
             // A right checksum lets the bytes through to the tables.
             let mut bytes = [Image::MAGIC.as_slice(), &[1, 0], choices.rest()].concat();
@@ -81,6 +94,12 @@ fn source(language: Language, text: &str) {
 }
 
 fn exercise(image: &Image) {
+    if image.machine == MachineKind::Zam41 {
+        black_box(zam41::disassemble(image));
+        let (machine, mut system) = System::start(image, Console::new(&b"A = 1\n"[..], io::sink()));
+        bezam_emu::run(&mut Interpreter::new(machine), &mut system, 5_000);
+        return;
+    }
     black_box((disassemble(image), b6::write(image), job_deck(image, "").ok()));
     let (machine, mut supervisor) = super::start(image, &Capture::default());
     bezam_emu::run(&mut Interpreter::new(machine), &mut supervisor, 5_000);

@@ -1,6 +1,6 @@
 //! Compiled programs against their direct evaluation, with the back end's shortcuts on and off.
 
-use bezam_compilers::{Language, Options, Source, compile};
+use bezam_compilers::{Language, Options};
 use bezam_emu::check::Capture;
 use bezam_emu::{Engine, Interpreter, Machine, Stop};
 
@@ -24,9 +24,7 @@ pub fn judge(choices: &mut Choices) {
     for optimise in [true, false] {
         let mut options = Options::default();
         options.optimise = optimise;
-        let source = Source::new("random.pas", &text);
-        let compiled = compile(Language::Pascal, &source, &options)
-            .unwrap_or_else(|errors| panic!("{text}{}", errors[0].render(&source, false)));
+        let compiled = super::compile_valid(Language::Pascal, &text, &options);
         let output = Capture::default();
         let (machine, mut supervisor) = super::start(compiled.image(), &output);
         let mut engine = Interpreter::new(machine);

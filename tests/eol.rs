@@ -1,0 +1,186 @@
+//! EOL-2 as a whole: programs, the errors of Appendix D, and the limits of the machine.
+
+mod support;
+
+use bezam::{EngineKind, Language, Stop};
+use support::{
+    LIMIT, Run, assert_prints_expected, bezam, compile, errors, fault_of, files, folder_with,
+    in_repository, load, run, run_everywhere,
+};
+
+fn section(body: &str) -> String {
+    format!("SECTION S\n{body}\nENDS\nKONP S")
+}
+
+fn run_section(body: &str, input: &str) -> Run {
+    run_everywhere(&compile(Language::Eol, &section(body)), input.as_bytes())
+}
+
+#[test]
+fn programs_print_what_they_should() {
+    for folder in ["tests/eol", "examples"] {
+        files(&in_repository(folder), "eol").iter().for_each(|path| assert_prints_expected(path));
+    }
+}
+
+#[test]
+fn each_of_the_27_translation_errors_has_its_number() {
+    let long = "X".repeat(61);
+    let many = |form: fn(usize) -> String| section(&(100..229).map(form).collect::<String>());
+    let cases = [
+        (0, "SECTION\nENDS".into()),
+        (0, "STOP".into()),
+        (1, section("STOP 1")),
+        (2, section("MOVE C1,A2")),
+        (2, section("MOVE A33,A2")),
+        (2, section("READ I17,A2")),
+        (2, section("SET 8388608,A2")),
+        (2, section("SET 5,Q1")),
+        (3, section("EQ A1")),
+        (4, section("COPY C1,C2,LD")),
+        (4, section("CLEAR A1,-1")),
+        (5, section("END")),
+        (5, section("P: PROC")),
+        (5, "SECTION S\nSTOP\nKONP S".into()),
+        (6, section("A: STOP\nA: STOP")),
+        (6, "SECTION S\nENDS\nSECTION S\nENDS\nKONP S".into()),
+        (7, section("START; STOP; START")),
+        (8, section("PROC\nEND")),
+        (8, section("STOP; INDEX A")),
+        (9, section("WORKSPACE 2048")),
+        (9, section(&"MOVE A1,A2,'X'\n".repeat(6000))),
+        (10, section("JUMP A")),
+        (10, section("WROC")),
+        (11, many(|number| format!("SET {number},A1\n"))),
+        (11, many(|number| format!("SET '{number}',A1\n"))),
+        (12, section("P: PROC; A: STOP; END; GOTO A")),
+        (12, section("GOSEC T")),
+        (12, section("W: INDEX A; GOIN A1,W")),
+        (13, section("A: GONA A1,A")),
+        (13, section("W: INDEX A; A: GONA A1,W")),
+        (14, section("SET !,A1")),
+        (15, section("SET 'Ł',A1")),
+        (15, section("SET '*A',A1")),
+        (15, section("SET 'A,A1")),
+        (16, section(&format!("GOTO {long}"))),
+        (16, section(&format!("SET '{long}',A1"))),
+        (17, section("(5 (STOP))")),
+        (18, section("(M (STOP) M ())")),
+        (19, section("(M X (CLEAR A'Y))")),
+        (20, section("*M")),
+        (21, section("(M X ())\n*M")),
+        (22, section("(M (*M))\n*M")),
+        (22, section("(M X (*M X\n*M X))\n*M 1")),
+        (23, section(&format!("(M X (GOTO A'X))\n*M {}", &long[1..]))),
+        (24, "SECTION S\n(M (STOP)\nA: STOP".into()),
+        (25, "SECTION S\nENDS".into()),
+        (25, "SECTION S\nENDS\nKONP T".into()),
+        (26, section("(M (*N A: B) N ())\n*M")),
+    ];
+    for (number, text) in &cases {
+        let message = errors(Language::Eol, text);
+        assert!(message.starts_with(&format!("error[EOL {number:02}]")), "{text:.200}\n{message}");
+    }
+    assert!((0..27).all(|number| cases.iter().any(|case| case.0 == number)));
+}
+
+#[test]
+fn what_the_manual_leaves_undefined_stops_with_its_line() {
+    for (body, cause) in [
+        ("GT B9,1", "the expression is empty"),
+        ("WORD B10", "the expression is empty"),
+        ("SET 'A',A1; PR B1,B2", "the expression is empty"),
+        ("SET 5,A1; WRITE A1,Q1", "a word is needed"),
+        ("SET 'LONGER',A1; ADD A1,1", "a number is needed"),
+        ("SET '1X',A1; NUMBER A1", "not a decimal number"),
+        ("SET '-',A1; NUMBER A1", "not a decimal number"),
+        ("SET '8388608',A1; NUMBER A1", "beyond 8388607"),
+        ("SET -8388607,A1; SUB A1,1", "beyond 8388607"),
+        ("SET 4096,A1; MULT A1,2048", "beyond 8388607"),
+        ("SET 1,A1; DIV A1,0", "division by zero"),
+        ("SET -1,A1; CLEAR A2,N1", "the count is negative"),
+        ("SET 2,A1; W: INDEX A; A: GOIN B1,W", "no label with this index"),
+        ("SET 0,A1; W: INDEX A; A: GOIN B1,W", "no label with this index"),
+        ("RETURN", "no call to return from"),
+        ("SET 1,D1; SAVE P1,A1; RESET P1; DELETE C1; RESTORE A1,P1", "not the address of a record"),
+        ("SET 1,D1; SAVE P1,A1; RESTORE A1,P2", "not the address of a record"),
+        ("SET 1,D1; SAVE P1,A1; PACK; RESTORE A1,P1", "not the address of a record"),
+        ("READ I2,A1", "input 2 is not bound"),
+        ("SET 'A',Q16", "output 16 is not bound"),
+        ("A: CALL A", "(cause 100)"),
+        ("WORKSPACE 1; A: SET 1,A1; GOTO A", "(cause 100)"),
+        ("WORKSPACE 1; SET 1,A1; RESET P1", "(cause 101)"),
+        ("A: SET 1,D1; GOTO A", "(cause 102)"),
+    ] {
+        let run = run_section(&format!("SET 'SO FAR',Q1\n{body}\nSTOP"), "");
+        let (found, line) = fault_of(&run);
+        assert!(
+            found.contains(cause) && line == Some(3) && run.output == "SO FAR",
+            "{body}: {run:?}"
+        );
+    }
+    assert_eq!(
+        fault_of(&run_section("PACK", "")),
+        ("control has run off the end of the section", Some(3))
+    );
+}
+
+#[test]
+fn a_fault_names_the_line_of_the_section_that_is_in_core() {
+    let text = "SECTION A\nGOSEC B\nENDS\nSECTION B\nRETURN\nENDS\nSECTION C\nSTOP\nENDS\nKONP A";
+    assert_eq!(fault_of(&run_everywhere(&compile(Language::Eol, text), b"")).1, Some(5));
+}
+
+#[test]
+fn a_declared_workspace_holds_exactly_its_cells() {
+    let fill = |cells| {
+        format!("WORKSPACE 40; SET 1,A1; A: SET 0,A2; ADD A1,1; EQ B1,{cells}; GOMI A; STOP")
+    };
+    assert_eq!(run_section(&fill(40 * 64), "").stop, Stop::Finished);
+    assert!(fault_of(&run_section(&fill(40 * 64 + 1), "")).0.contains("100"));
+}
+
+#[test]
+fn code_and_workspace_can_fill_the_directly_addressed_words() {
+    let body = "MOVE A1,A2,'X'\n".repeat(4950)
+        + "SET 0,A1; A: SET 0,A2; ADD A1,1; EQ B1,100000; GOMI A; STOP";
+    let program = compile(Language::Eol, &section(&body));
+    let (last, _) = program.image().unwrap().overlays[0].layer.words().last().unwrap();
+    assert!((32_400..32_768).contains(&last), "{last}");
+    assert_eq!(run(&program, EngineKind::default(), b"", LIMIT).stop, Stop::Finished);
+}
+
+#[test]
+fn the_frequencies_of_five_thousand_words_are_counted() {
+    let words: Vec<_> = (0..5000u32).map(|index| format!("W{}", index * index % 1009)).collect();
+    let mut counts = std::collections::BTreeMap::new();
+    words.iter().for_each(|word| *counts.entry(word).or_insert(0) += 1);
+    let expected: String = counts.iter().map(|(word, count)| format!("{word} {count}\n")).collect();
+    let program = load(&in_repository("examples/frequency.eol"));
+    let run = run(&program, EngineKind::default(), words.join(" ").as_bytes(), 2 * LIMIT);
+    assert_eq!((run.output, run.stop), (expected, Stop::Finished));
+}
+
+#[test]
+fn input_is_raised_and_a_foreign_character_is_reported_with_its_place() {
+    let echo = "READ I1,A1; WRITE A1,Q1; STOP";
+    assert_eq!(run_section(echo, "\u{feff}a\tb\r\nc\rd").output, "A B\nC\nD\n");
+    let stop = run_section(echo, "A\nBŁĄD").stop.to_string();
+    assert_eq!(stop, "line 2 of the input, column 2: KW-ZAM has no character 'Ł'");
+}
+
+#[test]
+fn channels_are_bound_to_files() {
+    let program = section("READ I16,A1; READ I2,Z1; WRITE B1,Q3; WRITE A1,Q1,1; STOP");
+    let folder = folder_with(&[("p.eol", program.as_bytes()), ("a", b"one\n"), ("b", b"two\n")]);
+    let finished = bezam(folder.path(), "run p.eol --input 16=a --input I2=b --output Q3=c", b"");
+    assert_eq!((finished.status, finished.stdout.as_str()), (0, "ONE\n"), "{}", finished.stderr);
+    assert_eq!(std::fs::read_to_string(folder.path().join("c")).unwrap(), "ONE\nTWO\n");
+    assert_eq!(
+        bezam(folder.path(), "check p.eol --input 16=a --input 2=b --output 3=a", b"").status,
+        0
+    );
+    assert_eq!(bezam(folder.path(), "run p.eol --input 16=a --output 3=a", b"").status, 1);
+    assert_eq!(bezam(folder.path(), "run p.eol --input 17=a", b"").status, 2);
+    assert_eq!(std::fs::read(folder.path().join("a")).unwrap(), b"one\n");
+}
