@@ -26,6 +26,8 @@ pub struct LoadOptions {
     pub encoding: Option<Encoding>,
     /// The machine to compile for. Without it, the input decides.
     pub machine: Option<MachineKind>,
+    /// Files of routines in assembly, for `LIBRARY` in ALGAMS and ALGEC.
+    pub libraries: Vec<PathBuf>,
 }
 
 /// Why a program could not be had.
@@ -91,6 +93,9 @@ impl Program {
             Some(asked) if asked != program.machine() => {
                 Err(invalid(format!("this is for the {}, not the {asked}", program.machine())))
             }
+            _ if !options.libraries.is_empty() => {
+                Err(invalid("only ALGAMS and ALGEC take libraries".into()))
+            }
             _ => Ok(program),
         }
     }
@@ -110,6 +115,11 @@ impl Program {
         let source = Source::new(name, text);
         let mut settings = Options::default();
         settings.machine = options.machine;
+        for path in &options.libraries {
+            settings
+                .libraries
+                .push(Source::new(path.display().to_string(), &read_text(path, options.encoding)?));
+        }
         match bezam_compilers::compile(language, &source, &settings) {
             Ok(compiled) => Ok(Self {
                 job: Job::Image(compiled.image().clone()),

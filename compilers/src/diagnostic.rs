@@ -24,6 +24,15 @@ impl Diagnostic {
         Self { code: Some(code), ..self }
     }
 
+    /// The same as an error of the whole program, for one in another text than the program's.
+    pub(crate) fn in_library(self, library: &Source) -> Self {
+        let line = self.line(library).map(|line| format!(", line {line}")).unwrap_or_default();
+        Self::new(
+            Span::NOWHERE,
+            format!("in the library {}{line}: {}", library.name(), self.message),
+        )
+    }
+
     /// What the language's own manual calls this error, if it lists it.
     pub fn code(&self) -> Option<&str> {
         self.code.as_deref()
@@ -75,8 +84,12 @@ impl Errors {
         self.0.len() >= MAX_ERRORS
     }
 
-    pub fn or<T>(mut self, value: T) -> Result<T, Vec<Diagnostic>> {
+    pub fn or<T>(self, value: T) -> Result<T, Vec<Diagnostic>> {
+        if self.0.is_empty() { Ok(value) } else { Err(self.into_sorted()) }
+    }
+
+    pub fn into_sorted(mut self) -> Vec<Diagnostic> {
         self.0.sort_by_key(|error| error.span);
-        if self.0.is_empty() { Ok(value) } else { Err(self.0) }
+        self.0
     }
 }

@@ -3,6 +3,7 @@
 //! A front end checks a program and lowers it to the machine-neutral `ir`; a back end turns that
 //! into assembly; the machine's assembler makes the words. Nothing here knows an engine.
 
+mod algol;
 mod assembler;
 mod besm6;
 mod diagnostic;
@@ -17,6 +18,7 @@ use std::thread;
 
 use bezam_emu::image::{Image, MachineKind};
 
+use self::algol::Dialect;
 use self::assembler::{Assembly, Symbolic};
 pub use self::besm6::{DeckError, job_deck};
 pub use self::diagnostic::Diagnostic;
@@ -35,16 +37,23 @@ pub enum Language {
     Eol,
     /// ZAM-41 assembly.
     Msas,
+    /// ALGAMS, for either machine.
+    Algams,
+    /// ALGEC, for the BESM-6.
+    Algec,
 }
 
 impl Language {
     /// All of them.
-    pub const ALL: &[Self] = &[Self::Pascal, Self::Eol, Self::Madlen, Self::Msas];
+    pub const ALL: &[Self] =
+        &[Self::Pascal, Self::Algams, Self::Algec, Self::Eol, Self::Madlen, Self::Msas];
 
     /// What the names of its files end in, after the point.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Pascal => "pas",
+            Self::Algams => "algams",
+            Self::Algec => "algec",
             Self::Eol => "eol",
             Self::Madlen => "madlen",
             Self::Msas => "msas",
@@ -59,7 +68,8 @@ impl Language {
     /// The machines that it can be compiled for, the usual one first.
     pub fn machines(self) -> &'static [MachineKind] {
         match self {
-            Self::Pascal | Self::Madlen => &[MachineKind::Besm6],
+            Self::Pascal | Self::Algec | Self::Madlen => &[MachineKind::Besm6],
+            Self::Algams => &[MachineKind::Besm6, MachineKind::Zam41],
             Self::Eol | Self::Msas => &[MachineKind::Zam41],
         }
     }
@@ -101,11 +111,13 @@ pub struct Options {
     /// Use the back end's shortcuts. Without them it emits the general code for every construct,
     /// which gives the same results.
     pub optimise: bool,
+    /// Routines in the machine's assembly language, for `LIBRARY` in ALGAMS and ALGEC.
+    pub libraries: Vec<Source>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { machine: None, optimise: true }
+        Self { machine: None, optimise: true, libraries: Vec::new() }
     }
 }
 
@@ -129,10 +141,16 @@ pub fn compile(
         let message = format!("this language is for the {usual}, not the {machine}");
         return Err(vec![Diagnostic::new(Span::NOWHERE, message)]);
     }
+    if !options.libraries.is_empty() && !matches!(language, Language::Algams | Language::Algec) {
+        return Err(vec![Diagnostic::new(Span::NOWHERE, "only ALGAMS and ALGEC take libraries")]);
+    }
     let translate = || match language {
         Language::Pascal => Compiled::assemble(
-            besm6::generate(&pascal::lower(source)?, options).map_err(|error| vec![error])?,
+            besm6::generate(&pascal::lower(source)?, Vec::new(), options)
+                .map_err(|error| vec![error])?,
         ),
+        Language::Algams => algol::compile(source, Dialect::Algams, machine, options),
+        Language::Algec => algol::compile(source, Dialect::Algec, machine, options),
         Language::Madlen => Compiled::assemble(besm6::parse_madlen(source)?),
         Language::Eol => Compiled::assemble(eol::translate(source)?),
         Language::Msas => Compiled::assemble(zam41::parse_msas(source)?),

@@ -7,6 +7,7 @@ pub const MAX_SOURCE_BYTES: usize = 8 << 20;
 pub(crate) const MAX_NESTING: usize = 200;
 
 /// A named text.
+#[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     text: String,
@@ -39,6 +40,15 @@ impl Source {
 
     pub(crate) fn slice(&self, span: Span) -> &str {
         &self.text[span.start..span.end]
+    }
+
+    /// The text of `span` in backquotes, shortened for a message.
+    pub(crate) fn quote(&self, span: Span) -> String {
+        let text = self.slice(span);
+        match text.char_indices().nth(40) {
+            Some((end, _)) => format!("`{}…`", &text[..end]),
+            None => format!("`{text}`"),
+        }
     }
 }
 

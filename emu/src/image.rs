@@ -27,7 +27,8 @@ pub struct Image {
     pub overlays: Vec<Overlay>,
     /// The file that the line marks refer to.
     pub source: String,
-    /// What the program means by stopping with these codes.
+    /// What the program means by stopping with these codes. A cause may show two numbers that the
+    /// program leaves, as `{1}` and `{2}`.
     pub faults: BTreeMap<usize, String>,
 }
 
@@ -230,6 +231,11 @@ impl Layer {
 }
 
 impl Image {
+    pub(crate) fn cause(&self, code: usize, details: [i64; 2]) -> Option<String> {
+        let [first, second] = details.map(|number| number.to_string());
+        Some(self.faults.get(&code)?.replace("{1}", &first).replace("{2}", &second))
+    }
+
     /// What every stored image starts with.
     pub const MAGIC: &[u8; 8] = b"BEZAMOBJ";
 

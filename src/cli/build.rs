@@ -50,7 +50,11 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     if input.is_some() && !matches!(emit, Format::Dub) {
         clap::Error::raw(ErrorKind::ArgumentConflict, "--input needs --emit dub\n").exit();
     }
-    [file].into_iter().chain(input).try_for_each(|source| protect(source, output))?;
+    [file]
+        .into_iter()
+        .chain(input)
+        .chain(&reading.libraries)
+        .try_for_each(|source| protect(source, output))?;
     let program = reading.load(file)?;
     let image = program.image().ok_or_else(|| no_image(file))?;
     let bytes = match emit {

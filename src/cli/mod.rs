@@ -76,6 +76,10 @@ struct Reading {
     #[arg(long, value_enum)]
     machine: Option<MachineName>,
 
+    /// A file of routines in assembly, for LIBRARY in ALGAMS and ALGEC. It may be given again
+    #[arg(long = "library", value_name = "FILE")]
+    libraries: Vec<PathBuf>,
+
     /// The encoding of text that is not UTF-8 and has no byte-order mark
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
@@ -98,6 +102,7 @@ impl Reading {
     fn load(&self, path: &Path) -> Result<Program, Error> {
         let mut options = LoadOptions::default();
         (options.encoding, options.machine) = (self.encoding, self.machine());
+        options.libraries.clone_from(&self.libraries);
         Ok(Program::load(path, &options)?)
     }
 

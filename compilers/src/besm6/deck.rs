@@ -6,12 +6,13 @@
 
 use std::collections::BTreeMap;
 
-use bezam_emu::besm6::{Address, Deck, Word, cosy, gost, koi7};
+use bezam_emu::besm6::{Address, Deck, Dubna, Word, cosy, gost, koi7};
 use bezam_emu::image::Image;
 
 use crate::{Language, Options, Source, compile};
 
 const SECTOR_WORDS: usize = 256;
+const DRUM_SECTORS: usize = 128;
 const SECTORS: usize = Address::COUNT / SECTOR_WORDS;
 /// The sector through which compiled programs read the drum.
 const TRANSFER_SECTOR: usize = SECTORS - 1;
@@ -33,6 +34,9 @@ pub enum DeckError {
     /// There is data, but nothing to read it.
     #[error("only a compiled program can carry data")]
     ReadsNothing,
+    /// There are overlays, but no way to tell the program where they have gone.
+    #[error("only a compiled program can carry overlays")]
+    Overlays,
     /// The data has a character that the machine lacks.
     #[error("line {0} of the data: the BESM-6 has no character {1:?}")]
     Foreign(usize, char),
@@ -57,23 +61,25 @@ pub fn job_deck(image: &Image, data: &str) -> Result<String, DeckError> {
         .rfind(|sector| !sectors.contains_key(sector))
         .ok_or(DeckError::NoRoom)?;
 
-    // Sector 0 of the drum holds the cards, 1 the loader, and the image and the data follow.
-    let mut records = Vec::new();
-    match image.core.symbols.iter().find(|symbol| symbol.name == "rt/cards") {
-        Some(cursor)
-            if [0, 1]
-                .iter()
-                .all(|word| sectors.contains_key(&((cursor.address + word) / SECTOR_WORDS))) =>
-        {
-            let start = (2 + sectors.len()) * SECTOR_WORDS;
-            records = data_records(data, start)?;
-            for (address, word) in (cursor.address..).zip(record_cursor(start)) {
-                *word_at(&mut sectors, address) = word;
-            }
-        }
-        _ if data.is_empty() => {}
-        _ => return Err(DeckError::ReadsNothing),
+    // Sector 0 of the drum holds the cards and 1 the loader. The image, its overlays and the data follow.
+    let mut overlays = Vec::new();
+    for (address, word) in image.drum_words() {
+        overlays
+            .resize(overlays.len().max((address + 1).next_multiple_of(SECTOR_WORDS)), Word::ZERO);
+        overlays[address] = Word::new(word);
     }
+    let start = (2 + sectors.len()) * SECTOR_WORDS;
+    let drums_before = (Dubna::FIRST_FREE_DRUM - Deck::DRUM) * DRUM_SECTORS * SECTOR_WORDS;
+    let shift = Word::from_parts(0, start as i64 - drums_before as i64);
+    if !overlays.is_empty() && !patch(image, &mut sectors, "rt/overlays", &[shift]) {
+        return Err(DeckError::Overlays);
+    }
+    let start = start + overlays.len();
+    let records = match patch(image, &mut sectors, "rt/cards", &record_cursor(start)) {
+        true => data_records(data, start)?,
+        false if data.is_empty() => Vec::new(),
+        false => return Err(DeckError::ReadsNothing),
+    };
 
     let cards = format!(
         "*name bezam\n*no list\n*no load list\n*assem\n program: ,name,\n ,*70, order\n ,uj, {:o}b\n order: ,log, {:?}\n ,end,\n*execute\n",
@@ -85,13 +91,30 @@ pub fn job_deck(image: &Image, data: &str) -> Result<String, DeckError> {
     };
     let mut words = vec![Word::ZERO; SECTOR_WORDS - card_words(&cards)];
     words.extend(loader(home, sectors.keys().copied(), image.entry));
-    words.extend(sectors.into_values().flatten().chain(records));
+    words.extend(sectors.into_values().flatten().chain(overlays).chain(records));
     if card_words(&cards) + words.len() + 2 * card_words("*end file") > Deck::CAPACITY {
         return Err(DeckError::TooLong);
     }
     Ok(cards
         + &words.iter().map(|word| format!("`{:o}\n", word.bits())).collect::<String>()
         + "*end file\n")
+}
+
+/// Sets the words that a run-time library keeps under a name, if the image has them.
+fn patch(
+    image: &Image,
+    sectors: &mut BTreeMap<usize, Vec<Word>>,
+    name: &str,
+    words: &[Word],
+) -> bool {
+    let start =
+        image.core.symbols.iter().find(|symbol| symbol.name == name).map(|symbol| symbol.address);
+    let is_loaded = |start: &usize| {
+        (*start..start + words.len()).all(|address| sectors.contains_key(&(address / SECTOR_WORDS)))
+    };
+    let Some(start) = start.filter(is_loaded) else { return false };
+    (start..).zip(words).for_each(|(address, word)| *word_at(sectors, address) = *word);
+    true
 }
 
 fn word_at(sectors: &mut BTreeMap<usize, Vec<Word>>, address: usize) -> &mut Word {
@@ -102,7 +125,7 @@ fn word_at(sectors: &mut BTreeMap<usize, Vec<Word>>, address: usize) -> &mut Wor
 /// The control word that reads a sector of the job into a sector of memory.
 fn fetch(from: usize, to: usize) -> Word {
     const READ_NUMBERED_SECTOR: usize = 0o4010_4000_0000_0000;
-    let (drum, sector) = (Deck::DRUM + from / 128, from % 128);
+    let (drum, sector) = (Deck::DRUM + from / DRUM_SECTORS, from % DRUM_SECTORS);
     Word::new((READ_NUMBERED_SECTOR | (to / 4) << 30 | (to % 4) << 24 | drum << 12 | sector) as u64)
 }
 

@@ -2,13 +2,28 @@
 //!
 //! Arithmetic on reals is never folded: the host would round differently from the guest.
 
-use super::{Binary, Check, Expr, FaultId, Number, Range, Relation, Statement, Unary};
+use super::{Binary, Check, Expr, FaultId, Function, Number, Range, Relation, Statement, Unary};
 
 impl Expr {
     pub fn integer(&self) -> Option<i64> {
         match *self {
             Self::Integer(value) => Some(value),
             _ => None,
+        }
+    }
+
+    /// Whether the value is a real, as far as it has been marked as one. All else is one word.
+    pub fn number(&self) -> Number {
+        use Binary::{Add, Divide, Multiply, Subtract};
+        match self {
+            Self::Unary(Unary::Function(Function::Floor | Function::Round), _) => Number::Integer,
+            Self::Real(_)
+            | Self::LoadReal(_)
+            | Self::Unary(Unary::ToReal | Unary::Function(_), _)
+            | Self::Binary(Divide, ..) => Number::Real,
+            Self::Unary(Unary::Negate(number) | Unary::Abs(number), _)
+            | Self::Binary(Add(number) | Subtract(number) | Multiply(number), ..) => *number,
+            _ => Number::Integer,
         }
     }
 
@@ -61,6 +76,8 @@ impl Expr {
                 Multiply(Number::Integer) => a.checked_mul(b),
                 Quotient if b > 0 => Some(a.div_euclid(b)),
                 Remainder if b > 0 => Some(a.rem_euclid(b)),
+                TruncatedQuotient => a.checked_div(b),
+                TruncatedRemainder => a.checked_rem(b),
                 _ => None,
             }
             .map(Self::Integer),
@@ -102,6 +119,7 @@ impl Expr {
     pub fn checked(self, check: Check, fault: FaultId) -> Self {
         match (self.integer(), check) {
             (Some(value), Check::Within(range)) if range.contains(value) => self,
+            (Some(value), Check::NotZero) if value != 0 => self,
             _ => Self::Checked(Box::new(self), check, fault),
         }
     }

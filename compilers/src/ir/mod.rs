@@ -3,6 +3,10 @@
 //! Routines nest, and each has a frame of slots. A body is a flat list of statements over
 //! expression trees, which is the shape that accumulator machines want. Memory is addressed in
 //! words, and numbers are kept as numbers, so a back end is free to choose their representation.
+//!
+//! A language without recursion can do with *static* routines. They have no frame, parameters or
+//! result, keep all their variables in slots of the main program, and are called only as statements.
+//! So any jump may leave one.
 
 mod build;
 mod reach;
@@ -22,7 +26,22 @@ pub struct Program {
     pub on_fault: RoutineId,
     /// Assembly text that defines the [`Callee::External`] names, in the target's own language.
     pub externals: &'static str,
+    /// The level of each overlay. Those of one level share their place in core.
+    pub parts: Vec<usize>,
 }
+
+impl Program {
+    pub fn parts_by_level(&self) -> Vec<Vec<PartId>> {
+        let mut levels = vec![Vec::new(); self.parts.iter().max().map_or(0, |highest| highest + 1)];
+        for (part, &level) in self.parts.iter().enumerate() {
+            levels[level].push(PartId(part));
+        }
+        levels
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PartId(pub usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RoutineId(pub usize);
@@ -54,6 +73,9 @@ pub struct Routine {
     /// The line of the heading. A library routine has none: it is trusted not to recurse, and its
     /// faults are blamed on its caller.
     pub line: Option<u32>,
+    pub is_static: bool,
+    /// The overlay that a static routine lies in. The program loads it itself.
+    pub part: Option<PartId>,
     pub body: Vec<Statement>,
 }
 
@@ -116,6 +138,8 @@ pub enum Callee {
         value: Box<Expr>,
         returns: bool,
     },
+    /// The static routine that has this [`Landmark::Entry`].
+    Entry(Box<Expr>),
     /// A routine in assembly, which has no frame.
     External(String),
 }
@@ -137,7 +161,11 @@ pub enum Expr {
         index: Box<Expr>,
         stride: usize,
     },
+    /// An address that is known once the program has been laid out.
+    Landmark(Landmark),
     Load(Box<Expr>),
+    /// On some machines a real takes more than one word.
+    LoadReal(Box<Expr>),
     Unary(Unary, Box<Expr>),
     Binary(Binary, Box<Expr>, Box<Expr>),
     Compare(Relation, Number, Box<Expr>, Box<Expr>),
@@ -149,11 +177,33 @@ pub enum Expr {
     OrElse(Box<Expr>, Box<Expr>),
     /// The value, unless it fails the check.
     Checked(Box<Expr>, Check, FaultId),
+    /// `value - low`, unless that is negative or reaches `length`, which is a constant or a variable.
+    Index {
+        value: Box<Expr>,
+        low: Box<Expr>,
+        length: Box<Expr>,
+        fault: FaultId,
+    },
     Call(Call),
     /// A routine together with the frames that it can see, in one word.
     Closure(RoutineId),
     /// Executes the statements, which must not jump, and then gives the value.
     After(Vec<Statement>, Box<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Landmark {
+    /// Of a static routine.
+    Entry(RoutineId),
+    PartOnDrum(PartId),
+    PartStart(PartId),
+    PartEnd(PartId),
+    /// The first word of core that a program of static routines leaves free.
+    FreeCore,
+    EndOfCore,
+    FreeDrum,
+    /// Two words, whose integers a fault's cause may show as `{1}` and `{2}`.
+    Details,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -172,6 +222,22 @@ pub enum Unary {
     CountOnes,
     /// The number of zeros above the highest one; -1 if there is no one.
     HighestOne,
+    Function(Function),
+}
+
+/// Of a real. An argument outside the domain is a fault, and so is a result that is too large.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Sqrt,
+    Ln,
+    Exp,
+    Sin,
+    Cos,
+    Arctan,
+    Arcsin,
+    /// These two give an integer. Halves are rounded up.
+    Floor,
+    Round,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -185,6 +251,10 @@ pub enum Binary {
     Quotient,
     /// It has the sign of the divisor.
     Remainder,
+    /// Rounding towards zero. The divisor is not zero.
+    TruncatedQuotient,
+    /// It has the sign of the dividend.
+    TruncatedRemainder,
     And,
     Or,
     Xor,
@@ -210,6 +280,9 @@ pub enum Check {
     Pointer {
         nil: i64,
     },
+    NotZero,
+    /// The integer operation that gives the value does not overflow.
+    Fits,
 }
 
 /// Both ends are included.
@@ -217,6 +290,19 @@ pub enum Check {
 pub struct Range {
     pub low: i64,
     pub high: i64,
+}
+
+impl Relation {
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::Less => Self::GreaterOrEqual,
+            Self::LessOrEqual => Self::Greater,
+            Self::Greater => Self::LessOrEqual,
+            Self::GreaterOrEqual => Self::Less,
+        }
+    }
 }
 
 impl Range {

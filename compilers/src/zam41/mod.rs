@@ -1,7 +1,9 @@
 //! The ZAM-41 tool chain. The back end, EOL-2 and the MSAS reader all give an [`Assembly`].
 
 mod assembly;
+mod backend;
 mod msas;
 
 pub use assembly::{Assembly, Item, Mnemonic, Order};
+pub use backend::{PRECISION, encode_real, generate};
 pub use msas::{Statement, library, parse_msas, parse_section, rename};

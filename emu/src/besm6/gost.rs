@@ -109,7 +109,7 @@ pub fn fold(character: char) -> char {
         '≥' => '⩾',
         '│' => '|',
         '−' => '-',
-        '\t' | '\u{a0}' => ' ',
+        '\t' | '\u{a0}' | '␣' => ' ',
         other => other,
     }
 }

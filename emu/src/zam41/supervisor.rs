@@ -127,10 +127,13 @@ impl Supervisor<Zam41> for System<'_> {
                 .map_err(|cause| self.fault(machine, cause))?,
             (_, cause) => {
                 machine.count(1);
-                let listed = self.image.faults.get(&cause);
-                return Err(
-                    listed.map_or(Stop::Finished, |cause| self.fault(machine, cause.clone()))
-                );
+                let details = [0, 1].map(|word| {
+                    machine.memory.load(machine.registers.b.address().offset(word)).number().into()
+                });
+                return Err(self
+                    .image
+                    .cause(cause, details)
+                    .map_or(Stop::Finished, |cause| self.fault(machine, cause)));
             }
         }
         machine.count(1);

@@ -166,7 +166,7 @@ impl State {
             "RESET" => self.files[here].pointer = 0,
             "EQ" | "ER" => {
                 self.list(other)?;
-let items = self.items(first);
+                let items = self.items(first);
                 let tried = if letter(first) == 'T' { items.len() } else { 1 };
                 let holds = any(items
                     .iter()

@@ -8,7 +8,7 @@ use bezam_emu::besm6::{Address, Operation, Register, Word};
 use super::emitter::{Operand, integer};
 use super::frames::{FRAME, POINTER, SCRATCH, display};
 use super::{Generator, data_label};
-use crate::besm6::assembly::Sum;
+use crate::besm6::assembly::{Item, Sum};
 use crate::ir::{Binary, Check, Expr, Number, RoutineId};
 
 /// A part of an address that is known only at run time: a value times a stride.
@@ -18,7 +18,11 @@ impl Generator<'_> {
     /// The operand that holds the value of `expression`, if no computing is needed to reach it.
     pub(super) fn operand(&mut self, expression: &Expr) -> Option<Operand> {
         match expression {
-            Expr::Load(address) => self.place(address),
+            Expr::Load(address) | Expr::LoadReal(address) => self.place(address),
+            Expr::Landmark(landmark) => {
+                let address = Item::Constant(self.landmark(*landmark));
+                Some(self.code.far_constant(address))
+            }
             _ => constant(expression).map(|word| self.code.constant(word)),
         }
     }

@@ -11,7 +11,7 @@ use crate::ir::{Binary, Check, Expr, Number, Unary};
 /// The exponent under which a mantissa is read as an integer.
 const INTEGER_SCALE: Word = Word::from_parts(64 + 40, 0);
 /// A product's exponent is the sum of two, less 64. This in one factor keeps it at zero.
-const PRODUCT_BIAS: Word = Word::from_parts(64, 0);
+pub(super) const PRODUCT_BIAS: Word = Word::from_parts(64, 0);
 /// Constant divisors below this are divided by through their reciprocals.
 const RECIPROCAL_LIMIT: i64 = 1 << 38;
 
@@ -21,11 +21,11 @@ impl Generator<'_> {
             return self.code.load(&operand);
         }
         match expression {
-            Expr::Integer(_) | Expr::Real(_) | Expr::Bits(_) => {
+            Expr::Integer(_) | Expr::Real(_) | Expr::Bits(_) | Expr::Landmark(_) => {
                 unreachable!("a constant is an operand")
             }
             Expr::Slot(..) | Expr::Data(_) | Expr::Offset { .. } => self.load_address(expression),
-            Expr::Load(address) => {
+            Expr::Load(address) | Expr::LoadReal(address) => {
                 let operand = self.computed_place(address);
                 self.code.load(&operand);
             }
@@ -35,6 +35,10 @@ impl Generator<'_> {
                 self.truth(expression)
             }
             Expr::Checked(value, check, fault) => self.checked(value, *check, *fault, 0),
+            Expr::Index { value, low, length, fault } => {
+                let stub = self.fault_stub(*fault);
+                self.index(value, low, length, &stub);
+            }
             Expr::Call(call) => self.call(call),
             Expr::Closure(routine) => self.closure(*routine),
             Expr::After(statements, value) => {
@@ -58,16 +62,15 @@ impl Generator<'_> {
     }
 
     /// Leaves one value in the accumulator and gives the other, with whether that is the left one.
-    fn operands(&mut self, left: &Expr, right: &Expr) -> (Operand, bool) {
+    pub(super) fn operands(&mut self, left: &Expr, right: &Expr) -> (Operand, bool) {
         if let Some(operand) = self.operand(right) {
             self.value(left);
             return (operand, false);
         }
         // A variable may be read late only if nothing on the right can change it.
-        if let Some(operand) = self
-            .operand(left)
-            .filter(|_| self.optimise && (!matches!(left, Expr::Load(_)) || is_pure(right)))
-        {
+        if let Some(operand) = self.operand(left).filter(|_| {
+            self.optimise && (!matches!(left, Expr::Load(_) | Expr::LoadReal(_)) || is_pure(right))
+        }) {
             self.value(right);
             return (operand, true);
         }
@@ -94,6 +97,9 @@ impl Generator<'_> {
                 self.code.immediate(Operation::EaddN, 64);
             }
             Unary::Not => self.code.with_constant(Operation::Aex, integer(1)),
+            Unary::Function(function) => {
+                self.code.call(Sum::name(format!("rt/{function:?}").to_lowercase()));
+            }
             Unary::CountOnes => self.code.immediate(Operation::Acx, 0),
             Unary::HighestOne => {
                 self.code.immediate(Operation::Anx, 0);
@@ -132,6 +138,8 @@ impl Generator<'_> {
             }
             (Binary::Quotient, ..) => self.divide(left, right, true),
             (Binary::Remainder, ..) => self.divide(left, right, false),
+            (Binary::TruncatedQuotient, ..) => self.truncating(left, right, true),
+            (Binary::TruncatedRemainder, ..) => self.truncating(left, right, false),
             (Binary::And, ..) => self.combine(left, right, (Aax, Aax), None),
             (Binary::Or, ..) => self.combine(left, right, (Aox, Aox), None),
             (Binary::Xor, ..) => self.combine(left, right, (Aex, Aex), None),
@@ -190,6 +198,10 @@ impl Generator<'_> {
 
     fn divide(&mut self, dividend: &Expr, divisor: &Expr, wants_quotient: bool) {
         self.value(dividend);
+        self.divide_accumulator(divisor, wants_quotient);
+    }
+
+    pub(super) fn divide_accumulator(&mut self, divisor: &Expr, wants_quotient: bool) {
         match divisor
             .integer()
             .filter(|divisor| self.optimise && (1..RECIPROCAL_LIMIT).contains(divisor))
@@ -236,7 +248,11 @@ fn is_pure(expression: &Expr) -> bool {
             Expr::Integer(_) | Expr::Real(_) | Expr::Bits(_) | Expr::Slot(..) | Expr::Data(_) => {
                 true
             }
-            Expr::Load(a) | Expr::Unary(_, a) | Expr::Checked(a, ..) => pure(a),
+            Expr::Index { value: a, .. }
+            | Expr::Load(a)
+            | Expr::LoadReal(a)
+            | Expr::Unary(_, a)
+            | Expr::Checked(a, ..) => pure(a),
             Expr::Offset { base: a, index: b, .. } | Expr::Binary(_, a, b) => pure(a) && pure(b),
             _ => false,
         }

@@ -19,8 +19,7 @@ pub const STACK_FAULT: &str = "rt/stack";
 const CLOSURE_SHIFT: i64 = 15;
 
 impl Generator<'_> {
-    /// Gives the words of stack that the main program's expressions need.
-    pub(super) fn main_program(&mut self) -> usize {
+    pub(super) fn main_program(&mut self) {
         self.begin(RoutineId::MAIN);
         self.code.label(self.routine_label(RoutineId::MAIN));
         self.code.immediate(Operation::Ntr, (Mode::NO_NORMALISING | Mode::NO_ROUNDING).into());
@@ -33,13 +32,15 @@ impl Generator<'_> {
         self.code.extracode(0o75, Sum::name("rt/trap"));
 
         self.statements(&self.program.routines[0].body);
-        self.emit_stubs();
+        self.end_routine();
         self.set_line(0);
-        self.code.deepest
     }
 
     pub(super) fn routine(&mut self, id: RoutineId) {
         let routine = &self.program.routines[id.0];
+        if routine.is_static {
+            return self.static_routine(id);
+        }
         let depth = self.frames.depth(id);
         self.begin(id);
         if self.reach.closures[id.0] {
@@ -92,11 +93,15 @@ impl Generator<'_> {
             let highest_frame = STACK_LIMIT as i64 - size - self.code.deepest as i64;
             self.code.insert_with_constant(position, Operation::Rsub, integer(highest_frame));
         }
-        self.emit_stubs();
+        self.end_routine();
     }
 
     pub(super) fn call(&mut self, call: &Call) {
         let header = match &call.callee {
+            Callee::Routine(id) if self.program.routines[id.0].is_static => {
+                return self.call_static(*id);
+            }
+            Callee::Entry(entry) => return self.call_entry(entry),
             Callee::Routine(id) => HEADER_WORDS + usize::from(self.program.routines[id.0].returns),
             Callee::Closure { returns, .. } => HEADER_WORDS + usize::from(*returns),
             Callee::External(_) => 0,
@@ -130,6 +135,7 @@ impl Generator<'_> {
                 self.code.call(0.into());
                 Some(1)
             }
+            Callee::Entry(_) => unreachable!("the routine is static"),
             Callee::External(name) => {
                 self.code.call(Sum::name(name));
                 None
@@ -151,7 +157,7 @@ impl Generator<'_> {
         self.code.apply(Operation::Aox, &Operand::stack());
     }
 
-    fn begin(&mut self, id: RoutineId) {
+    pub(super) fn begin(&mut self, id: RoutineId) {
         self.current = id;
         self.code.deepest = 0;
         self.set_line(self.program.routines[id.0].line.unwrap_or(0));

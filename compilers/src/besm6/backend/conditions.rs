@@ -54,9 +54,15 @@ impl Generator<'_> {
 
     /// Computes `value - less`, having checked `value`.
     pub(super) fn checked(&mut self, value: &Expr, check: Check, fault: FaultId, less: i64) {
-        self.value(value);
         let stub = self.fault_stub(fault);
+        if check == Check::Fits {
+            self.fitting(value, &stub)
+        } else {
+            self.value(value)
+        }
         match check {
+            Check::Fits => {}
+            Check::NotZero => self.code.jump_if(Group::Logical, false, &stub),
             Check::Within(range) => {
                 self.jump_if_outside(range, &stub);
                 if is_wide(range) {

@@ -2,7 +2,7 @@
 //!
 //! At every label, jump and call the mode is the one for integers.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use bezam_emu::besm6::{Group, Mode, Opcode, Operation, Register, Word};
 
@@ -11,7 +11,7 @@ use crate::besm6::assembly::{Code, Half, Item, Sum, Term};
 use crate::ir::Number;
 
 /// The literals share the first 4,096 words with the libraries' routines and variables.
-const NEAR_LITERALS: usize = 3200;
+const NEAR_LITERALS: usize = 2400;
 
 pub struct Emitter {
     /// Whether a load may be dropped, or merged with a push.
@@ -19,7 +19,10 @@ pub struct Emitter {
     items: Vec<Item>,
     /// Constants that lie beyond the reach of a short address.
     tables: Vec<Item>,
-    literals: HashMap<Word, Operand>,
+    near: HashSet<Word>,
+    /// The label of each of those that is a single word.
+    far: HashMap<String, String>,
+    overlay: Option<Overlay>,
     labels: usize,
     arithmetic: Number,
     group: Option<Group>,
@@ -28,6 +31,12 @@ pub struct Emitter {
     depth: usize,
     /// The most words that expressions have had on the stack.
     pub deepest: usize,
+}
+
+#[derive(Default)]
+struct Overlay {
+    labels: HashMap<String, String>,
+    constants: Vec<Item>,
 }
 
 /// A word of memory that can be reached without using the accumulator.
@@ -65,7 +74,9 @@ impl Emitter {
             fuses,
             items: Vec::new(),
             tables: Vec::new(),
-            literals: HashMap::new(),
+            near: HashSet::new(),
+            far: HashMap::new(),
+            overlay: None,
             labels: 0,
             arithmetic: Number::Integer,
             group: None,
@@ -75,8 +86,18 @@ impl Emitter {
         }
     }
 
-    pub fn finish(self) -> impl Iterator<Item = Item> {
-        self.items.into_iter().chain(self.tables)
+    /// The code so far, and after it the constants that an overlay keeps to itself.
+    pub fn take(&mut self) -> Vec<Item> {
+        let own = self.overlay.take().into_iter().flat_map(|overlay| overlay.constants);
+        std::mem::take(&mut self.items).into_iter().chain(own).collect()
+    }
+
+    pub fn tables(&mut self) -> Vec<Item> {
+        std::mem::take(&mut self.tables)
+    }
+
+    pub fn begin_overlay(&mut self) {
+        self.overlay = Some(Overlay::default());
     }
 
     pub fn emit(&mut self, operation: Operation, register: Register, address: impl Into<Sum>) {
@@ -161,15 +182,26 @@ impl Emitter {
         if word == Word::ZERO {
             return Operand::new(Register::ZERO, 0);
         }
-        if !self.literals.contains_key(&word) {
-            let operand = if self.literals.len() < NEAR_LITERALS {
-                Operand::new(Register::ZERO, Term::Literal(word.bits()))
-            } else {
-                Operand { is_far: true, ..Operand::cell(&self.table(&[word])) }
-            };
-            self.literals.insert(word, operand);
+        let room = if self.overlay.is_some() { NEAR_LITERALS / 4 } else { NEAR_LITERALS };
+        if self.near.len() < room || self.near.contains(&word) {
+            self.near.insert(word);
+            return Operand::new(Register::ZERO, Term::Literal(word.bits()));
         }
-        self.literals[&word].clone()
+        self.far_constant(Item::Word(word.bits()))
+    }
+
+    /// A word that lies after the code.
+    pub fn far_constant(&mut self, word: Item) -> Operand {
+        let fresh = self.fresh_label();
+        let (labels, items) = match &mut self.overlay {
+            Some(Overlay { labels, constants }) => (labels, constants),
+            None => (&mut self.far, &mut self.tables),
+        };
+        let label = labels.entry(format!("{word:?}")).or_insert_with(|| {
+            items.extend([Item::Label(fresh.clone()), word]);
+            fresh
+        });
+        Operand { is_far: true, ..Operand::cell(label) }
     }
 
     /// Places constants after the code, and gives their label.

@@ -1,16 +1,19 @@
 //! Turns the IR into BESM-6 assembly.
 //!
 //! Memory holds, from the bottom: the assembly routines, small data and the literals, all within
-//! reach of a short address; library code; the program's code; other data; the main frame; and the
+//! reach of a short address; library code; the program's code; other data; the overlays;
+//! the main frame; and the
 //! stack. The last quarter page is left free as a buffer for drum transfers.
 
 mod address;
 mod arithmetic;
 mod calls;
+mod checks;
 mod conditions;
 mod emitter;
 mod frames;
 mod statements;
+mod statics;
 
 use std::collections::HashMap;
 
@@ -30,6 +33,8 @@ const RUNTIME: &str = include_str!("runtime.madlen");
 const TRANSFER_BUFFER_WORDS: usize = 256;
 /// Stack for library routines, which do not test for its end.
 const LIBRARY_STACK_WORDS: usize = 128;
+/// Stack for the back end's own routines, above that of static ones.
+const RUNTIME_STACK_WORDS: usize = 8;
 /// No frame of the program's own reaches beyond this.
 const STACK_LIMIT: usize = Address::COUNT - TRANSFER_BUFFER_WORDS - LIBRARY_STACK_WORDS;
 /// Variables of the libraries up to this size are placed where a short address reaches them.
@@ -37,7 +42,12 @@ const NEAR_DATA_WORDS: usize = 32;
 
 const MAIN_FRAME: &str = "rt/frame";
 
-pub fn generate(program: &Program, options: &Options) -> Result<Assembly, Diagnostic> {
+/// `libraries` are the user's own routines in assembly.
+pub fn generate(
+    program: &Program,
+    libraries: Vec<Item>,
+    options: &Options,
+) -> Result<Assembly, Diagnostic> {
     let reach = Reach::of(program);
     let mut generator = Generator {
         program,
@@ -50,17 +60,18 @@ pub fn generate(program: &Program, options: &Options) -> Result<Assembly, Diagno
         stubs: Vec::new(),
         faults: Vec::new(),
         divisors: HashMap::new(),
+        links: 0,
+        stack_words: 0,
     };
-    let reachable =
-        || (0..program.routines.len()).filter(|&id| reach.routines[id].is_some()).map(RoutineId);
+    let reachable = || reach.routines_in(program, None);
     let is_library = |id: &RoutineId| program.routines[id.0].line.is_none();
     reachable().filter(is_library).for_each(|id| generator.routine(id));
     generator.code.label("rt/user");
     reachable()
         .filter(|id| !is_library(id) && *id != RoutineId::MAIN)
         .for_each(|id| generator.routine(id));
-    let main_stack = generator.main_program();
-    Ok(generator.link(main_stack))
+    generator.main_program();
+    Ok(generator.link(libraries))
 }
 
 struct Generator<'a> {
@@ -76,11 +87,17 @@ struct Generator<'a> {
     faults: Vec<FaultId>,
     /// The label of the table for each constant divisor.
     divisors: HashMap<i64, String>,
+    /// How many static routines there are.
+    links: usize,
+    /// The most words that an expression has on the stack above the main frame.
+    stack_words: usize,
 }
 
 impl Generator<'_> {
-    fn link(self, main_stack: usize) -> Assembly {
+    fn link(mut self, libraries: Vec<Item>) -> Assembly {
         let program = self.program;
+        let code = self.code.take();
+        let overlays = self.overlays();
         let mut items = vec![
             Item::Source(program.source.clone()),
             Item::Start(Sum::name(self.routine_label(RoutineId::MAIN))),
@@ -98,23 +115,32 @@ impl Generator<'_> {
         items.push(fault(calls::STACK_FAULT.into(), "the stack is exhausted"));
         items.extend(self.faults.iter().map(|&id| fault(fault_label(id), &program.faults[id.0])));
 
-        let used = (0..program.data.len()).filter(|&id| self.reach.data[id]).map(DataId);
-        let (near, far): (Vec<_>, Vec<_>) = used.partition(|&id| self.is_near(id));
-        let data = |id: DataId| {
-            let content = match &program.data[id.0] {
-                Data::Constant(words) => words.iter().map(|&bits| Item::Word(bits)).collect(),
-                Data::Zeros(words) => vec![Item::Reserve((*words as i64).into())],
-            };
-            [Item::Label(data_label(id))].into_iter().chain(content)
-        };
-        items.extend(near.into_iter().flat_map(data));
+        let (near, far): (Vec<_>, Vec<_>) =
+            self.reach.data_in(None).partition(|&id| self.is_near(id));
+        items.extend(near.into_iter().flat_map(|id| self.data(id)));
+        items.extend(libraries);
         items.push(Item::Literals);
-        let main_words = self.frames.size(RoutineId::MAIN) + main_stack;
-        items.extend(self.code.finish());
-        items.extend(far.into_iter().flat_map(data));
-        items.push(Item::Label(MAIN_FRAME.into()));
-        items.push(Item::Reserve(((main_words + Address::COUNT - STACK_LIMIT) as i64).into()));
+        items.extend(code);
+        items.extend(far.into_iter().flat_map(|id| self.data(id)));
+        items.extend(self.code.tables().into_iter().chain(overlays));
+        let reserve = |words: usize| Item::Reserve((words as i64).into());
+        items.extend([
+            reserve(self.links),
+            Item::Label(MAIN_FRAME.into()),
+            reserve(self.frames.size(RoutineId::MAIN) + self.stack_words + RUNTIME_STACK_WORDS),
+            Item::Label(format!("{MAIN_FRAME}/end")),
+            reserve(Address::COUNT - STACK_LIMIT),
+        ]);
         Assembly::generated(items)
+    }
+
+    fn data(&self, id: DataId) -> Vec<Item> {
+        let mut items = vec![Item::Label(data_label(id))];
+        match &self.program.data[id.0] {
+            Data::Constant(words) => items.extend(words.iter().copied().map(Item::Word)),
+            Data::Zeros(words) => items.push(Item::Reserve((*words as i64).into())),
+        }
+        items
     }
 
     fn is_near(&self, id: DataId) -> bool {
@@ -143,7 +169,10 @@ impl Generator<'_> {
         label
     }
 
-    fn emit_stubs(&mut self) {
+    fn end_routine(&mut self) {
+        if self.current == RoutineId::MAIN || self.program.routines[self.current.0].is_static {
+            self.stack_words = self.stack_words.max(self.code.deepest);
+        }
         for (label, line, code) in std::mem::take(&mut self.stubs) {
             self.set_line(line);
             self.code.label(label);

@@ -2,7 +2,7 @@
 
 use super::types::TypeId;
 use super::{Checker, Value, external};
-use crate::ir::{Binary, Expr, Unary};
+use crate::ir::{self, Binary, Expr, Unary};
 use crate::pascal::ast::{self, Argument, Ident};
 use crate::pascal::errors::{Code, FACTOR, STANDARD_FUNCTION};
 
@@ -10,10 +10,9 @@ use crate::pascal::errors::{Code, FACTOR, STANDARD_FUNCTION};
 pub(super) enum Function {
     Abs,
     Sqr,
-    /// From real to real, through the routine of this name in `runtime.madlen`.
-    Elementary(&'static str),
-    /// From real to integer, likewise.
-    Rounding(&'static str),
+    Elementary(ir::Function),
+    Trunc,
+    Round,
     Odd,
     Ord,
     Chr,
@@ -32,15 +31,15 @@ impl Function {
     pub const ALL: &[(&str, Self)] = &[
         ("ABS", Self::Abs),
         ("SQR", Self::Sqr),
-        ("SQRT", Self::Elementary("sqrt")),
-        ("SIN", Self::Elementary("sin")),
-        ("COS", Self::Elementary("cos")),
-        ("ARCTAN", Self::Elementary("arctan")),
-        ("ARCSIN", Self::Elementary("arcsin")),
-        ("LN", Self::Elementary("ln")),
-        ("EXP", Self::Elementary("exp")),
-        ("TRUNC", Self::Rounding("trunc")),
-        ("ROUND", Self::Rounding("round")),
+        ("SQRT", Self::Elementary(ir::Function::Sqrt)),
+        ("SIN", Self::Elementary(ir::Function::Sin)),
+        ("COS", Self::Elementary(ir::Function::Cos)),
+        ("ARCTAN", Self::Elementary(ir::Function::Arctan)),
+        ("ARCSIN", Self::Elementary(ir::Function::Arcsin)),
+        ("LN", Self::Elementary(ir::Function::Ln)),
+        ("EXP", Self::Elementary(ir::Function::Exp)),
+        ("TRUNC", Self::Trunc),
+        ("ROUND", Self::Round),
         ("ODD", Self::Odd),
         ("ORD", Self::Ord),
         ("CHR", Self::Chr),
@@ -76,12 +75,15 @@ impl Checker<'_> {
                 self.file_test(matches!(function, Eoln), arguments.first().copied())
             }
             (Abs | Sqr, [x]) => self.abs_or_sqr(function, x),
-            (Elementary(routine), [x]) => Value::new(
-                Expr::Call(external(routine, [self.value_of(x, TypeId::REAL, code(4))])),
+            (Elementary(function), [x]) => Value::new(
+                self.value_of(x, TypeId::REAL, code(4)).unary(Unary::Function(function)),
                 TypeId::REAL,
             ),
-            (Rounding(routine), [x]) => {
-                integer(Expr::Call(external(routine, [self.value_of(x, TypeId::REAL, code(4))])))
+            (Round, [x]) => integer(
+                self.value_of(x, TypeId::REAL, code(4)).unary(Unary::Function(ir::Function::Round)),
+            ),
+            (Trunc, [x]) => {
+                integer(Expr::Call(external("trunc", [self.value_of(x, TypeId::REAL, code(4))])))
             }
             (Odd, [x]) => {
                 Value::new(self.integer(x).binary(Binary::And, Expr::Integer(1)), TypeId::BOOLEAN)

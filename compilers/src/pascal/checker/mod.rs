@@ -120,6 +120,7 @@ impl<'a> Checker<'a> {
             faults,
             on_fault,
             externals: super::EXTERNALS,
+            parts: Vec::new(),
         })
     }
 
@@ -133,11 +134,7 @@ impl<'a> Checker<'a> {
 
     /// The source text of `span` in backquotes, shortened for a message.
     fn quote(&self, span: Span) -> String {
-        let text = self.unit.source.slice(span);
-        match text.char_indices().nth(40) {
-            Some((end, _)) => format!("`{}…`", &text[..end]),
-            None => format!("`{text}`"),
-        }
+        self.unit.source.quote(span)
     }
 
     fn error(&mut self, code: Code, span: Span, message: impl Into<String>) -> Value {

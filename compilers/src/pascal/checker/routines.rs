@@ -95,6 +95,8 @@ impl Checker<'_> {
             returns,
             parameters,
             line: (!self.is_in_library()).then(|| self.unit.source.line_of(name.span)),
+            is_static: false,
+            part: None,
             body: Vec::new(),
         });
         RoutineId(self.routines.len() - 1)

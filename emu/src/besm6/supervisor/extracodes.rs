@@ -4,7 +4,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::functions::Function;
-use super::{Dubna, Refusal, Span, TRAP_VECTOR, bytes, punch, reader, system, terminal};
+use super::{Dubna, Refusal, Span, TRAP_VECTOR, bytes, channels, punch, system, terminal};
 use crate::Stop;
 use crate::besm6::{Address, Besm6, Opcode, Position, Register, Word};
 
@@ -104,10 +104,11 @@ impl Dubna<'_> {
         let Self { console, printer, .. } = self;
         match span.flags {
             punch::FLAGS => self.punch.punch(span, &machine.memory),
-            reader::FLAGS if self.image.is_some() => {
+            channels::READ if self.image.is_some() => {
                 printer.close_line(console)?;
-                Ok(self.reader.read(span, &mut machine.memory, console)?)
+                self.reader.read(span, machine, console)
             }
+            channels::WRITE if self.image.is_some() => channels::write(span, machine, console),
             terminal::WRITE => {
                 printer.interrupt(console)?;
                 terminal::write(span, &machine.memory, console)

@@ -2,14 +2,13 @@
 
 mod boot;
 mod bytes;
-
+mod channels;
 mod conversions;
 mod extracodes;
 mod functions;
 mod plotter;
 mod printer;
 mod punch;
-mod reader;
 mod site;
 mod storage;
 mod system;
@@ -18,11 +17,11 @@ mod text_code;
 
 use std::io;
 
+use self::channels::Reader;
 use self::conversions::Conversions;
 use self::plotter::Plotters;
 use self::printer::Printer;
 use self::punch::Punch;
-use self::reader::Reader;
 pub use self::site::{Date, Site};
 use self::storage::{Storage, Tape, VolumeId};
 use super::{Address, Besm6, Deck, Group, Job, Position, Register, Trap, Word};
@@ -156,10 +155,14 @@ impl<'io> Dubna<'io> {
     }
 
     /// A stop whose code the image lists is a fault, and the accumulator holds the word to blame.
+    /// M14 points at the details.
     fn stop(&self, machine: &Besm6, code: Address) -> Stop {
-        let listed = self.image.as_ref().and_then(|image| image.faults.get(&code.index()));
+        let details = machine.registers.m(Register::EXTRACODE);
+        let details =
+            [0, 1].map(|word| machine.memory.load(details + Address::new(word)).mantissa());
+        let listed = self.image.as_ref().and_then(|image| image.cause(code.index(), details));
         let blamed = Position::right(machine.registers.acc.address());
-        match (listed, &self.intercepted) {
+        match (&listed, &self.intercepted) {
             (None, _) => Stop::Halted,
             (Some(_), Some(trap)) if trap.line.is_some() => Stop::Fault(trap.clone()),
             (Some(_), Some(Fault { cause, .. })) | (Some(cause), None) => {

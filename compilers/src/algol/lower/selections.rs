@@ -1,0 +1,527 @@
+//! Which components of an array or a compound a designator picks (3.7, 3.8), and the walk over them.
+
+use std::rc::Rc;
+
+use super::shapes::Extent;
+use super::{Dimension, Layout, Lowerer, ScopeId, Shape, Type, Value, Variable};
+use crate::algol::ast::{Designator, Range};
+use crate::algol::token::Name;
+use crate::ir::{Binary, Expr, Number};
+use crate::source::Span;
+
+/// Its addresses are counted from one that is given later. Every subscript has been evaluated.
+#[derive(Clone)]
+pub enum Selection {
+    Scalar {
+        ty: Type,
+        format: Option<Expr>,
+        positions: Option<Expr>,
+    },
+    /// Not yet taken apart.
+    Whole(Rc<Shape>),
+    /// So many strides further on.
+    At(Expr, Expr, Box<Selection>),
+    /// In the heap, where an array with a special bound must have so many words.
+    Grown(Expr, Box<Selection>),
+    /// Successive rows, or those that a catalog lists.
+    Rows {
+        count: Expr,
+        catalog: Option<Expr>,
+        stride: Expr,
+        row: Box<Selection>,
+    },
+    Members(Vec<(Name, Selection)>),
+}
+
+#[derive(Clone)]
+pub struct Selected {
+    pub address: Expr,
+    pub selection: Selection,
+}
+
+#[derive(Clone, Copy)]
+pub enum Step<'a> {
+    Subscripts(&'a [Vec<Range>]),
+    Positions(&'a [Range]),
+    Members(&'a [Designator]),
+}
+
+/// Each step with the scope of its expressions, and the name that it follows.
+pub type Path<'a> = Vec<(Step<'a>, ScopeId, Span)>;
+
+/// An element of a composition.
+struct Member<'a> {
+    /// The places of the fields that lead to its name.
+    places: Vec<usize>,
+    path: Path<'a>,
+    span: Span,
+}
+
+impl<'a> Step<'a> {
+    pub fn of(designator: &'a Designator, scope: ScopeId) -> Path<'a> {
+        let Designator { name, subscripts, positions, members } = designator;
+        let steps = [
+            (subscripts.len(), Self::Subscripts(subscripts)),
+            (positions.len(), Self::Positions(positions)),
+            (members.len(), Self::Members(members)),
+        ];
+        steps
+            .into_iter()
+            .filter(|&(length, _)| length > 0)
+            .map(|(_, step)| (step, scope, name.span))
+            .collect()
+    }
+}
+
+impl Selected {
+    pub fn into_variable(self) -> Result<Variable, Self> {
+        match self.selection {
+            Selection::Scalar { ty, format, positions } => {
+                Ok(Variable { address: self.address, ty, format, positions })
+            }
+            _ => Err(self),
+        }
+    }
+}
+
+impl Selection {
+    /// The types of the variables and arrays at its ends, as they are read.
+    pub fn types(&self) -> Vec<Type> {
+        match self {
+            Self::Scalar { ty, positions, .. } => {
+                vec![if positions.is_some() { Type::String } else { *ty }]
+            }
+            Self::At(.., inner) | Self::Grown(_, inner) | Self::Rows { row: inner, .. } => {
+                inner.types()
+            }
+            Self::Members(members) => {
+                members.iter().flat_map(|(_, member)| member.types()).collect()
+            }
+            Self::Whole(_) => unreachable!("it has been taken apart"),
+        }
+    }
+
+    /// How many times it repeats the members that it has, if any.
+    pub fn composition(&self) -> (Expr, &[(Name, Self)]) {
+        match self {
+            Self::At(.., inner) | Self::Grown(_, inner) => inner.composition(),
+            Self::Rows { count, row, .. } => {
+                let (each, members) = row.composition();
+                (times(count.clone(), each), members)
+            }
+            Self::Members(members) => (Expr::Integer(1), members),
+            Self::Scalar { .. } | Self::Whole(_) => (Expr::Integer(1), &[]),
+        }
+    }
+
+    /// Of its primary components.
+    pub fn count(&self) -> Expr {
+        let (repeats, members) = self.composition();
+        let each = members
+            .iter()
+            .map(|(_, member)| member.count())
+            .reduce(|sum, count| sum.binary(Binary::Add(Number::Integer), count));
+        times(repeats, each.unwrap_or(Expr::Integer(1)))
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    /// While `is_single` holds, one quantity is being named, and no loop lies around it.
+    pub(super) fn select(
+        &mut self,
+        shape: &Rc<Shape>,
+        path: &[(Step<'a>, ScopeId, Span)],
+        is_single: bool,
+    ) -> Option<Selection> {
+        let Some((&(step, scope, span), rest)) = path.split_first() else {
+            return if is_single {
+                Some(Selection::Whole(shape.clone()))
+            } else {
+                self.select_all(shape, Span::NOWHERE)
+            };
+        };
+        match (&shape.layout, step) {
+            (Layout::Scalar { ty: Type::Error, .. }, _) => None,
+            (Layout::Array { is_external: true, .. }, _) => self.refuse_external(span),
+            (Layout::Array { dimensions, special, element, .. }, Step::Subscripts(scales)) => {
+                let extent = self.extent(dimensions, special.as_ref(), element);
+                let is_single = is_single
+                    && scales.iter().all(|scale| matches!(scale[..], [Range { last: None, .. }]));
+                let rows = self.within(scope, |this| {
+                    this.rows(&extent, scales, span, is_single && rest.is_empty())
+                })?;
+                let inner = self.select(element, rest, is_single)?;
+                Some(grown(
+                    &extent,
+                    rows.into_iter().rev().fold(inner, |inner, wrap| wrap(Box::new(inner))),
+                ))
+            }
+            (Layout::Array { .. }, _) => {
+                self.all_rows(shape, |this, element| this.select(element, path, false))
+            }
+            (Layout::Compound(_), Step::Members(members))
+                if rest.is_empty() || members.len() == 1 =>
+            {
+                let members = self.members(shape, members, scope, rest)?;
+                self.compose(shape, members, is_single)
+            }
+            (&Layout::Scalar { ty, ref format }, Step::Positions(ranges))
+                if rest.is_empty() && (ty == Type::String || format.is_some()) =>
+            {
+                let positions = self.within(scope, |this| this.range_list(ranges));
+                Some(Selection::Scalar { ty, format: format.clone(), positions: Some(positions) })
+            }
+            (_, Step::Subscripts(_)) => self.refuse(span, "is not an array"),
+            (_, Step::Positions(_)) => self.refuse(
+                span,
+                "is not a string and has no format, so it has no positions (3.1.4.3)",
+            ),
+            (_, Step::Members(_)) => self.refuse(span, "is not a compound"),
+        }
+    }
+
+    pub(super) fn select_all(&mut self, shape: &Rc<Shape>, span: Span) -> Option<Selection> {
+        match &shape.layout {
+            Layout::Scalar { ty, format } => {
+                Some(Selection::Scalar { ty: *ty, format: format.clone(), positions: None })
+            }
+            Layout::Array { is_external: true, .. } => self.refuse_external(span),
+            Layout::Array { .. } => {
+                self.all_rows(shape, |this, element| this.select_all(element, span))
+            }
+            Layout::Compound(fields) => {
+                let members = fields.iter().map(|field| {
+                    Some((
+                        field.name.clone(),
+                        at(&field.offset, self.select_all(&field.shape, span)?),
+                    ))
+                });
+                Some(together(members.collect::<Option<_>>()?))
+            }
+        }
+    }
+
+    /// Goes as far as the selection has only one way.
+    pub fn settle(&mut self, address: Expr, selection: Selection) -> Selected {
+        match selection {
+            Selection::At(index, stride, inner) => {
+                self.settle(advanced(address, index, &stride), *inner)
+            }
+            Selection::Grown(words, inner) => {
+                let address = self.library_call("REACH", [address, words]);
+                self.settle(address, *inner)
+            }
+            Selection::Rows { .. } | Selection::Members(_) => {
+                Selected { address: self.keep(address), selection }
+            }
+            Selection::Scalar { .. } | Selection::Whole(_) => Selected { address, selection },
+        }
+    }
+
+    /// Emits loops over the primary components. `visit` is called once for each of [`Selection::types`].
+    pub fn each(&mut self, selected: &Selected, visit: &mut dyn FnMut(&mut Self, Variable)) {
+        self.with_own_temporaries(|this| {
+            match this.settle(selected.address.clone(), selected.selection.clone()).into_variable()
+            {
+                Ok(variable) => visit(this, variable),
+                Err(Selected { address, selection: Selection::Members(members) }) => {
+                    members.into_iter().for_each(|(_, selection)| {
+                        this.each(&Selected { address: address.clone(), selection }, visit)
+                    });
+                }
+                Err(rows) => this.each_row(&rows, |this, row| this.each(&row, visit)),
+            }
+        });
+    }
+
+    pub fn each_row(&mut self, rows: &Selected, visit: impl FnOnce(&mut Self, Selected)) {
+        let Selection::Rows { count, .. } = &rows.selection else {
+            unreachable!("the selection has been settled")
+        };
+        self.repeat(count, |this, number| {
+            let row = this.row(rows, number);
+            visit(this, row);
+        });
+    }
+
+    /// The component with this number, counted from 0, where there are no members.
+    pub fn nth(&mut self, selected: &Selected, number: Expr) -> Variable {
+        match self.settle(selected.address.clone(), selected.selection.clone()).into_variable() {
+            Ok(variable) => variable,
+            Err(rows) => {
+                let Selection::Rows { row, .. } = &rows.selection else {
+                    unreachable!("there are no members")
+                };
+                let (each, number) = (row.count(), self.keep(number));
+                let row = self.row(&rows, number.clone().binary(Binary::Quotient, each.clone()));
+                self.nth(&row, number.binary(Binary::Remainder, each))
+            }
+        }
+    }
+
+    /// Subscripts, checked and counted from 0.
+    pub(super) fn indices(
+        &mut self,
+        dimensions: &[Dimension],
+        scales: &'a [Vec<Range>],
+        span: Span,
+    ) -> Option<Vec<Expr>> {
+        self.check_rank(dimensions, scales, span)?;
+        let mut indices = Vec::new();
+        for (dimension, scale) in dimensions.iter().zip(scales) {
+            let index = self.later(&mut indices, |this| this.index(dimension, &scale[0], span));
+            indices.push(Value::new(index, Type::Integer));
+        }
+        Some(indices.into_iter().map(|index| index.code).collect())
+    }
+
+    fn refuse_external<T>(&mut self, span: Span) -> Option<T> {
+        self.refuse(span, "is an external array, and only COPY can reach its elements (5.2.6; Appendix 5, item 13)")
+    }
+
+    fn check_rank(
+        &mut self,
+        dimensions: &[Dimension],
+        scales: &[Vec<Range>],
+        span: Span,
+    ) -> Option<()> {
+        match dimensions.len() {
+            rank if rank == scales.len() => Some(()),
+            1 => self.refuse(span, "takes one subscript"),
+            rank => self.refuse(span, &format!("takes {rank} subscripts")),
+        }
+    }
+
+    fn index(
+        &mut self,
+        Dimension { low, length }: &Dimension,
+        subscript: &'a Range,
+        array: Span,
+    ) -> Expr {
+        let value = self.integer(&subscript.first);
+        let bounds =
+            low.integer().zip(length.integer()).map(|(low, length)| low..=low + (length - 1));
+        if self.is_in_library()
+            || value
+                .integer()
+                .zip(bounds.as_ref())
+                .is_some_and(|(value, bounds)| bounds.contains(&value))
+        {
+            return value.binary(Binary::Subtract(Number::Integer), low.clone());
+        }
+        let bounds = bounds
+            .map_or("its bounds".into(), |bounds| format!("{}:{}", bounds.start(), bounds.end()));
+        let fault = self
+            .fault(format!("a subscript of {} is outside {bounds} (3.1.4.2)", self.quote(array)));
+        Expr::Index {
+            value: Box::new(value),
+            low: Box::new(low.clone()),
+            length: Box::new(length.clone()),
+            fault,
+        }
+    }
+
+    /// For each dimension, what puts a selection inside it. Only the last subscripts of a variable
+    /// may be left to be computed with its address.
+    fn rows(
+        &mut self,
+        extent: &Extent,
+        scales: &'a [Vec<Range>],
+        span: Span,
+        is_last: bool,
+    ) -> Option<Vec<Wrapper>> {
+        self.check_rank(&extent.dimensions, scales, span)?;
+        let mut strides = vec![extent.stride.clone()];
+        for dimension in extent.dimensions[1..].iter().rev() {
+            strides.insert(0, times(strides[0].clone(), dimension.length.clone()));
+        }
+        let one_row =
+            |index, stride| Box::new(|inner| Selection::At(index, stride, inner)) as Wrapper;
+        if is_last {
+            let indices = self.indices(&extent.dimensions, scales, span)?;
+            return Some(
+                indices
+                    .into_iter()
+                    .zip(strides)
+                    .map(|(index, stride)| one_row(index, stride))
+                    .collect(),
+            );
+        }
+        let row = |((dimension, scale), stride): ((&Dimension, &'a Vec<Range>), Expr)| {
+            if let [subscript @ Range { last: None, .. }] = &scale[..] {
+                let index = self.index(dimension, subscript, span);
+                return one_row(self.keep(index), stride);
+            }
+            let (catalog, stride) = (self.range_list(scale), self.keep(stride));
+            let count = self.library_call(
+                "SCALE",
+                [catalog.clone(), dimension.low.clone(), dimension.length.clone()],
+            );
+            if scale.len() > 1 {
+                return Box::new(|row| Selection::Rows {
+                    count,
+                    catalog: Some(catalog),
+                    stride,
+                    row,
+                });
+            }
+            let first = catalog.plus_words(1).load();
+            Box::new(|row| {
+                Selection::At(
+                    first,
+                    stride.clone(),
+                    Box::new(Selection::Rows { count, catalog: None, stride, row }),
+                )
+            })
+        };
+        Some(extent.dimensions.iter().zip(scales).zip(strides).map(row).collect())
+    }
+
+    /// The address of their number and then of the two ends of each. The number is 0 for a lone value.
+    fn range_list(&mut self, ranges: &'a [Range]) -> Expr {
+        let list = self.slot(1 + 2 * ranges.len());
+        let count = if matches!(ranges, [Range { last: None, .. }]) { 0 } else { ranges.len() };
+        self.store(&list, Expr::Integer(count as i64));
+        for (place, Range { first, last }) in ranges.iter().enumerate() {
+            let [first_word, last_word] =
+                [1, 2].map(|word| list.clone().plus_words(2 * place + word));
+            let first = self.integer(first);
+            self.store(&first_word, first);
+            let last = last.as_ref().map_or(first_word.load(), |last| self.integer(last));
+            self.store(&last_word, last);
+        }
+        list
+    }
+
+    fn row(&mut self, rows: &Selected, number: Expr) -> Selected {
+        let Selection::Rows { catalog, stride, row, .. } = &rows.selection else {
+            unreachable!("only rows are numbered")
+        };
+        let index = catalog
+            .clone()
+            .map_or(number.clone(), |catalog| self.library_call("NTHROW", [catalog, number]));
+        Selected {
+            address: advanced(rows.address.clone(), index, stride),
+            selection: (**row).clone(),
+        }
+    }
+
+    fn all_rows(
+        &mut self,
+        array: &Shape,
+        select: impl FnOnce(&mut Self, &Rc<Shape>) -> Option<Selection>,
+    ) -> Option<Selection> {
+        let Layout::Array { dimensions, special, element, .. } = &array.layout else {
+            unreachable!("only an array has rows")
+        };
+        let extent = self.extent(dimensions, special.as_ref(), element);
+        let count = self.keep(
+            extent
+                .dimensions
+                .iter()
+                .map(|dimension| dimension.length.clone())
+                .fold(Expr::Integer(1), times),
+        );
+        let row = Box::new(select(self, element)?);
+        Some(grown(
+            &extent,
+            Selection::Rows { count, catalog: None, stride: extent.stride.clone(), row },
+        ))
+    }
+
+    fn members(
+        &mut self,
+        shape: &Shape,
+        members: &'a [Designator],
+        scope: ScopeId,
+        rest: &[(Step<'a>, ScopeId, Span)],
+    ) -> Option<Vec<Member<'a>>> {
+        let member = |member: &'a Designator| {
+            let path = [&Step::of(member, scope), rest].concat();
+            Some(Member {
+                places: self.path_to(shape, &member.name)?,
+                path,
+                span: member.name.span,
+            })
+        };
+        members.iter().map(member).collect()
+    }
+
+    /// Members that lie in one inner compound are picked from it together.
+    fn compose(
+        &mut self,
+        shape: &Rc<Shape>,
+        members: Vec<Member<'a>>,
+        is_single: bool,
+    ) -> Option<Selection> {
+        const DISORDER: &str =
+            "is out of the order in which the compound declares its elements (3.8.5)";
+        if let Layout::Array { .. } = shape.layout {
+            return self.all_rows(shape, |this, element| this.compose(element, members, false));
+        } else if let Some(pair) =
+            members.windows(2).find(|pair| pair[0].places[0] > pair[1].places[0])
+        {
+            return self.refuse(pair[1].span, DISORDER);
+        }
+        let (is_single, mut selections) = (is_single && members.len() == 1, Vec::new());
+        for group in members.chunk_by(|first, second| first.places[0] == second.places[0]) {
+            let field = &shape.fields()[group[0].places[0]];
+            let selection = if let [Member { places, path, .. }] = group
+                && places.len() == 1
+            {
+                self.select(&field.shape, path, is_single)?
+            } else {
+                let mut inner = Vec::new();
+                for Member { places, path, span } in group {
+                    match (&places[1..], &path[..]) {
+                        ([], &[(Step::Members(members), scope, _)]) => {
+                            inner.extend(self.members(&field.shape, members, scope, &[])?)
+                        }
+                        ([], _) => return self.refuse(*span, DISORDER),
+                        (places, _) => inner.push(Member {
+                            places: places.to_vec(),
+                            path: path.clone(),
+                            span: *span,
+                        }),
+                    }
+                }
+                self.compose(&field.shape, inner, is_single)?
+            };
+            selections.push((field.name.clone(), at(&field.offset, selection)));
+        }
+        Some(together(selections))
+    }
+}
+
+type Wrapper = Box<dyn FnOnce(Box<Selection>) -> Selection>;
+
+fn at(offset: &Expr, selection: Selection) -> Selection {
+    Selection::At(offset.clone(), Expr::Integer(1), Box::new(selection))
+}
+
+fn together(mut members: Vec<(Name, Selection)>) -> Selection {
+    if members.len() == 1 { members.remove(0).1 } else { Selection::Members(members) }
+}
+
+fn grown(extent: &Extent, selection: Selection) -> Selection {
+    match &extent.grows_to {
+        Some(words) => Selection::Grown(words.clone(), Box::new(selection)),
+        None => selection,
+    }
+}
+
+fn advanced(address: Expr, index: Expr, stride: &Expr) -> Expr {
+    match stride.integer() {
+        Some(stride) => address.offset(index, stride as usize),
+        None => address.offset(times(index, stride.clone()), 1),
+    }
+}
+
+/// Of two sizes within an array that exists, so it cannot overflow.
+fn times(left: Expr, right: Expr) -> Expr {
+    if left.integer() == Some(1) {
+        right
+    } else {
+        left.binary(Binary::Multiply(Number::Integer), right)
+    }
+}

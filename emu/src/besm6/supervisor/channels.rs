@@ -1,0 +1,63 @@
+//! The user's numbered inputs and outputs: text, with no prompt and a true end.
+//!
+//! These devices are bezam's own. The monitor reads a terminal through `*71` but cannot tell of an
+//! end, and it ignores the flags that select them. The accumulator holds the number of the unit.
+
+use std::collections::{HashMap, VecDeque};
+
+use super::{Console, Refusal, Span};
+use crate::besm6::{Address, Besm6, Word, gost};
+
+/// The flags of a `*71` pointer word.
+pub(super) const READ: usize = 2;
+pub(super) const WRITE: usize = 3;
+
+const NEW_PAGE: u8 = 0o201;
+
+#[derive(Default)]
+pub(super) struct Reader {
+    /// What the guest has not yet taken of the current line of each input.
+    lines: HashMap<usize, VecDeque<u8>>,
+}
+
+impl Reader {
+    /// Fills the span with GOST text, up to and including the end of a line or of the input.
+    pub fn read(
+        &mut self,
+        span: Span,
+        machine: &mut Besm6,
+        console: &mut Console,
+    ) -> Result<(), Refusal> {
+        let unit = machine.registers.acc.address().index();
+        console.require_input(unit).map_err(Refusal::Arithmetic)?;
+        let rest = self.lines.entry(unit).or_default();
+        if rest.is_empty() {
+            let (codes, foreign) = console
+                .read_line(unit)?
+                .map_or((vec![gost::END_OF_TEXT], None), |line| gost::encode_line(&line));
+            super::warn_of_character(console, unit, foreign, "read as a blank");
+            *rest = codes.into();
+        }
+        for address in (span.first.index()..=span.last.index()).map(Address::new) {
+            if rest.is_empty() {
+                break;
+            }
+            let bytes = std::array::from_fn(|_| rest.pop_front().unwrap_or(gost::SPACE));
+            machine.memory.store(address, Word::from_bytes(bytes));
+        }
+        Ok(())
+    }
+}
+
+/// Writes the symbol in the low byte of each word.
+pub(super) fn write(span: Span, machine: &Besm6, console: &mut Console) -> Result<(), Refusal> {
+    let unit = machine.registers.acc.address().index();
+    console.require_output(unit).map_err(Refusal::Arithmetic)?;
+    let symbol = |address| match machine.memory.load(Address::new(address)).bytes()[5] {
+        gost::END_OF_LINE => Some('\n'),
+        NEW_PAGE => Some('\u{c}'),
+        code => gost::glyph(code),
+    };
+    let text: String = (span.first.index()..=span.last.index()).filter_map(symbol).collect();
+    Ok(console.write_to(unit, &text)?)
+}
