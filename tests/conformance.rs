@@ -79,6 +79,19 @@ fn eol_cases_and_the_programs_of_its_manual() {
     }
 }
 
+#[test]
+fn algams_cases() {
+    let Some(folder) = material("cases/algams") else { return };
+    files(&folder, "algams").iter().for_each(|path| assert_prints_expected(path));
+}
+
+#[test]
+fn algec_cases_and_the_programs_of_its_report() {
+    for folder in ["cases/algec", "published/algec"].into_iter().filter_map(material) {
+        files(&folder, "algec").iter().for_each(|path| assert_prints_expected(path));
+    }
+}
+
 /// The counts are besm6/dubna's, whose boot stub runs 32 instructions. Our supervisor needs none.
 #[test]
 fn jobs_for_the_dubna_monitor() {

@@ -38,6 +38,8 @@ impl Target {
         Self { name: "pascal", input_bytes: 2048, judge: oracles::pascal::judge },
         Self { name: "zam41_engines", input_bytes: 768, judge: oracles::zam41_engines::judge },
         Self { name: "eol", input_bytes: 768, judge: oracles::eol::judge },
+        Self { name: "algams", input_bytes: 1024, judge: oracles::algams::judge },
+        Self { name: "algec", input_bytes: 256, judge: oracles::algec::judge },
     ];
 
     /// The target of this name, which must exist.

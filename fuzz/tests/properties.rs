@@ -46,6 +46,17 @@ fn compiled_eol_matches_its_direct_evaluation() {
 }
 
 #[test]
+fn compiled_algams_matches_its_direct_evaluation_on_both_machines() {
+    let tally = holds("algams", 150);
+    assert!(tally.discarded < tally.executions / 4, "{tally}");
+}
+
+#[test]
+fn the_formats_and_designators_of_algec_match_their_models() {
+    assert!(holds("algec", 400).instructions > 1_000_000);
+}
+
+#[test]
 fn arithmetic_matches_the_exact_model() {
     assert!(holds("alu", 10_000).instructions > 100_000);
 }

@@ -7,7 +7,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs, io};
 
-use bezam::{Capture, Console, EngineKind, JitOptions, Language, Program, Session, Site, Stop};
+use bezam::{
+    Capture, Console, EngineKind, JitOptions, Language, LoadOptions, MachineKind, Program, Session,
+    Site, Stop,
+};
 use bezam_emu::besm6::gost;
 
 /// No test program runs this long unless something is wrong.
@@ -66,6 +69,17 @@ pub fn compile(language: Language, text: &str) -> Program {
     Program::compile(language, &name, text).unwrap_or_else(|error| panic!("{error}"))
 }
 
+pub fn options_for(machine: MachineKind) -> LoadOptions {
+    let mut options = LoadOptions::default();
+    options.machine = Some(machine);
+    options
+}
+
+pub fn compile_for(machine: MachineKind, language: Language, text: &str) -> Program {
+    Program::compile_with(language, "test", text, &options_for(machine))
+        .unwrap_or_else(|error| panic!("{error}"))
+}
+
 /// The messages for a text that must not compile.
 pub fn errors(language: Language, text: &str) -> String {
     match Program::compile(language, "test", text) {
@@ -94,12 +108,34 @@ pub fn input_of(program: &Path) -> Vec<u8> {
     fs::read(program.with_extension("input")).unwrap_or_default()
 }
 
-/// Checks that `NAME.ext`, reading `NAME.input`, prints `NAME.expected` on every engine.
+/// Checks that `NAME.ext`, reading `NAME.input`, prints `NAME.expected` on every engine and
+/// on every machine of its language.
 pub fn assert_prints_expected(path: &Path) {
-    let run = run_everywhere(&load(path), &input_of(path));
+    let language = Language::from_extension(path.extension().unwrap().to_str().unwrap()).unwrap();
     let expected = fs::read_to_string(path.with_extension("expected")).unwrap();
-    assert_eq!(fold(&run.output), fold(&expected), "{}", path.display());
-    assert_eq!(run.stop, Stop::Finished, "{}", path.display());
+    for &machine in language.machines() {
+        let program =
+            Program::load(path, &options_for(machine)).unwrap_or_else(|error| panic!("{error}"));
+        let run = run_everywhere(&program, &input_of(path));
+        let expected = if machine == MachineKind::Zam41 {
+            expected.replace('⏨', "E").replace(['‘', '’'], "'")
+        } else {
+            expected.clone()
+        };
+        assert_eq!(fold(&run.output), fold(&expected), "{} on the {machine}", path.display());
+        assert_eq!(run.stop, Stop::Finished, "{} on the {machine}", path.display());
+    }
+}
+
+/// The rows of a file in which an arrow leads from a piece of a program to a part of its message.
+pub fn table(path: &str) -> Vec<(String, String)> {
+    let text = fs::read_to_string(in_repository(path)).unwrap();
+    let row = |line: &str| {
+        line.split_once(" → ")
+            .map(|(piece, message)| (piece.trim().into(), message.into()))
+            .unwrap()
+    };
+    text.lines().map(row).collect()
 }
 
 /// The lines as the printer would spell them.

@@ -1,5 +1,6 @@
 //! Structure-aware generators. Any bytes give a case, and fewer bytes give a simpler one.
 
+pub mod algams;
 pub mod eol;
 pub mod machine_code;
 pub mod numbers;

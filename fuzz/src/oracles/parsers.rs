@@ -20,6 +20,19 @@ const PASCAL: &[&str] = &[
     include_str!("../../../tests/pascal/runs/structures.pas"),
     include_str!("../../../tests/pascal/errors/declarations.pas"),
 ];
+const ALGAMS: &[&str] = &[
+    include_str!("../../../tests/algams/parameters.algams"),
+    include_str!("../../../tests/algams/output.algams"),
+    include_str!("../../../tests/algams/quoted.algams"),
+    include_str!("../../../tests/algams/parts.algams"),
+    include_str!("../../../tests/algams/input.algams"),
+];
+const ALGEC: &[&str] = &[
+    include_str!("../../../tests/algec/readings.algec"),
+    include_str!("../../../tests/algec/formats.algec"),
+    include_str!("../../../tests/algec/read.algec"),
+    include_str!("../../../examples/payroll.algec"),
+];
 const MADLEN: &[&str] = &[
     include_str!("../../../examples/hello.madlen"),
     include_str!("../../../compilers/src/besm6/backend/runtime.madlen"),
@@ -38,7 +51,7 @@ const LOAD_FILE: &str =
 const DECK: &str = "*name проба\n      print 1\n`7776 remark\n*end file\n";
 
 pub fn judge(choices: &mut Choices) {
-    match choices.below(13) {
+    match choices.below(21) {
         0..=2 => source(Language::Pascal, &text(choices, PASCAL)),
         3 => source(Language::Madlen, &text(choices, MADLEN)),
         4 => b6::parse(&text(choices, &[LOAD_FILE])).iter().for_each(exercise),
@@ -62,6 +75,8 @@ pub fn judge(choices: &mut Choices) {
         }
         8..=10 => source(Language::Eol, &text(choices, EOL)),
         11 => source(Language::Msas, &text(choices, MSAS)),
+        12..=15 => source(Language::Algams, &text(choices, ALGAMS)),
+        16..=19 => source(Language::Algec, &text(choices, ALGEC)),
         _ => {
             // A right checksum lets the bytes through to the tables.
             let mut bytes = [Image::MAGIC.as_slice(), &[1, 0], choices.rest()].concat();
@@ -82,13 +97,17 @@ fn text(choices: &mut Choices, samples: &[&str]) -> String {
 
 fn source(language: Language, text: &str) {
     let source = Source::new("fuzz", text);
-    match compile(language, &source, &Options::default()) {
-        Ok(compiled) => exercise(compiled.image()),
-        Err(errors) => {
-            assert!(!errors.is_empty());
-            errors
-                .iter()
-                .for_each(|error| assert!(error.render(&source, false).starts_with("error")));
+    for &machine in language.machines() {
+        let mut options = Options::default();
+        options.machine = Some(machine);
+        match compile(language, &source, &options) {
+            Ok(compiled) => exercise(compiled.image()),
+            Err(errors) => {
+                assert!(!errors.is_empty());
+                errors
+                    .iter()
+                    .for_each(|error| assert!(error.render(&source, false).starts_with("error")));
+            }
         }
     }
 }

@@ -1,14 +1,11 @@
 //! Compiled programs against their direct evaluation, with the back end's shortcuts on and off.
 
 use bezam_compilers::{Language, Options};
-use bezam_emu::check::Capture;
-use bezam_emu::{Engine, Interpreter, Machine, Stop};
+use bezam_emu::Stop;
 
 use super::pascal_evaluator::{End, evaluate};
 use crate::Tally;
 use crate::generators::{Choices, pascal};
-
-const LIMIT: u64 = 200_000_000;
 
 pub fn judge(choices: &mut Choices) {
     let is_unchecked = choices.one_in(3);
@@ -25,22 +22,18 @@ pub fn judge(choices: &mut Choices) {
         let mut options = Options::default();
         options.optimise = optimise;
         let compiled = super::compile_valid(Language::Pascal, &text, &options);
-        let output = Capture::default();
-        let (machine, mut supervisor) = super::start(compiled.image(), &output);
-        let mut engine = Interpreter::new(machine);
-        let stop = bezam_emu::run(&mut engine, &mut supervisor, LIMIT);
+        let (output, stop) = super::run_image(compiled.image());
         let ends_right = match (&stop, cause) {
             (Stop::Fault(fault), Some(cause)) => {
                 fault.cause.contains(cause) && fault.line.is_some()
             }
             _ => stop == Stop::Finished && cause.is_none(),
         };
-        let printed: Vec<_> = output.take().lines().map(str::parse).collect();
+        let printed: Vec<_> = output.lines().map(str::parse).collect();
         assert!(
             ends_right
                 && printed.iter().map(|line| line.as_ref().ok()).eq(expected.iter().map(Some)),
             "{text}optimise: {optimise}\nexpected {expected:?}, {cause:?}\nfound {printed:?}, {stop:?}"
         );
-        Tally::update(|tally| tally.instructions += engine.machine().instructions());
     }
 }
