@@ -1,4 +1,4 @@
-//! Times the parts of the emulator on their own: the ALU, the interpreters and the translator.
+//! Times the parts of the emulator on their own: the ALU, the interpreters, the translator and a compiler.
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -79,10 +79,44 @@ fn translation(criterion: &mut Criterion) {
     }
 }
 
+/// Ten lines to a procedure, each in a part of its own, so that any length fits into core.
+fn algams_source(lines: usize) -> String {
+    let block = |number| {
+        format!(
+            "PART{number}: begin integer I, K; array A[1:N];
+              real procedure F(X, Y); value X; real X, Y;
+                F := if X > Y then X × Y + {number} else X - Y / 3;
+              for I := 1 step 1 until N do
+                A[I] := F(I, S + 1);
+              K := RES(N + {number}, 7);
+              if K ≠ 0 ∧ A[K] < S then
+                S := S + SQRT(ABS(A[K]));
+              OUTPUT(1, 'Z-6D.2D', S, K)
+            end;\n"
+        )
+    };
+    format!(
+        "begin integer N; real S; N := 9;\n{}end",
+        (0..lines / 10).map(block).collect::<String>()
+    )
+}
+
+fn compilation(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("compile ALGAMS");
+    for lines in [800, 2_000, 8_000] {
+        let text = algams_source(lines);
+        group.throughput(Throughput::Elements(lines as u64)).sample_size(10);
+        group.bench_function(format!("{lines} lines"), |bencher| {
+            bencher.iter(|| Program::compile(Language::Algams, "long.algams", &text).unwrap());
+        });
+    }
+}
+
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     arithmetic(&mut criterion);
     interpreters(&mut criterion);
     translation(&mut criterion);
+    compilation(&mut criterion);
     criterion.final_summary();
 }

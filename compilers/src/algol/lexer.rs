@@ -81,10 +81,23 @@ impl<'a> Lexer<'a> {
         } else if is_apostrophe(first) || matches!(first, '`' | '"' | '“') {
             return self.quotation(first);
         }
-        let sign = SIGNS.iter().find(|(sign, _)| rest.starts_with(sign));
-        self.at += sign.map_or(first.len_utf8(), |(sign, _)| sign.len());
-        sign.map(|&(_, symbol)| Token::Symbol(symbol))
-            .ok_or_else(|| format!("{first:?} is not a symbol of {}", self.spelling.dialect))
+        if let Some(&(_, symbol)) = SIGNS.iter().find(|(sign, _)| self.passes(sign)) {
+            return Ok(Token::Symbol(symbol));
+        }
+        self.at += first.len_utf8();
+        Err(format!("{first:?} is not a symbol of {}", self.spelling.dialect))
+    }
+
+    /// Takes a sign, whose characters may have blanks between them.
+    fn passes(&mut self, sign: &str) -> bool {
+        let mut ahead = *self;
+        let is_here = sign
+            .chars()
+            .all(|wanted| ahead.skip_blanks() && ahead.take(|next| next == wanted).is_some());
+        if is_here {
+            *self = ahead;
+        }
+        is_here
     }
 
     /// Takes a keyword, if one starts here.

@@ -58,7 +58,7 @@ impl<'a> Lowerer<'a> {
         let mut words = vec![codes.len() as u64];
         if self.dialect == Dialect::Algec {
             let bytes: Vec<_> = codes.iter().map(|&code| code as u8).collect();
-            words.extend(Word::pack(&bytes, 0).into_iter().map(Word::bits));
+            words.extend(Word::pack(&bytes, 0).map(Word::bits));
         } else {
             let word = |codes: &[u16]| {
                 codes.iter().rev().fold(0, |word, &code| word << SYMBOL_BITS | u64::from(code))

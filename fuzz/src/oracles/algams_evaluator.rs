@@ -25,11 +25,12 @@ pub fn evaluate(program: &Program) -> Option<Vec<f64>> {
     Some(evaluator.written)
 }
 
+type Cells = Rc<[Cell<f64>]>;
 type Scope<'a> = HashMap<&'static str, Meaning<'a>>;
 
 #[derive(Clone)]
 enum Meaning<'a> {
-    Stored(Rc<[Cell<f64>]>),
+    Stored(Cells),
     Variable(&'a Variable, Rc<Scope<'a>>),
     Expression(&'a Expr, Rc<Scope<'a>>),
 }
@@ -50,7 +51,7 @@ fn stored<'a>(values: Vec<f64>) -> Meaning<'a> {
     Meaning::Stored(values.into_iter().map(Cell::new).collect())
 }
 
-fn cells(scope: &Scope, name: &str) -> Rc<[Cell<f64>]> {
+fn cells(scope: &Scope, name: &str) -> Cells {
     let Meaning::Stored(cells) = &scope[name] else {
         unreachable!("{name} is no parameter called by name")
     };
@@ -121,11 +122,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    fn place(
-        &mut self,
-        variable: &'a Variable,
-        scope: &Scope<'a>,
-    ) -> Result<(Rc<[Cell<f64>]>, usize), Exit> {
+    fn place(&mut self, variable: &'a Variable, scope: &Scope<'a>) -> Result<(Cells, usize), Exit> {
         match variable {
             Variable::Simple(name) => match &scope[name] {
                 Meaning::Variable(actual, caller) => self.place(actual, caller),

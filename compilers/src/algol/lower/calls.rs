@@ -394,7 +394,7 @@ impl<'a> Lowerer<'a> {
             Some((address, shape)) => {
                 let selected = self.selected(Located::Whole(address, shape), actual.span)?;
                 selected.into_variable().map_or_else(
-                    |selected| Operand::Many(self.many(selected)),
+                    |selected| Operand::Many(self.many(*selected)),
                     |_| Operand::Single(Value::ERROR),
                 )
             }

@@ -69,7 +69,7 @@ impl<'a> Lowerer<'a> {
                 .map(Selected::into_variable)
             {
                 Some(Ok(variable)) => self.read(&variable, span),
-                Some(Err(selected)) => return Operand::Many(self.many(selected)),
+                Some(Err(selected)) => return Operand::Many(self.many(*selected)),
                 None => Value::ERROR,
             },
         })

@@ -82,15 +82,21 @@ impl CallGraph {
 
     /// Two parts are on different levels if one can be entered while the other is running.
     pub fn levels_of_parts(&self) -> Vec<usize> {
-        let reaches: Vec<_> =
-            self.parts.iter().map(|&part| self.reach(vec![part], Vec::new())).collect();
+        let numbers: HashMap<_, _> = self.parts.iter().zip(0..).collect();
+        let mut earlier_rivals = vec![Vec::new(); self.parts.len()];
+        for (number, &part) in self.parts.iter().enumerate() {
+            let reach = self.reach(vec![part], Vec::new());
+            for &other in reach
+                .iter()
+                .filter_map(|routine| numbers.get(routine))
+                .filter(|&&other| other != number)
+            {
+                earlier_rivals[number.max(other)].push(number.min(other));
+            }
+        }
         let mut levels: Vec<usize> = Vec::new();
-        for (part, reach) in self.parts.iter().zip(&reaches) {
-            let conflicts = |&(other, _): &(usize, &usize)| {
-                reach.contains(&self.parts[other]) || reaches[other].contains(part)
-            };
-            let taken: HashSet<_> =
-                levels.iter().enumerate().filter(conflicts).map(|(_, level)| *level).collect();
+        for rivals in earlier_rivals {
+            let taken: HashSet<_> = rivals.into_iter().map(|rival| levels[rival]).collect();
             levels.extend((0..).find(|level| !taken.contains(level)));
         }
         levels

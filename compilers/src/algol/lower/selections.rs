@@ -74,12 +74,12 @@ impl<'a> Step<'a> {
 }
 
 impl Selected {
-    pub fn into_variable(self) -> Result<Variable, Self> {
+    pub fn into_variable(self) -> Result<Variable, Box<Self>> {
         match self.selection {
             Selection::Scalar { ty, format, positions } => {
                 Ok(Variable { address: self.address, ty, format, positions })
             }
-            _ => Err(self),
+            _ => Err(Box::new(self)),
         }
     }
 }
@@ -224,12 +224,14 @@ impl<'a> Lowerer<'a> {
             match this.settle(selected.address.clone(), selected.selection.clone()).into_variable()
             {
                 Ok(variable) => visit(this, variable),
-                Err(Selected { address, selection: Selection::Members(members) }) => {
-                    members.into_iter().for_each(|(_, selection)| {
-                        this.each(&Selected { address: address.clone(), selection }, visit)
-                    });
-                }
-                Err(rows) => this.each_row(&rows, |this, row| this.each(&row, visit)),
+                Err(many) => match &many.selection {
+                    Selection::Members(members) => {
+                        members.iter().cloned().for_each(|(_, selection)| {
+                            this.each(&Selected { address: many.address.clone(), selection }, visit)
+                        })
+                    }
+                    _ => this.each_row(&many, |this, row| this.each(&row, visit)),
+                },
             }
         });
     }

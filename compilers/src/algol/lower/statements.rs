@@ -45,7 +45,7 @@ impl<'a> Lowerer<'a> {
                     variables.push(variable);
                 }
                 Err(many) if targets.len() == 1 && self.has_components() => {
-                    return self.assign_components(many, right);
+                    return self.assign_components(*many, right);
                 }
                 Err(_) => {
                     self.needs_subscripts(target.name.span);
