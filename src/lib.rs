@@ -16,16 +16,15 @@
 mod check;
 mod program;
 mod session;
-mod text;
 
-pub use bezam_compilers::Language;
+pub use bezam_compilers::{Language, PascalDialect};
 pub use bezam_emu::besm6::{Date, Site};
 pub use bezam_emu::check::Capture;
 pub use bezam_emu::image::MachineKind;
-pub use bezam_emu::{Console, Fault, Statistics, Stop};
+pub use bezam_emu::text::Encoding;
+pub use bezam_emu::{Console, Fault, Spelling, Statistics, Stop};
 pub use bezam_jit::{Optimisation, Options as JitOptions};
 
 pub use self::check::{Verdict, check};
 pub use self::program::{CompileErrors, LoadError, LoadOptions, Program, read_text};
 pub use self::session::{EngineKind, Session};
-pub use self::text::Encoding;

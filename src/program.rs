@@ -5,12 +5,13 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{error, fmt};
 
-use bezam_compilers::{Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Options, Source};
+use bezam_compilers::{
+    Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Options, PascalDialect, Source,
+};
 use bezam_emu::besm6::{self, Deck, Job, Overlay, b6};
 use bezam_emu::image::{Image, MachineKind};
+use bezam_emu::text::{self, Encoding};
 use bezam_emu::zam41;
-
-use crate::text::{self, Encoding};
 
 /// A program or a job that is ready to run.
 pub struct Program {
@@ -26,8 +27,13 @@ pub struct LoadOptions {
     pub encoding: Option<Encoding>,
     /// The machine to compile for. Without it, the input decides.
     pub machine: Option<MachineKind>,
-    /// Files of routines in assembly, for `LIBRARY` in ALGAMS and ALGEC.
+    /// Files of routines in assembly, for `LIBRARY` in ALGAMS and ALGEC, or for `$INC` in Pascal.
     pub libraries: Vec<PathBuf>,
+    /// Which Pascal-Autocode is meant.
+    pub dialect: PascalDialect,
+    /// The sources of a Pascal program's segments, each with its zone or with none for any zone.
+    /// Without any, `NAME.pas` has the segment `NAME.segment` if there is such a file.
+    pub segments: Vec<(Option<u32>, PathBuf)>,
 }
 
 /// Why a program could not be had.
@@ -70,6 +76,11 @@ impl Program {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let job = match (extension.as_str(), Language::from_extension(&extension)) {
             (_, Some(language)) => {
+                let (mut options, beside) = (options.clone(), path.with_extension("segment"));
+                if language == Language::Pascal && options.segments.is_empty() && beside.is_file() {
+                    options.segments.push((None, beside));
+                }
+                let options = &options;
                 return Self::compile_with(
                     language,
                     &path.display().to_string(),
@@ -93,10 +104,10 @@ impl Program {
             Some(asked) if asked != program.machine() => {
                 Err(invalid(format!("this is for the {}, not the {asked}", program.machine())))
             }
-            _ if !options.libraries.is_empty() => {
-                Err(invalid("only ALGAMS and ALGEC take libraries".into()))
-            }
-            _ => Ok(program),
+            _ => options
+                .settings()?
+                .refusal(None)
+                .map_or(Ok(program), |cause| Err(invalid(cause.into()))),
         }
     }
 
@@ -113,13 +124,7 @@ impl Program {
         options: &LoadOptions,
     ) -> Result<Self, LoadError> {
         let source = Source::new(name, text);
-        let mut settings = Options::default();
-        settings.machine = options.machine;
-        for path in &options.libraries {
-            settings
-                .libraries
-                .push(Source::new(path.display().to_string(), &read_text(path, options.encoding)?));
-        }
+        let settings = options.settings()?;
         match bezam_compilers::compile(language, &source, &settings) {
             Ok(compiled) => Ok(Self {
                 job: Job::Image(compiled.image().clone()),
@@ -148,6 +153,11 @@ impl Program {
         own.or_else(|| self.disassembly())
     }
 
+    /// The listing, if the source asks for one.
+    pub fn listing(&self) -> Option<String> {
+        self.compiled.as_ref()?.0.listing()
+    }
+
     /// The words of the image as assembly text, with their addresses.
     pub fn disassembly(&self) -> Option<String> {
         self.image().map(match self.machine() {
@@ -163,6 +173,22 @@ impl Program {
             .as_ref()
             .filter(|(compiled, source)| compiled.image().source == source.name())?;
         source.text().lines().nth(line.checked_sub(1)? as usize)
+    }
+}
+
+impl LoadOptions {
+    fn settings(&self) -> Result<Options, LoadError> {
+        let read = |path: &Path| {
+            Ok(Source::new(path.display().to_string(), &read_text(path, self.encoding)?))
+        };
+        let mut settings = Options::default();
+        (settings.machine, settings.dialect) = (self.machine, self.dialect);
+        settings.libraries =
+            self.libraries.iter().map(|path| read(path)).collect::<Result<_, LoadError>>()?;
+        for (zone, path) in &self.segments {
+            settings.segments.push((*zone, read(path)?));
+        }
+        Ok(settings)
     }
 }
 

@@ -112,7 +112,7 @@ fn bad_files_are_refused_with_their_causes() {
     for (arguments, cause) in [
         ("run absent.pas", "cannot read absent.pas"),
         ("run notes.txt", "the extension must be"),
-        ("run koi.pas", "line 2 is not UTF-8 text; name the file's encoding with --encoding"),
+        ("run koi.pas", "line 2 is not UTF-8 text, and could be KOI8-R or windows-1251; name the"),
         ("run cut.bzo", "cut off or damaged"),
         ("run bad.b6", "line 1: `9` is not an octal number"),
         ("check bad.jsonl", "bad.jsonl:1: not a vector"),

@@ -67,9 +67,7 @@ fn pascal_cases() {
 #[test]
 fn programs_from_the_pascal_manual() {
     let Some(folder) = material("published/pascal") else { return };
-    for name in ["scalar.pas", "write.pas"] {
-        assert_prints_expected(&folder.join(name));
-    }
+    files(&folder, "pas").iter().for_each(|path| assert_prints_expected(path));
 }
 
 #[test]

@@ -25,12 +25,14 @@ impl Diagnostic {
     }
 
     /// The same as an error of the whole program, for one in another text than the program's.
-    pub(crate) fn in_library(self, library: &Source) -> Self {
-        let line = self.line(library).map(|line| format!(", line {line}")).unwrap_or_default();
-        Self::new(
-            Span::NOWHERE,
-            format!("in the library {}{line}: {}", library.name(), self.message),
-        )
+    pub(crate) fn elsewhere(self, kind: &str, other: &Source) -> Self {
+        let line = self.line(other).map(|line| format!(", line {line}")).unwrap_or_default();
+        let message = format!("in the {kind} {}{line}: {}", other.name(), self.message);
+        Self { span: Span::NOWHERE, message, ..self }
+    }
+
+    pub(crate) fn span_mut(&mut self) -> &mut Span {
+        &mut self.span
     }
 
     /// What the language's own manual calls this error, if it lists it.
@@ -75,9 +77,17 @@ pub(crate) struct Errors(Vec<Diagnostic>);
 impl Errors {
     /// A second error at the same place only echoes the first.
     pub fn push(&mut self, error: Diagnostic) {
-        if !self.is_full() && self.0.iter().all(|earlier| earlier.span.start != error.span.start) {
+        let echoes = |earlier: &Diagnostic| {
+            earlier.span.start == error.span.start
+                && (error.span != Span::NOWHERE || earlier.message == error.message)
+        };
+        if !self.is_full() && !self.0.iter().any(echoes) {
             self.0.push(error);
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn is_full(&self) -> bool {

@@ -22,6 +22,7 @@ use self::algol::Dialect;
 use self::assembler::{Assembly, Symbolic};
 pub use self::besm6::{DeckError, job_deck};
 pub use self::diagnostic::Diagnostic;
+pub use self::pascal::PascalDialect;
 use self::source::Span;
 pub use self::source::{MAX_SOURCE_BYTES, Source};
 
@@ -79,6 +80,7 @@ impl Language {
 pub struct Compiled {
     image: Image,
     assembly: Box<dyn Display + Send + Sync>,
+    lists: bool,
 }
 
 impl Compiled {
@@ -88,7 +90,11 @@ impl Compiled {
     where
         Assembly<I>: Display,
     {
-        Ok(Self { image: assembler::assemble(&assembly)?, assembly: Box::new(assembly) })
+        Ok(Self {
+            image: assembler::assemble(&assembly)?,
+            assembly: Box::new(assembly),
+            lists: false,
+        })
     }
 
     /// The object image.
@@ -100,6 +106,13 @@ impl Compiled {
     pub fn assembly(&self) -> String {
         self.assembly.to_string()
     }
+
+    /// The program's own part of the assembly text, if the source asks for a listing.
+    pub fn listing(&self) -> Option<String> {
+        let text = self.lists.then(|| self.assembly())?;
+        let own = text.lines().skip_while(|line| !line.starts_with(" rt/user:")).skip(1);
+        Some(own.filter(|line| !line.contains(",note,")).flat_map(|line| [line, "\n"]).collect())
+    }
 }
 
 /// How to compile.
@@ -108,16 +121,45 @@ impl Compiled {
 pub struct Options {
     /// The machine to compile for, if not the language's usual one.
     pub machine: Option<MachineKind>,
-    /// Use the back end's shortcuts. Without them it emits the general code for every construct,
+    /// Optimise. Without that the back end emits the general code for every construct,
     /// which gives the same results.
     pub optimise: bool,
-    /// Routines in the machine's assembly language, for `LIBRARY` in ALGAMS and ALGEC.
+    /// Routines in the machine's assembly language, for `LIBRARY` in ALGAMS and ALGEC; or texts for
+    /// `$INC` in Pascal-Autocode, which knows each by the stem of its name.
     pub libraries: Vec<Source>,
+    /// Which Pascal-Autocode is meant.
+    pub dialect: PascalDialect,
+    /// The segments that a Pascal-Autocode program can load, each with its zone. One without a zone
+    /// is at every zone that has no other.
+    pub segments: Vec<(Option<u32>, Source)>,
+}
+
+impl Options {
+    /// Why these do not go with a language, or with an input that is no source.
+    pub fn refusal(&self, language: Option<Language>) -> Option<&'static str> {
+        let zones = || self.segments.iter().map(|(zone, _)| zone);
+        match language {
+            Some(Language::Pascal) => {
+                let is_taken = |(index, zone)| zones().take(index).any(|other| other == zone);
+                zones().enumerate().any(is_taken).then_some("two segments lie at the same zone")
+            }
+            _ if !self.segments.is_empty() => Some("only Pascal-Autocode has segments"),
+            Some(Language::Algams | Language::Algec) => None,
+            _ => (!self.libraries.is_empty())
+                .then_some("only ALGAMS, ALGEC and Pascal-Autocode take libraries"),
+        }
+    }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { machine: None, optimise: true, libraries: Vec::new() }
+        Self {
+            machine: None,
+            optimise: true,
+            libraries: Vec::new(),
+            dialect: PascalDialect::default(),
+            segments: Vec::new(),
+        }
     }
 }
 
@@ -141,14 +183,11 @@ pub fn compile(
         let message = format!("this language is for the {usual}, not the {machine}");
         return Err(vec![Diagnostic::new(Span::NOWHERE, message)]);
     }
-    if !options.libraries.is_empty() && !matches!(language, Language::Algams | Language::Algec) {
-        return Err(vec![Diagnostic::new(Span::NOWHERE, "only ALGAMS and ALGEC take libraries")]);
+    if let Some(refusal) = options.refusal(Some(language)) {
+        return Err(vec![Diagnostic::new(Span::NOWHERE, refusal)]);
     }
     let translate = || match language {
-        Language::Pascal => Compiled::assemble(
-            besm6::generate(&pascal::lower(source)?, Vec::new(), options)
-                .map_err(|error| vec![error])?,
-        ),
+        Language::Pascal => pascal::compile(source, options),
         Language::Algams => algol::compile(source, Dialect::Algams, machine, options),
         Language::Algec => algol::compile(source, Dialect::Algec, machine, options),
         Language::Madlen => Compiled::assemble(besm6::parse_madlen(source)?),

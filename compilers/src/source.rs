@@ -38,6 +38,32 @@ impl Source {
         self.line_starts.partition_point(|&start| start <= span.start) as u32
     }
 
+    /// The first and the last line of `span`.
+    pub(crate) fn lines_of(&self, span: Span) -> (u32, u32) {
+        (self.line_of(span), self.line_of(Span { start: span.end.saturating_sub(1), ..span }))
+    }
+
+    /// The same with texts put in at rising offsets. Each counts as a part of the line that it is on.
+    pub(crate) fn with_insertions(&self, insertions: &[(usize, &str)]) -> Self {
+        let (mut text, mut copied) = (String::new(), 0);
+        for &(offset, inserted) in insertions {
+            text.extend([&self.text[copied..offset], inserted]);
+            copied = offset;
+        }
+        let (mut rest, mut shift) = (insertions.iter().peekable(), 0);
+        let moved = self.line_starts.iter().map(|&start| {
+            while let Some((_, inserted)) = rest.next_if(|(offset, _)| *offset <= start) {
+                shift += inserted.len();
+            }
+            start + shift
+        });
+        Self {
+            name: self.name.clone(),
+            line_starts: moved.collect(),
+            text: text + &self.text[copied..],
+        }
+    }
+
     pub(crate) fn slice(&self, span: Span) -> &str {
         &self.text[span.start..span.end]
     }

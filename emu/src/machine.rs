@@ -18,6 +18,10 @@ pub trait Machine: Clone + 'static {
     const ADDRESSES: usize;
     /// Every position is below this.
     const POSITIONS: usize;
+    /// The width of a word.
+    const WORD_BITS: u32;
+    /// How many words a real takes.
+    const REAL_WORDS: usize;
 
     /// A copy on the heap. A machine is too large for a function to keep several on its stack.
     #[inline(never)]
@@ -44,6 +48,26 @@ pub trait Machine: Clone + 'static {
 
     /// The bits of the word at `address`.
     fn word(&self, address: usize) -> u64;
+
+    /// The position of the first instruction in the word at `address`.
+    fn position_of(address: usize) -> usize {
+        address % Self::ADDRESSES * (Self::POSITIONS / Self::ADDRESSES)
+    }
+
+    /// The word at `address`, read as an integer.
+    fn integer(&self, address: usize) -> i64;
+
+    /// The real that starts at `address`.
+    fn real(&self, address: usize) -> f64;
+
+    /// What each code in a word prints as.
+    fn characters(word: u64) -> Vec<Option<char>>;
+
+    /// The frame of the running routine, by the convention of compiled code.
+    fn frame(&self) -> usize;
+
+    /// Where the routine in assembly that was called last will return to, by the same convention.
+    fn link(&self) -> usize;
 
     /// The instructions around the next one, which is marked, one to a line.
     fn listing(&self) -> String;

@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use crate::inspect::Call;
 use crate::{Engine, Machine};
 
 /// Runs the guest until it stops, or until it has completed `limit` instructions in all.
@@ -78,4 +79,6 @@ pub struct Fault {
     pub address: usize,
     /// The source line that the instruction came from, if the image says.
     pub line: Option<u32>,
+    /// The calls that led to it, the newest first, if the program asks for a post-mortem dump.
+    pub calls: Vec<Call>,
 }

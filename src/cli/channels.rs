@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use bezam::{Console, LoadError};
 use clap::Args;
 
+use super::Error;
 use super::output::protect;
-use super::{Error, Reading};
 
 type Input = Box<dyn BufRead>;
 
@@ -24,11 +24,11 @@ pub struct Channels {
 }
 
 impl Channels {
-    pub fn open_inputs(&self, reading: &Reading) -> Result<Vec<(usize, Input)>, Error> {
+    pub fn open_inputs(&self) -> Result<Vec<(usize, Input)>, Error> {
         let open = |(channel, path): &(usize, PathBuf)| {
             let file =
                 File::open(path).map_err(|cause| LoadError::Read { path: path.clone(), cause })?;
-            Ok((*channel, reading.decode(BufReader::new(file))))
+            Ok((*channel, Box::new(BufReader::new(file)) as Input))
         };
         self.inputs.iter().map(open).collect()
     }
@@ -38,9 +38,8 @@ impl Channels {
         &self,
         mut console: Console<'static>,
         program: &Path,
-        reading: &Reading,
     ) -> Result<Console<'static>, Error> {
-        for (channel, input) in self.open_inputs(reading)? {
+        for (channel, input) in self.open_inputs()? {
             console = console.with_input(channel, input);
         }
         for (_, output) in &self.outputs {

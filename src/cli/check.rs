@@ -1,10 +1,11 @@
 //! `bezam check`
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use bezam::{Capture, Console, EngineKind, JitOptions, LoadError, Stop, Verdict};
+use bezam_emu::Lines;
 use bezam_emu::besm6::vector::Vector;
 use clap::Args;
 
@@ -39,7 +40,7 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
-    let input = Replay::new(arguments.reading.standard_input());
+    let input = Replay::new(Box::new(io::stdin().lock()));
     let statuses = arguments.files.iter().map(|path| {
         let is_vectors =
             path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("jsonl"));
@@ -56,11 +57,12 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
 /// Engines that agree on a fault or at the limit have passed.
 fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<Status, Error> {
     let program = arguments.reading.load(path)?;
-    let inputs = arguments.channels.open_inputs(&arguments.reading)?.into_iter();
+    let inputs = arguments.channels.open_inputs()?.into_iter();
     let inputs: Vec<_> = inputs.map(|(channel, file)| (channel, Replay::new(file))).collect();
     // What the program writes to its files is compared, and not kept.
     let console = |output: Capture| {
-        let mut console = Console::new(BufReader::new(input.clone()), output.clone());
+        let mut console = Console::new(BufReader::new(input.clone()), output.clone())
+            .with_encoding(arguments.reading.encoding);
         for (channel, file) in &inputs {
             console = console.with_input(*channel, BufReader::new(file.clone()));
         }
@@ -101,10 +103,9 @@ fn check_vectors(path: &Path, arguments: &Arguments) -> Result<Status, Error> {
     let name = path.display();
     let (mut count, mut passed, mut translated) = (0, 0, 0);
     let file = BufReader::new(File::open(path).map_err(unreadable)?);
-    let text = arguments.reading.encoding.unwrap_or_default().decode_stream(file);
-    for (number, line) in (1..).zip(text.lines()) {
+    for (number, line) in (1..).zip(Lines::new(file, arguments.reading.encoding)) {
         let line = line.map_err(unreadable)?;
-        let line = line.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').trim();
+        let line = line.trim();
         if line.is_empty() {
             continue;
         }

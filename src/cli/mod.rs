@@ -11,11 +11,11 @@ mod run;
 mod site;
 mod tuning;
 
-use std::io::{self, BufRead};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use bezam::{Encoding, LoadError, LoadOptions, MachineKind, Program};
+use bezam::{Encoding, LoadError, LoadOptions, MachineKind, PascalDialect, Program};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use self::output::say;
@@ -76,11 +76,21 @@ struct Reading {
     #[arg(long, value_enum)]
     machine: Option<MachineName>,
 
-    /// A file of routines in assembly, for LIBRARY in ALGAMS and ALGEC. It may be given again
+    /// A file of routines in assembly, for LIBRARY in ALGAMS and ALGEC, or a text for $INC in
+    /// Pascal. It may be given again
     #[arg(long = "library", value_name = "FILE")]
     libraries: Vec<PathBuf>,
 
-    /// The encoding of text that is not UTF-8 and has no byte-order mark
+    /// Which Pascal-Autocode is meant, where the two conflict
+    #[arg(long, value_enum, value_name = "YEAR", default_value_t)]
+    dialect: DialectName,
+
+    /// The source of a segment that a Pascal program loads from this octal zone, or from any. The
+    /// default for NAME.pas is NAME.segment
+    #[arg(long = "segment", value_name = "[ZONE=]FILE", value_parser = segment)]
+    segments: Vec<(Option<u32>, PathBuf)>,
+
+    /// The encoding of text that has no byte-order mark. By default it is detected
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
 }
@@ -89,6 +99,23 @@ struct Reading {
 enum MachineName {
     Besm6,
     Zam41,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum DialectName {
+    /// The manual
+    #[default]
+    #[value(name = "1979")]
+    Manual,
+    /// The last compiler
+    #[value(name = "1988")]
+    Compiler,
+}
+
+fn segment(text: &str) -> Result<(Option<u32>, PathBuf), String> {
+    let Some((zone, path)) = text.split_once('=') else { return Ok((None, text.into())) };
+    let zone = u32::from_str_radix(zone.trim_end_matches(['B', 'b']), 8);
+    Ok((Some(zone.map_err(|_| "a zone is an octal number, as in 260000=part.pas")?), path.into()))
 }
 
 impl Reading {
@@ -103,18 +130,14 @@ impl Reading {
         let mut options = LoadOptions::default();
         (options.encoding, options.machine) = (self.encoding, self.machine());
         options.libraries.clone_from(&self.libraries);
-        Ok(Program::load(path, &options)?)
-    }
-
-    fn standard_input(&self) -> Box<dyn BufRead> {
-        self.decode(io::stdin().lock())
-    }
-
-    fn decode(&self, input: impl BufRead + 'static) -> Box<dyn BufRead> {
-        match self.encoding {
-            Some(encoding) => Box::new(encoding.decode_stream(input)),
-            None => Box::new(input),
-        }
+        options.segments.clone_from(&self.segments);
+        options.dialect = match self.dialect {
+            DialectName::Manual => PascalDialect::Manual,
+            DialectName::Compiler => PascalDialect::Compiler,
+        };
+        let program = Program::load(path, &options)?;
+        program.listing().inspect(|listing| say(listing.trim_end()));
+        Ok(program)
     }
 }
 

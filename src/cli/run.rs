@@ -118,7 +118,7 @@ fn report(program: &Program, stop: &Stop, instructions: u64) -> (&'static str, S
             ("limit", Status::Limit)
         }
         Stop::Fault(fault) => {
-            say(describe(program, fault));
+            say(describe(program, fault) + &post_mortem(fault));
             ("fault", Status::Fault)
         }
         Stop::Io { kind: io::ErrorKind::BrokenPipe, .. } => ("closed", Status::Success),
@@ -141,6 +141,17 @@ fn describe(program: &Program, fault: &Fault) -> String {
     format!("{}:{line}: run-time error: {}{excerpt}", image.source, fault.cause)
 }
 
+fn post_mortem(fault: &Fault) -> String {
+    let mut text = String::new();
+    for call in &fault.calls {
+        text += &call.line.map_or(format!("\n  {}", call.routine), |line| {
+            format!("\n  in {}, line {line}", call.routine)
+        });
+        text.extend(call.variables.iter().map(|(name, value)| format!("\n      {name} = {value}")));
+    }
+    text
+}
+
 impl Arguments {
     fn prepare(&self) -> Result<(Program, Session<'static>), Error> {
         let program = self.reading.load(&self.file)?;
@@ -157,10 +168,11 @@ impl Arguments {
         let output: Box<dyn Write> =
             if is_terminal { Box::new(stdout) } else { Box::new(BufWriter::new(stdout)) };
         let name = self.file.display().to_string();
-        let console = Console::new(self.reading.standard_input(), output)
+        let console = Console::new(io::stdin().lock(), output)
+            .with_encoding(self.reading.encoding)
             .with_terminals(io::stdin().is_terminal(), is_terminal)
             .on_warning(move |warning| say(format_args!("warning: {name}: {warning}")));
-        let console = self.channels.bind(console, &self.file, &self.reading)?;
+        let console = self.channels.bind(console, &self.file)?;
         let session = Session::new(&program, engine, &site, console)
             .map_err(|error| Error::Refused(error.to_string()))?;
         Ok((program, session))

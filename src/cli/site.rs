@@ -12,6 +12,11 @@ pub struct Tapes {
     /// Look for the Dubna tapes here, before BESM6_PATH and ~/.besm6
     #[arg(long, value_name = "DIR")]
     tapes: Option<PathBuf>,
+
+    /// Let a Pascal program's external file or database NAME be PATH. Without names, files are
+    /// taken in the order of the program's heading
+    #[arg(id = "external", long = "file", value_name = "[NAME=]PATH", value_parser = file)]
+    files: Vec<(Option<String>, PathBuf)>,
 }
 
 impl Tapes {
@@ -22,7 +27,18 @@ impl Tapes {
         site.tape_folders.extend(self.tapes.clone());
         site.tape_folders.extend(env::var_os("BESM6_PATH").iter().flat_map(env::split_paths));
         site.tape_folders.extend(env::home_dir().map(|home| home.join(".besm6")));
+        site.files.clone_from(&self.files);
         site
+    }
+}
+
+fn file(text: &str) -> Result<(Option<String>, PathBuf), String> {
+    match text.split_once('=').filter(|(name, _)| name.chars().all(char::is_alphanumeric)) {
+        Some((_, "")) | Some(("", _)) => {
+            Err("write the name and the path, as in F=data.txt".into())
+        }
+        Some((name, path)) => Ok((Some(name.into()), path.into())),
+        None => Ok((None, text.into())),
     }
 }
 

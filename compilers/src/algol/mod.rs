@@ -39,11 +39,11 @@ pub fn compile(
     if machine == MachineKind::Zam41 {
         let items = read_libraries(&options.libraries, zam41::parse_msas)?;
         let program = lower(source, dialect, machine, &labels(&items))?;
-        return Compiled::assemble(zam41::generate(&program, items, options));
+        return Compiled::assemble(zam41::generate(program, items, options));
     }
     let items = read_libraries(&options.libraries, besm6::parse_madlen)?;
     let program = lower(source, dialect, machine, &labels(&items))?;
-    Compiled::assemble(besm6::generate(&program, items, options).map_err(|error| vec![error])?)
+    Compiled::assemble(besm6::generate(program, items, options).map_err(|error| vec![error])?)
 }
 
 /// The routines go wherever there is room, and their faults are blamed on their callers.
@@ -54,7 +54,7 @@ fn read_libraries<I>(
     let mut items = Vec::new();
     for library in libraries {
         let blame = |errors: Vec<Diagnostic>| {
-            errors.into_iter().map(|error| error.in_library(library)).collect::<Vec<_>>()
+            errors.into_iter().map(|error| error.elsewhere("library", library)).collect::<Vec<_>>()
         };
         for (item, span) in parse(library).map_err(blame)?.items {
             match item {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use bezam_emu::image::MachineKind;
+use bezam_emu::image::{MachineKind, Note};
 
 use crate::source::{Source, Span};
 
@@ -59,6 +59,10 @@ pub enum Item<I> {
     Source(String),
     /// What follows comes from this line; 0 for none.
     Line(u32),
+    /// An entry for the tables of routines and variables.
+    Note(Note),
+    /// A word for each instruction of this overlay that names one of its labels: its position.
+    Relocations,
     /// Says what stopping with a code means. Without one, the name is given the lowest free code.
     Fault {
         name: String,

@@ -5,7 +5,7 @@ mod names;
 
 use std::collections::HashSet;
 
-use bezam_emu::image::{Image, Layer, LineMark, Overlay, Symbol};
+use bezam_emu::image::{Image, Layer, LineMark, Note, Overlay, RoutineMark, Symbol};
 
 pub use self::assembly::{Assembly, Item, Sum, Symbolic, Term, quote, unquote, with_lines};
 use self::names::{Meaning, Names};
@@ -151,6 +151,8 @@ impl<'a, I: Symbolic> Assembler<'a, I> {
                 let mark = LineMark { position: self.position, line: *line };
                 self.layer(self.overlay).lines.push(mark);
             }
+            Item::Note(note) => self.note(note.clone()),
+            Item::Relocations => self.place_relocations(),
             Item::Fault { name, code, cause } => {
                 let faults = &mut self.image.faults;
                 let next = || faults.last_key_value().map_or(1, |(last, _)| last + 1);
@@ -160,6 +162,33 @@ impl<'a, I: Symbolic> Assembler<'a, I> {
             }
         }
         Ok(())
+    }
+
+    fn note(&mut self, note: Note) {
+        let routine = match note {
+            Note::Shape(shape) => return self.image.shapes.push(shape),
+            Note::Globals => return self.image.globals = self.align(),
+            Note::PostMortem => return self.image.post_mortem = true,
+            Note::Routine(routine) => Some(routine),
+            _ => None,
+        };
+        let address = self.align();
+        self.layer(self.overlay).routines.push(RoutineMark { address, routine });
+    }
+
+    fn place_relocations(&mut self) {
+        let symbols = self.layer(self.overlay).symbols.iter();
+        let own: HashSet<_> = symbols.map(|symbol| symbol.name.clone()).collect();
+        let is_own =
+            |(_, term): &(bool, Term)| matches!(term, Term::Name(name) if own.contains(name));
+        let moves = |cell: &&Cell<I>| {
+            cell.overlay == self.overlay
+                && matches!(cell.content, Content::Instruction(order) if order.address().terms.iter().any(is_own))
+        };
+        let positions: Vec<_> = self.cells.iter().filter(moves).map(|cell| cell.position).collect();
+        for position in positions {
+            self.put(Content::Word(position as u64), Span::NOWHERE);
+        }
     }
 
     fn place_literals(&mut self, assembly: &Assembly<I>) {
@@ -270,8 +299,9 @@ impl<'a, I: Symbolic> Assembler<'a, I> {
         }
 
         let overlays = self.image.overlays.iter_mut().map(|overlay| &mut overlay.layer);
-        for Layer { symbols, lines, .. } in overlays.chain([&mut self.image.core]) {
+        for Layer { symbols, lines, routines, .. } in overlays.chain([&mut self.image.core]) {
             symbols.sort_by_key(|symbol| symbol.address);
+            routines.sort_by_key(|mark| mark.address);
             lines.reverse();
             lines.sort_by_key(|mark| mark.position);
             lines.dedup_by_key(|mark| mark.position);

@@ -126,6 +126,8 @@ impl fmt::Display for Assembly {
                 Item::Overlay(_, address) => ("overlay".into(), address.to_string()),
                 Item::Resident(_) => ("resident".into(), String::new()),
                 Item::Source(name) => ("source".into(), quote(name)),
+                Item::Note(note) => ("note".into(), quote(&note.to_string())),
+                Item::Relocations => ("relocations".into(), String::new()),
                 Item::Line(line) => ("line".into(), line.to_string()),
                 Item::Fault { cause, .. } => ("fault".into(), quote(cause)),
             };

@@ -72,6 +72,8 @@ fn parse_statement(statement: &str) -> Result<Option<Vec<Item>>, String> {
         "bss" if operand.is_empty() && label.is_some() => {}
         "bss" => items.push(Item::Reserve(sum(&operand)?)),
         "lit" => items.push(Item::Literals),
+        "relocations" => items.push(Item::Relocations),
+        "note" => items.push(Item::Note(unquote(rest)?.parse()?)),
         "source" => items.push(Item::Source(unquote(rest)?)),
         "line" => items.push(Item::Line(
             operand.parse().map_err(|_| format!("`{operand}` is not a line number"))?,

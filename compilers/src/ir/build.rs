@@ -73,7 +73,7 @@ impl Expr {
             (_, &Self::Integer(a), &Self::Integer(b)) => match operator {
                 Add(Number::Integer) => a.checked_add(b),
                 Subtract(Number::Integer) => a.checked_sub(b),
-                Multiply(Number::Integer) => a.checked_mul(b),
+                Multiply(Number::Integer) | NaturalProduct => a.checked_mul(b),
                 Quotient if b > 0 => Some(a.div_euclid(b)),
                 Remainder if b > 0 => Some(a.rem_euclid(b)),
                 TruncatedQuotient => a.checked_div(b),

@@ -9,9 +9,16 @@
 //! So any jump may leave one.
 
 mod build;
+mod notes;
+mod optimise;
 mod reach;
+mod walk;
 
+use bezam_emu::image::Shape;
+
+pub use self::optimise::optimise;
 pub use self::reach::Reach;
+use self::walk::{Node, rewrite, walk};
 use crate::source::Span;
 
 pub struct Program {
@@ -25,9 +32,18 @@ pub struct Program {
     /// Called before a fault stops the program, to flush its output.
     pub on_fault: RoutineId,
     /// Assembly text that defines the [`Callee::External`] names, in the target's own language.
-    pub externals: &'static str,
+    pub externals: String,
+    /// The routines that assembly may enter, with the names that it knows them by.
+    pub exports: Vec<(String, RoutineId)>,
     /// The level of each overlay. Those of one level share their place in core.
     pub parts: Vec<usize>,
+    /// Whether the overlays have no place in core, and are moved to wherever they are loaded.
+    pub parts_move: bool,
+    /// No label has a higher number.
+    pub labels: usize,
+    pub shapes: Vec<Shape<Expr>>,
+    /// Whether a fault is reported with the calls that led to it.
+    pub post_mortem: bool,
 }
 
 impl Program {
@@ -57,7 +73,7 @@ pub struct DataId(pub usize);
 pub struct FaultId(pub usize);
 
 /// Unique in the whole program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label(pub usize);
 
 pub struct Routine {
@@ -74,9 +90,27 @@ pub struct Routine {
     /// faults are blamed on its caller.
     pub line: Option<u32>,
     pub is_static: bool,
-    /// The overlay that a static routine lies in. The program loads it itself.
+    /// The overlay that it lies in. The program loads it itself.
     pub part: Option<PartId>,
+    pub variables: Vec<Variable>,
     pub body: Vec<Statement>,
+}
+
+/// What the debugger and the post-mortem dump know of a variable.
+pub struct Variable {
+    pub name: String,
+    pub address: Expr,
+    /// Its place in [`Program::shapes`].
+    pub shape: usize,
+    /// The first and last line on which the name means it.
+    pub lines: (u32, u32),
+}
+
+/// A variable that is worth an index register, plus the frame that it is a subscript into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Held {
+    pub slot: (RoutineId, usize),
+    pub frame: Option<RoutineId>,
 }
 
 /// Words with a fixed address.
@@ -108,6 +142,15 @@ pub enum Statement {
         routine: RoutineId,
         target: Label,
     },
+    /// A label that [`Statement::Resume`] can reach from newer frames.
+    Landing(Label),
+    /// Goes to an [`Expr::Resumption`], abandoning every newer frame.
+    Resume(Expr),
+    /// Text in the target's own language, which may see the frames and the accumulator.
+    Assembly(String),
+    /// A promise up to the next one: control comes in only here, nothing but the library is called,
+    /// and these variables change only by stores that name them.
+    Hold(Vec<Held>),
     Store {
         address: Expr,
         value: Expr,
@@ -187,6 +230,10 @@ pub enum Expr {
     Call(Call),
     /// A routine together with the frames that it can see, in one word.
     Closure(RoutineId),
+    /// A [`Statement::Landing`] of this routine together with its frame, in one word.
+    Resumption(Label),
+    /// What the last store or assembly has left there. It is only ever stored.
+    Accumulator,
     /// Executes the statements, which must not jump, and then gives the value.
     After(Vec<Statement>, Box<Expr>),
 }
@@ -198,6 +245,8 @@ pub enum Landmark {
     PartOnDrum(PartId),
     PartStart(PartId),
     PartEnd(PartId),
+    /// The end of the table that follows a part that moves: the positions of its own addresses.
+    RelocationsEnd(PartId),
     /// The first word of core that a program of static routines leaves free.
     FreeCore,
     EndOfCore,
@@ -245,6 +294,8 @@ pub enum Binary {
     Add(Number),
     Subtract(Number),
     Multiply(Number),
+    /// Of integers that are not negative.
+    NaturalProduct,
     /// Of reals.
     Divide,
     /// Of integers, rounding down.

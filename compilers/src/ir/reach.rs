@@ -1,6 +1,6 @@
 //! Finds the routines and data that a program can use, so that a back end can leave out the rest.
 
-use super::{Call, Callee, DataId, Expr, Landmark, PartId, Program, RoutineId, Statement};
+use super::{Callee, DataId, Expr, Landmark, Node, PartId, Program, RoutineId, walk};
 
 pub struct Reach {
     pub routines: Vec<Option<Uses>>,
@@ -28,11 +28,12 @@ impl Reach {
             pending: vec![RoutineId::MAIN, program.on_fault],
             part: None,
         };
+        reach.pending.extend(program.exports.iter().map(|(_, id)| *id));
         while let Some(id) = reach.pending.pop() {
             if reach.routines[id.0].is_none() {
                 let mut uses = Uses::default();
                 reach.part = program.routines[id.0].part;
-                reach.statements(&program.routines[id.0].body, &mut uses);
+                walk(&program.routines[id.0].body, &mut |node| reach.note(node, &mut uses));
                 reach.routines[id.0] = Some(uses);
             }
         }
@@ -54,83 +55,23 @@ impl Reach {
         (0..self.data.len()).filter(move |&id| self.data[id] == Some(part)).map(DataId)
     }
 
-    fn statements(&mut self, statements: &[Statement], uses: &mut Uses) {
-        for statement in statements {
-            match statement {
-                Statement::Branch { condition: value, .. } | Statement::Switch { value, .. } => {
-                    self.expression(value, uses);
-                }
-                Statement::Store { address: a, value: b }
-                | Statement::Copy { to: a, from: b, .. } => {
-                    self.expression(a, uses);
-                    self.expression(b, uses);
-                }
-                Statement::Call(call) => self.call(call, uses),
-                Statement::Line(_)
-                | Statement::Label(_)
-                | Statement::Jump(_)
-                | Statement::Escape { .. }
-                | Statement::Fault(_)
-                | Statement::Halt => {}
-            }
-        }
-    }
-
-    fn expression(&mut self, expression: &Expr, uses: &mut Uses) {
-        match expression {
-            Expr::Landmark(Landmark::Entry(id)) => self.pending.push(*id),
-            Expr::Integer(_)
-            | Expr::Real(_)
-            | Expr::Bits(_)
-            | Expr::Slot(..)
-            | Expr::Landmark(_) => {}
-            Expr::Data(id) => {
-                let is_shared = self.data[id.0].is_some_and(|home| home != self.part);
-                self.data[id.0] = Some(self.part.filter(|_| !is_shared));
-            }
-            Expr::Load(a)
-            | Expr::LoadReal(a)
-            | Expr::Unary(_, a)
-            | Expr::Within(a, _)
-            | Expr::Checked(a, ..) => self.expression(a, uses),
-            Expr::Offset { base: a, index: b, .. }
-            | Expr::Binary(_, a, b)
-            | Expr::Compare(_, _, a, b)
-            | Expr::AndThen(a, b)
-            | Expr::OrElse(a, b) => {
-                self.expression(a, uses);
-                self.expression(b, uses);
-            }
-            Expr::Index { value, low, length, .. } => {
-                [value, low, length].into_iter().for_each(|part| self.expression(part, uses));
-            }
-            Expr::Call(call) => self.call(call, uses),
-            Expr::Closure(id) => {
-                self.closures[id.0] = true;
-                self.pending.push(*id);
-            }
-            Expr::After(statements, value) => {
-                self.statements(statements, uses);
-                self.expression(value, uses);
-            }
-        }
-    }
-
-    fn call(&mut self, call: &Call, uses: &mut Uses) {
-        match &call.callee {
-            Callee::Routine(id) => {
+    fn note(&mut self, node: Node, uses: &mut Uses) {
+        match (node, node.call().map(|call| &call.callee)) {
+            (_, Some(Callee::Routine(id))) => {
                 uses.callees.push(*id);
                 self.pending.push(*id);
             }
-            Callee::Closure { value, .. } => {
-                uses.calls_closure = true;
-                self.expression(value, uses);
+            (_, Some(Callee::Closure { .. })) => uses.calls_closure = true,
+            (Node::Expr(Expr::Landmark(Landmark::Entry(id))), _) => self.pending.push(*id),
+            (Node::Expr(Expr::Closure(id)), _) => {
+                self.closures[id.0] = true;
+                self.pending.push(*id);
             }
-            Callee::Entry(value) => self.expression(value, uses),
-            Callee::External(_) => {}
-        }
-        for argument in &call.arguments {
-            self.expression(argument, uses);
+            (Node::Expr(Expr::Data(id)), _) => {
+                let is_shared = self.data[id.0].is_some_and(|home| home != self.part);
+                self.data[id.0] = Some(self.part.filter(|_| !is_shared));
+            }
+            _ => {}
         }
     }
 }

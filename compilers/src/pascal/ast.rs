@@ -19,7 +19,14 @@ pub struct NumberLabel {
 
 pub struct Program {
     pub name: Ident,
+    pub files: Vec<ExternalFile>,
     pub block: Block,
+}
+
+#[derive(Clone, Copy)]
+pub struct ExternalFile {
+    pub name: Ident,
+    pub has_address: bool,
 }
 
 #[derive(Default)]
@@ -30,6 +37,10 @@ pub struct Block {
     pub variables: Vec<Group>,
     pub routines: Vec<Routine>,
     pub body: Vec<Statement>,
+    /// Whether the body has a CODE statement.
+    pub has_code: bool,
+    /// Its last `_END`.
+    pub end: Option<Span>,
 }
 
 /// Names that share a type.
@@ -69,10 +80,18 @@ pub enum TypeKind {
     Enumeration(Vec<Ident>),
     Subrange(Box<Expr>, Box<Expr>),
     Pointer(Ident),
-    Array { indices: Vec<Type>, element: Box<Type> },
+    /// A pointer to a type that has no name.
+    PointerTo(Box<Type>),
+    Array {
+        indices: Vec<Type>,
+        element: Box<Type>,
+    },
     Record(Fields),
     Set(Box<Type>),
-    File { is_packed: bool, element: Box<Type> },
+    File {
+        is_packed: bool,
+        element: Box<Type>,
+    },
     Error,
 }
 
@@ -120,6 +139,10 @@ pub enum StatementKind {
     Goto(NumberLabel),
     Restart(Ident),
     Exit(Ident),
+    Branch(Expr, Vec<Statement>),
+    Back(Expr),
+    /// With the place of the autocode.
+    Code(Span),
 }
 
 /// `value`, `value:width` or `value:width:digits`.
@@ -138,6 +161,8 @@ pub enum ExprKind {
     Real(f64),
     String(Vec<u8>),
     Nil,
+    /// Nothing, as in `V := ;` and `R := [1, , 3]`.
+    Gap,
     Name(Ident),
     Call(Ident, Vec<Argument>),
     Index(Box<Expr>, Box<Expr>),

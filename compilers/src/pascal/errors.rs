@@ -29,8 +29,3 @@ impl Code {
         Diagnostic::new(span, message).with_code(format!("{} {}", self.0, self.1))
     }
 }
-
-/// For a part of the dialect that bezam knows of but does not compile.
-pub fn unsupported(span: Span, what: &str) -> Diagnostic {
-    Diagnostic::new(span, format!("{what} is not supported"))
-}

@@ -5,8 +5,10 @@
 
 use bezam_emu::besm6::{Word, gost};
 
-use super::errors::{BLOCK, Code, SCANNER, unsupported};
-use super::switches::SwitchHistory;
+use super::PascalDialect;
+use super::errors::{BLOCK, Code, SCANNER};
+use super::includes::Expanded;
+use super::switches::{SwitchHistory, Switches};
 use super::token::{Name, Symbol, Token};
 use crate::diagnostic::Errors;
 use crate::source::Span;
@@ -16,8 +18,21 @@ const MAX_STRING: usize = 1500;
 const MAX_EXPONENT: u32 = 18;
 
 /// The last token is [`Token::End`]. Text after the program's final point is not read.
-pub fn tokenize(text: &str, errors: &mut Errors) -> (Vec<(Token, Span)>, SwitchHistory) {
-    let mut lexer = Lexer { text, start: 0, at: 0, errors, switches: SwitchHistory::default() };
+pub fn tokenize(
+    source: &Expanded,
+    dialect: PascalDialect,
+    errors: &mut Errors,
+) -> (Vec<(Token, Span)>, SwitchHistory) {
+    let mut lexer = Lexer {
+        source,
+        text: source.source.text(),
+        dialect,
+        section: None,
+        start: 0,
+        at: 0,
+        errors,
+        switches: SwitchHistory::default(),
+    };
     let mut tokens: Vec<(Token, Span)> = Vec::new();
     while let Some(first) = lexer.begin_token() {
         if let Some(token) = lexer.token(first) {
@@ -35,7 +50,11 @@ pub fn tokenize(text: &str, errors: &mut Errors) -> (Vec<(Token, Span)>, SwitchH
 }
 
 struct Lexer<'a> {
+    source: &'a Expanded<'a>,
     text: &'a str,
+    dialect: PascalDialect,
+    /// What `$DEF` has picked.
+    section: Option<Name>,
     start: usize,
     at: usize,
     errors: &'a mut Errors,
@@ -63,7 +82,12 @@ impl Lexer<'_> {
             }
             '0'..='9' => return Some(self.number()),
             '′' | '’' | '‘' => return Some(self.string()),
-            _ if is_letter(first) => return Some(Token::Name(self.name(self.start))),
+            _ if is_letter(first) => {
+                let name = self.name(self.start);
+                return Some(
+                    name.is("CODE").then(|| self.autocode()).flatten().unwrap_or(Token::Name(name)),
+                );
+            }
             '_' if self.eat('(') => Begin,
             '_' if self.eat(')') => End,
             '_' => return self.keyword(),
@@ -95,8 +119,7 @@ impl Lexer<'_> {
             '∨' | '|' => Or,
             '¬' => Not,
             '◇' => {
-                self.take_while(|character| character != '\n');
-                self.errors.push(unsupported(self.span(), "a `$` directive"));
+                self.directive();
                 return None;
             }
             _ => {
@@ -118,7 +141,59 @@ impl Lexer<'_> {
         Name::new(&self.text[start..self.at])
     }
 
+    /// Autocode ends in a separator, which no list of arguments does.
+    fn autocode(&mut self) -> Option<Token> {
+        const DEEPEST: usize = 3;
+        let rest = self.text[self.at..].trim_start().strip_prefix('(')?;
+        let mut depth = 1;
+        let length = rest.find(|character| {
+            depth = depth + usize::from(character == '(') - usize::from(character == ')');
+            depth == 0 || depth > DEEPEST
+        })?;
+        if depth > 0 || !rest[..length].trim_end().ends_with([',', '=', ';', ':', '‘', '`']) {
+            return None;
+        }
+        let start = self.text.len() - rest.len();
+        self.at = start + length + 1;
+        Some(Token::Code(Span { start, end: start + length }))
+    }
+
+    fn directive(&mut self) {
+        let directive = self.name(self.at);
+        if directive.is("END") {
+            return;
+        }
+        self.take_while(|character| character == ' ');
+        let name = self.name(self.at);
+        let line_end = self.text[self.at..].find('\n').map_or(0, |length| self.at + length + 1);
+        let problem = match directive.to_string().as_str() {
+            "DEF" => return self.section = Some(name),
+            "BEG" if self.section == Some(name) => return,
+            "BEG" => {
+                while let Some(character) = self.next() {
+                    if character == '◇' && self.name(self.at).is("END") {
+                        return;
+                    }
+                }
+                "this section has no `$END`".into()
+            }
+            "INC" if self.source.has_library_at(line_end) => return,
+            "INC" => format!(
+                "there is no library `{name}`; give its file with --library. `$INC` stands alone on a line of the program itself"
+            ),
+            _ => "the directives are `$DEF`, `$BEG`, `$END` and `$INC`".into(),
+        };
+        self.errors.push(Code(BLOCK, 0).at(
+            Span {
+                start: self.start,
+                end: self.start + self.text[self.start..].find('\n').unwrap_or(0),
+            },
+            problem,
+        ));
+    }
+
     fn keyword(&mut self) -> Option<Token> {
+        self.take_while(|character| character == '_');
         let keyword = Symbol::keyword(self.name(self.at));
         if keyword.is_none() {
             let message = "this is not a keyword, and a name cannot hold an underscore";
@@ -147,7 +222,7 @@ impl Lexer<'_> {
         if has_switches {
             let mut switches = self.switches.at(opening);
             let text: String = self.text[body..self.at].chars().map(gost::fold).collect();
-            if let Err(message) = switches.apply(&text) {
+            if let Err(message) = switches.apply(&text, self.dialect) {
                 self.error(13, message);
             }
             self.switches.record(self.at, switches);
@@ -212,8 +287,7 @@ impl Lexer<'_> {
     fn string(&mut self) -> Token {
         let is_quote = |character| matches!(character, Some('′' | '’'));
         let opening = self.span();
-        let recode =
-            if self.switches.at(opening).itm_literals { gost::to_itm } else { |code| code };
+        let Switches { recode, joins_lines, .. } = self.switches.at(opening);
         let mut codes = Vec::new();
         loop {
             let start = self.at;
@@ -224,7 +298,10 @@ impl Lexer<'_> {
                 }
                 quote if is_quote(quote) && !is_quote(self.peek()) => break,
                 Some('≡') => codes.push(self.escape(start)),
+                Some('\n') if joins_lines => {}
                 Some('\n') => codes.push(gost::END_OF_LINE),
+                // Terminals showed the printer's degree sign so.
+                Some('?') => codes.push(recode(0o136)),
                 Some(character) => {
                     if is_quote(Some(character)) {
                         self.next();

@@ -1,5 +1,8 @@
 //! The switches that pseudo-comments set: `(*=T-,K8*)`.
 
+use bezam_emu::besm6::{gost, koi7};
+
+use super::PascalDialect;
 use crate::source::Span;
 
 #[derive(Clone, Copy)]
@@ -10,8 +13,20 @@ pub struct Switches {
     pub type_checks: bool,
     /// R: reals within a millionth of each other are equal.
     pub tolerant_reals: bool,
-    /// A0: literals are in the code of the ITM autocode.
-    pub itm_literals: bool,
+    /// M: without it, no factor of an integer product is negative.
+    pub signed_products: bool,
+    /// I: WRITELN prints at once.
+    pub prints_at_once: bool,
+    /// P: variables are described for the post-mortem dump.
+    pub post_mortem: bool,
+    /// E: routines can be called from other segments.
+    pub exports: bool,
+    /// L+ has been given, here or earlier.
+    pub has_listed: bool,
+    /// Ч: a line break in a string is dropped.
+    pub joins_lines: bool,
+    /// A: turns the code of a literal's character into the one that is stored.
+    pub recode: fn(u8) -> u8,
     /// K: the heap's size in units of 1,024 words.
     pub heap_pages: usize,
 }
@@ -22,7 +37,13 @@ impl Default for Switches {
             run_time_checks: true,
             type_checks: true,
             tolerant_reals: true,
-            itm_literals: false,
+            signed_products: true,
+            prints_at_once: true,
+            post_mortem: true,
+            exports: false,
+            has_listed: false,
+            joins_lines: false,
+            recode: |code| code,
             heap_pages: 4,
         }
     }
@@ -30,7 +51,8 @@ impl Default for Switches {
 
 impl Switches {
     /// Applies the list at the start of `text`, which is in folded capitals.
-    pub fn apply(&mut self, text: &str) -> Result<(), String> {
+    pub fn apply(&mut self, text: &str, dialect: PascalDialect) -> Result<(), String> {
+        let is_manual = dialect == PascalDialect::Manual;
         for item in text.split(',') {
             let mut characters = item.chars();
             let letter = characters.next().unwrap_or(' ');
@@ -46,15 +68,26 @@ impl Switches {
                 ('T', Some(_), _) => self.run_time_checks = on,
                 ('C', Some(_), _) => self.type_checks = on,
                 ('R', Some(_), _) => self.tolerant_reals = on,
-                ('A', _, Some(code @ 0..=1)) => self.itm_literals = code == 0,
+                ('M', Some(_), _) => self.signed_products = on,
+                ('I', Some(_), _) => self.prints_at_once = on,
+                ('P', Some(_), _) => self.post_mortem = on,
+                ('E', Some(_), _) => self.exports = on,
+                ('L', Some(_), _) => self.has_listed |= on,
+                ('Ч', Some(_), _) => self.joins_lines = on,
+                ('A', _, Some(0)) => self.recode = gost::to_itm,
+                ('A', _, Some(1)) => self.recode = |code| code,
+                ('A', _, Some(2)) if is_manual => {
+                    self.recode = |code| gost::glyph(code).and_then(koi7::encode).unwrap_or(b' ');
+                }
                 ('K', _, Some(pages @ 0..=25)) => self.heap_pages = pages,
-                // These concern listings, dumps, buffering, speed and placement, not results.
-                ('P' | 'L' | 'I' | 'M' | 'E' | 'X' | 'D', Some(_), _) | ('B', _, Some(1..=4)) => {}
+                // Any segment can be moved, a file has one buffer, and D is never explained.
+                ('X', Some(_), _) | ('B', _, Some(1..=4)) => {}
+                ('D', Some(_), _) if is_manual => {}
+                // The traces and the hooks of the site in 1988.
+                ('F' | 'G' | 'V' | 'S' | 'Д' | 'Л', Some(_), _) => {}
                 _ => {
-                    return Err(format!(
-                        "`{}` is not a switch",
-                        item.chars().take(1 + digits.max(1)).collect::<String>()
-                    ));
+                    let written: String = item.chars().take(1 + digits.max(1)).collect();
+                    return Err(format!("`{written}` is not a switch"));
                 }
             }
             // Whatever follows the list is an ordinary comment.

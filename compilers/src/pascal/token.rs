@@ -4,6 +4,8 @@ use std::fmt;
 
 use bezam_emu::besm6::{Word, gost};
 
+use crate::source::Span;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
     Symbol(Symbol),
@@ -13,6 +15,8 @@ pub enum Token {
     Real(f64),
     /// The character codes.
     String(Vec<u8>),
+    /// CODE with its brackets. The span is that of the autocode.
+    Code(Span),
     End,
 }
 

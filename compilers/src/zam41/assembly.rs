@@ -141,6 +141,8 @@ impl fmt::Display for Assembly {
                 Item::Overlay(name, address) => (Some(name), format!("NAKL {address}")),
                 Item::Resident(name) => (Some(name), "KONN".into()),
                 Item::Source(name) => (None, format!("PLIK {}", quote(name))),
+                Item::Note(note) => (None, format!("OPIS {}", quote(&note.to_string()))),
+                Item::Relocations => unreachable!("no code for the ZAM-41 is moved"),
                 Item::Line(line) => (None, format!("WIERSZ {line}")),
                 Item::Fault { name, code, cause } => {
                     let code = code.map(|code| format!("{code} ")).unwrap_or_default();

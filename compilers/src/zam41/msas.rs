@@ -181,7 +181,12 @@ fn names(item: &mut Item) -> (Option<&mut String>, Vec<&mut String>) {
         | Item::Reserve(sum)
         | Item::Origin(sum)
         | Item::Start(sum) => (None, None, Some(sum)),
-        Item::Word(_) | Item::Literals | Item::Source(_) | Item::Line(_) => (None, None, None),
+        Item::Word(_)
+        | Item::Note(_)
+        | Item::Relocations
+        | Item::Literals
+        | Item::Source(_)
+        | Item::Line(_) => (None, None, None),
     };
     let terms = sum.into_iter().flat_map(|sum| &mut sum.terms);
     let used =
@@ -232,6 +237,7 @@ fn parse_statement(mut text: &str) -> Result<Vec<Statement>, String> {
         "NAKL" => vec![Item::Overlay(named()?, sum(operand)?)],
         "KONN" => vec![Item::Resident(named()?)],
         "PLIK" => vec![Item::Source(unquote(operand)?)],
+        "OPIS" => vec![Item::Note(unquote(operand)?.parse()?)],
         "WIERSZ" => vec![Item::Line(decimal(operand)?)],
         "BLAD" => {
             let (code, cause) = operand.split_at(operand.find('\'').unwrap_or(0));

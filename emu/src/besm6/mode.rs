@@ -2,10 +2,13 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::Word;
 
 /// The six bits of the mode register (РАУ).
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(from = "u8")]
 #[repr(transparent)]
 pub struct Mode(u8);
 
@@ -83,6 +86,12 @@ impl Mode {
             Some(Group::Logical) => accumulator.bits() != 0,
             None => true,
         }
+    }
+}
+
+impl From<u8> for Mode {
+    fn from(bits: u8) -> Self {
+        Self::new(bits.into())
     }
 }
 

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::interpreter::Decoder;
-use super::{Address, Instruction, Memory, Mode, Opcode, Position, Register, Word, reference};
+use super::{
+    Address, Instruction, Memory, Mode, Opcode, Position, Register, Word, gost, reference,
+};
 use crate::image::Image;
 use crate::{Difference, Machine};
 
@@ -107,6 +109,8 @@ impl Machine for Besm6 {
     const NAME: &'static str = "besm6";
     const ADDRESSES: usize = Address::COUNT;
     const POSITIONS: usize = Position::COUNT;
+    const WORD_BITS: u32 = Word::BITS;
+    const REAL_WORDS: usize = 1;
 
     fn step(&mut self) -> Result<(), Trap> {
         reference::step(self)?;
@@ -137,6 +141,26 @@ impl Machine for Besm6 {
     #[inline]
     fn word(&self, address: usize) -> u64 {
         self.memory.load(Address::new(address)).bits()
+    }
+
+    fn integer(&self, address: usize) -> i64 {
+        self.memory.load(Address::new(address)).mantissa()
+    }
+
+    fn real(&self, address: usize) -> f64 {
+        self.memory.load(Address::new(address)).to_f64()
+    }
+
+    fn characters(word: u64) -> Vec<Option<char>> {
+        Word::new(word).bytes().map(gost::glyph).into()
+    }
+
+    fn frame(&self) -> usize {
+        self.registers.m(Register::new(0o13)).index()
+    }
+
+    fn link(&self) -> usize {
+        self.registers.m(Register::new(0o15)).index()
     }
 
     fn listing(&self) -> String {

@@ -3,10 +3,13 @@
 use std::fmt;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
 
+use serde::{Deserialize, Serialize};
+
 /// A 48-bit word.
 ///
 /// As a number it is a 7-bit exponent, biased by 64, above a 41-bit two's-complement mantissa.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(from = "u64")]
 #[repr(transparent)]
 pub struct Word(u64);
 
@@ -116,6 +119,24 @@ impl From<Address> for Word {
     }
 }
 
+impl From<u64> for Word {
+    fn from(bits: u64) -> Self {
+        Self::new(bits)
+    }
+}
+
+impl From<u16> for Address {
+    fn from(bits: u16) -> Self {
+        Self::new(bits.into())
+    }
+}
+
+impl From<u16> for Position {
+    fn from(bits: u16) -> Self {
+        Self::new(bits.into())
+    }
+}
+
 impl fmt::Debug for Word {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:016o}", self.0)
@@ -123,7 +144,8 @@ impl fmt::Debug for Word {
 }
 
 /// A 15-bit address, which is also what an index register holds. Sums wrap around.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(from = "u16")]
 #[repr(transparent)]
 pub struct Address(u16);
 
@@ -170,7 +192,8 @@ impl fmt::Debug for Address {
 }
 
 /// The place of an instruction: the left or the right half of a word.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(from = "u16")]
 #[repr(transparent)]
 pub struct Position(u16);
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::interpreter::Decoder;
-use super::{Address, Instruction, Memory, Operation, Word, reference};
+use super::{Address, Instruction, Memory, Operation, Word, kw, reference};
 use crate::image::Image;
 use crate::{Difference, Machine};
 
@@ -91,6 +91,8 @@ impl Machine for Zam41 {
     const NAME: &'static str = "zam41";
     const ADDRESSES: usize = Address::COUNT;
     const POSITIONS: usize = Address::COUNT;
+    const WORD_BITS: u32 = Word::BITS;
+    const REAL_WORDS: usize = 2;
 
     fn step(&mut self) -> Result<(), Trap> {
         reference::step(self)?;
@@ -121,6 +123,30 @@ impl Machine for Zam41 {
     #[inline]
     fn word(&self, address: usize) -> u64 {
         self.memory.load(Address::new(address)).bits().into()
+    }
+
+    fn integer(&self, address: usize) -> i64 {
+        self.memory.load(Address::new(address)).number().into()
+    }
+
+    /// A sign and 38 bits of fraction, and in the second word's sign and low byte the exponent.
+    fn real(&self, address: usize) -> f64 {
+        let [high, low] = [0, 1].map(|word| self.memory.load(Address::new(address).offset(word)));
+        let fraction = (high.magnitude() << 15 | low.magnitude() >> 8) as f64;
+        let exponent = Word::from_parts(low.is_negative(), low.magnitude() & 0xFF).number();
+        libm::ldexp(if high.is_negative() { -fraction } else { fraction }, exponent - 38)
+    }
+
+    fn characters(word: u64) -> Vec<Option<char>> {
+        Word::new(word as u32).characters().map(kw::glyph).into()
+    }
+
+    fn frame(&self) -> usize {
+        0
+    }
+
+    fn link(&self) -> usize {
+        self.memory.load(Instruction::LINK).address().index()
     }
 
     fn listing(&self) -> String {

@@ -101,7 +101,7 @@ impl<'io> System<'io> {
                 .map(|next| next.offset(-1).index());
         let line = |address| self.image.line_in(machine, address);
         let address = if line(last).is_none() && line(caller).is_some() { caller } else { last };
-        Stop::Fault(Fault { cause, address, line: line(address) })
+        Stop::Fault(Fault { cause, address, line: line(address), calls: Vec::new() })
     }
 }
 

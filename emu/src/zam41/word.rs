@@ -3,8 +3,11 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitXor};
 
+use serde::{Deserialize, Serialize};
+
 /// A 24-bit word. As a number it is a sign above a 23-bit magnitude, so there is a minus zero.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(from = "u32")]
 #[repr(transparent)]
 pub struct Word(u32);
 
@@ -114,6 +117,18 @@ impl From<Address> for Word {
     }
 }
 
+impl From<u32> for Word {
+    fn from(bits: u32) -> Self {
+        Self::new(bits)
+    }
+}
+
+impl From<u32> for Address {
+    fn from(bits: u32) -> Self {
+        Self::new(bits as usize)
+    }
+}
+
 impl fmt::Debug for Word {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:08o}", self.0)
@@ -121,7 +136,8 @@ impl fmt::Debug for Word {
 }
 
 /// An 18-bit address. Arithmetic on it wraps around.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(from = "u32")]
 #[repr(transparent)]
 pub struct Address(u32);
 

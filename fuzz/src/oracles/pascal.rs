@@ -12,7 +12,7 @@ pub fn judge(choices: &mut Choices) {
     let program = pascal::program(choices);
     let (expected, end) = evaluate(&program);
     let cause = match end {
-        End::Finished => None,
+        End::Finished | End::Unmatched => None,
         End::Fault(cause) => Some(cause),
         End::Undefined => return Tally::update(|tally| tally.discarded += 1),
     };
@@ -29,7 +29,14 @@ pub fn judge(choices: &mut Choices) {
             }
             _ => stop == Stop::Finished && cause.is_none(),
         };
-        let printed: Vec<_> = output.lines().map(str::parse).collect();
+        let farewell = if matches!(end, End::Unmatched) { "ВЫХОД ПО ALT" } else { "" };
+        let printed: Vec<_> = output
+            .trim_end()
+            .strip_suffix(farewell)
+            .unwrap_or("no farewell")
+            .lines()
+            .map(str::parse)
+            .collect();
         assert!(
             ends_right
                 && printed.iter().map(|line| line.as_ref().ok()).eq(expected.iter().map(Some)),

@@ -13,6 +13,8 @@ const FUEL: usize = 20_000;
 
 pub enum End {
     Finished,
+    /// No BRANCH took a BACK.
+    Unmatched,
     /// With a part of the cause.
     Fault(&'static str),
     /// An integer overflowed, or the program ran too long.
@@ -24,6 +26,7 @@ pub fn evaluate(program: &Program) -> (Vec<i64>, End) {
     let mut evaluator = Evaluator { program, output: Vec::new(), ration: 0, fuel: FUEL };
     let end = match evaluator.activate(0, None, Vec::new()) {
         Err(Abrupt::End(end)) => end,
+        Err(Abrupt::Back(_)) => End::Unmatched,
         _ => End::Finished,
     };
     (evaluator.output, end)
@@ -48,6 +51,9 @@ struct Activation {
 enum Abrupt {
     End(End),
     Leave(Rc<Activation>),
+    Exit(usize),
+    Restart(usize),
+    Back(i64),
 }
 
 type Outcome<T> = Result<T, Abrupt>;
@@ -186,6 +192,47 @@ impl Evaluator<'_> {
             }
             Statement::Rationed(_) => {}
             Statement::Leave(routine) => return Err(Abrupt::Leave(here.of(*routine))),
+            Statement::Select(arms) => {
+                for (condition, body) in arms {
+                    if self.condition(condition, here)? {
+                        return self.statements(body, here);
+                    }
+                }
+            }
+            Statement::Named(label, body) => loop {
+                match self.statements(body, here) {
+                    Err(Abrupt::Restart(target)) if target == *label => {}
+                    Err(Abrupt::Exit(target)) if target == *label => break,
+                    other => return other,
+                }
+            },
+            Statement::Exit(label) => return Err(Abrupt::Exit(*label)),
+            Statement::Restart(label) => return Err(Abrupt::Restart(*label)),
+            Statement::Branch(tag, arms) => {
+                let tag = self.expression(tag, here)?;
+                for arm in arms {
+                    match self.statements(arm, here) {
+                        Err(Abrupt::Back(wanted)) if wanted == tag || wanted * tag == 0 => {}
+                        other => return other,
+                    }
+                }
+            }
+            Statement::Back(tag) => return Err(Abrupt::Back(self.expression(tag, here)?)),
+            Statement::AssignTwice(first, value, second) => {
+                let (first, value) = (self.place(first, here)?, self.expression(value, here)?);
+                first.integer().replace(value);
+                self.place(second, here)?.integer().replace(value);
+            }
+            Statement::Fill(row, values) => {
+                let Cell::Structure(cells) = self.place(row, here)? else {
+                    panic!("the program is well typed")
+                };
+                for (cell, value) in cells.iter().zip(values) {
+                    if let Some(value) = value {
+                        cell.integer().replace(self.expression(value, here)?);
+                    }
+                }
+            }
         }
         Ok(())
     }

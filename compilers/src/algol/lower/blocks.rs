@@ -44,6 +44,9 @@ impl<'a> Lowerer<'a> {
                 this.introduce(name, label);
             }
             let (has_storage, entry) = this.apart(|this| this.declare(declarations));
+            if let (Some(first), Some(last)) = (statements.first(), statements.last()) {
+                this.note_variables(first.span.to(last.span));
+            }
             let before = if has_storage { this.save_marks() } else { Vec::new() };
             this.emit_all(entry);
             if !labels.is_empty() {

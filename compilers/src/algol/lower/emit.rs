@@ -277,6 +277,7 @@ impl Lowerer<'_> {
             line: (!self.is_in_library()).then(|| self.source().line_of(span)),
             is_static: !is_main,
             part,
+            variables: Vec::new(),
             body: Vec::new(),
         });
         RoutineId(self.routines.len() - 1)

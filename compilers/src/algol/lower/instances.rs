@@ -303,6 +303,7 @@ impl<'a> Lowerer<'a> {
                 .zip(entities)
                 .for_each(|(formal, entity)| this.define(&formal.name.name, entity));
             this.fill(Body::new(routine, Some(id)), |this| {
+                this.note_variables(syntax.name.span.to(syntax.body.span));
                 this.scoped(this.current_part(), &[], std::slice::from_ref(&syntax.body))
             });
         });

@@ -15,6 +15,7 @@ mod graph;
 mod instances;
 mod jumps;
 mod linkage;
+mod notes;
 mod operators;
 mod scope;
 mod selections;
@@ -24,7 +25,7 @@ mod values;
 
 use std::collections::HashMap;
 
-use bezam_emu::image::MachineKind;
+use bezam_emu::image::{self, MachineKind};
 
 pub use self::components::{Gathered, Many};
 pub use self::designators::{Element, Located, Variable};
@@ -75,6 +76,8 @@ pub struct Lowerer<'a> {
     constants: HashMap<Vec<u64>, DataId>,
     faults: HashMap<String, FaultId>,
     labels: usize,
+    /// The shapes that the debugger is told of.
+    noted: Vec<image::Shape<ir::Expr>>,
     /// Counts the calls of the program's own code, which may change any variable.
     effects: usize,
     /// Counts what statements have put on the stack for their own use.
@@ -111,6 +114,7 @@ impl<'a> Lowerer<'a> {
             constants: HashMap::new(),
             faults: HashMap::new(),
             labels: 0,
+            noted: notes::scalar_shapes(),
             effects: 0,
             borrowings: 0,
             depth: 0,
@@ -163,8 +167,13 @@ impl<'a> Lowerer<'a> {
             data: self.data,
             faults: faults.into_iter().map(|(cause, _)| cause).collect(),
             on_fault,
-            externals: super::library::externals(self.machine),
+            externals: super::library::externals(self.machine).into(),
+            exports: Vec::new(),
             parts,
+            parts_move: false,
+            labels: self.labels,
+            shapes: self.noted,
+            post_mortem: false,
         })
     }
 

@@ -96,6 +96,15 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// What the current scope itself declares, in the order of the alphabet.
+    pub(super) fn own_names(&self) -> Vec<(Name, Entity<'a>)> {
+        let names = self.scopes[self.scope.0].names.iter();
+        let mut names: Vec<_> =
+            names.map(|(name, (entity, _))| (name.clone(), entity.clone())).collect();
+        names.sort_by(|a, b| a.0.cmp(&b.0));
+        names
+    }
+
     pub fn define(&mut self, name: &str, entity: Entity<'a>) {
         self.scopes[self.scope.0].names.entry(name.into()).or_insert((Entity::Unknown, None)).0 =
             entity;

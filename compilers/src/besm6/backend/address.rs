@@ -120,6 +120,13 @@ impl Generator<'_> {
             _ => terms.push((address, 1)),
         }
         terms.reverse();
+        let held = terms.iter().enumerate().find_map(|(index, &(term, stride))| {
+            Some((index, self.holder(operand.base, term).filter(|_| stride == 1)?))
+        });
+        if let Some((index, register)) = held {
+            terms.remove(index);
+            operand.base = register;
+        }
 
         let half = Address::COUNT as i64 / 2;
         let words = words.wrapping_add(half).rem_euclid(2 * half) - half;

@@ -41,6 +41,8 @@ impl Generator<'_> {
             }
             Expr::Call(call) => self.call(call),
             Expr::Closure(routine) => self.closure(*routine),
+            Expr::Resumption(label) => self.resumption(&super::statements::name(*label)),
+            Expr::Accumulator => {}
             Expr::After(statements, value) => {
                 self.statements(statements);
                 self.value(value);
@@ -130,7 +132,8 @@ impl Generator<'_> {
             (Binary::Multiply(Number::Real), ..) => {
                 self.combine(left, right, (Mul, Mul), Some(Number::Real))
             }
-            (Binary::Multiply(Number::Integer), ..) => self.multiply(left, right),
+            (Binary::Multiply(Number::Integer), ..) => self.multiply(left, right, true),
+            (Binary::NaturalProduct, ..) => self.multiply(left, right, false),
             (Binary::Divide, ..) => {
                 let divisor = self.in_order(left, right);
                 self.code.mode(Number::Real);
@@ -146,6 +149,14 @@ impl Generator<'_> {
             (Binary::ShiftRight, _, Some(count)) => {
                 self.value(left);
                 self.code.immediate(Asn, 64 + count.clamp(-48, 48));
+            }
+            (Binary::ShiftRight, Expr::Bits(_), None)
+                if self.optimise && self.operand(right).is_none() =>
+            {
+                self.value(right);
+                self.code.naming(Ati, Register::ZERO, SCRATCH);
+                self.value(left);
+                self.code.emit(Asn, SCRATCH, 64);
             }
             (Binary::ShiftRight, ..) => {
                 let count = self.in_order(left, right);
@@ -169,7 +180,7 @@ impl Generator<'_> {
 
     /// The low 40 bits of the product come from the low-order register and its sign from the
     /// accumulator, so a product that is too large wraps around.
-    fn multiply(&mut self, left: &Expr, right: &Expr) {
+    fn multiply(&mut self, left: &Expr, right: &Expr, is_signed: bool) {
         let factor = match (left.integer(), right.integer()) {
             (_, Some(factor)) => Some((left, factor)),
             (Some(factor), _) => Some((right, factor)),
@@ -189,6 +200,9 @@ impl Generator<'_> {
         let high = Operand::cell("rt/t");
         self.code.mode(Number::Integer);
         self.code.apply(Operation::Mul, &operand);
+        if !is_signed {
+            return self.code.immediate(Operation::Yta, 64);
+        }
         self.code.store(&high);
         self.code.immediate(Operation::Yta, 64);
         self.code.apply(Operation::Aex, &high);

@@ -4,14 +4,15 @@
 //! stays in the accumulator, and calls through M15. A result comes back in the accumulator.
 
 use bezam_emu::besm6::{Mode, Operation, Register};
+use bezam_emu::image::Link;
 
 use super::emitter::{Operand, integer};
 use super::frames::{
     FRAME, HEADER_WORDS, LINK, POINTER, RETURN_ADDRESS, SCRATCH, STATIC_LINK, display,
 };
-use super::{Generator, MAIN_FRAME, STACK_LIMIT};
+use super::{Generator, MAIN_FRAME};
 use crate::besm6::assembly::Sum;
-use crate::ir::{Call, Callee, Number, RoutineId};
+use crate::ir::{Call, Callee, Expr, Number, RoutineId};
 
 pub const STACK_FAULT: &str = "rt/stack";
 
@@ -20,7 +21,7 @@ const CLOSURE_SHIFT: i64 = 15;
 
 impl Generator<'_> {
     pub(super) fn main_program(&mut self) {
-        self.begin(RoutineId::MAIN);
+        self.begin(RoutineId::MAIN, Link::None);
         self.code.label(self.routine_label(RoutineId::MAIN));
         self.code.immediate(Operation::Ntr, (Mode::NO_NORMALISING | Mode::NO_ROUNDING).into());
         let size = self.frames.size(RoutineId::MAIN) as i64;
@@ -42,7 +43,7 @@ impl Generator<'_> {
             return self.static_routine(id);
         }
         let depth = self.frames.depth(id);
-        self.begin(id);
+        self.begin(id, Link::Frame);
         if self.reach.closures[id.0] {
             self.code.label(self.closure_label(id));
             if depth > 1 {
@@ -90,7 +91,7 @@ impl Generator<'_> {
         self.code.emit(Operation::Wtc, Register::STACK, RETURN_ADDRESS);
         self.code.emit(Operation::Uj, Register::ZERO, 0);
         if let Some(position) = stack_test {
-            let highest_frame = STACK_LIMIT as i64 - size - self.code.deepest as i64;
+            let highest_frame = self.stack_limit as i64 - size - self.code.deepest as i64;
             self.code.insert_with_constant(position, Operation::Rsub, integer(highest_frame));
         }
         self.end_routine();
@@ -149,18 +150,41 @@ impl Generator<'_> {
 
     pub(super) fn closure(&mut self, id: RoutineId) {
         let parent = self.program.routines[id.0].parent.expect("the main program is not passed");
-        self.code.naming(Operation::Ita, Register::ZERO, self.frame_register(parent));
+        self.pair(self.frame_register(parent), &self.closure_label(id));
+    }
+
+    pub(super) fn resumption(&mut self, label: &str) {
+        self.pair(FRAME, label);
+    }
+
+    pub(super) fn resume(&mut self, resumption: &Expr) {
+        self.value(resumption);
+        self.code.mode(Number::Integer);
+        self.code.naming(Operation::Ati, Register::ZERO, SCRATCH);
+        self.code.immediate(Operation::Asn, 64 + CLOSURE_SHIFT);
+        self.code.naming(Operation::Ati, Register::ZERO, FRAME);
+        self.code.emit(Operation::Uj, SCRATCH, 0);
+    }
+
+    pub(super) fn landing(&mut self, label: String) {
+        self.code.label(label);
+        self.cut_stack(self.current);
+        self.restore_display(1);
+    }
+
+    /// Sets the stack to the end of the current frame, which is one of `routine`.
+    pub(super) fn cut_stack(&mut self, routine: RoutineId) {
+        self.code.naming(Operation::Mtj, FRAME, Register::STACK);
+        self.code.emit(Operation::Utm, Register::STACK, self.frames.size(routine) as i64);
+    }
+
+    fn pair(&mut self, frame: Register, label: &str) {
+        self.code.naming(Operation::Ita, Register::ZERO, frame);
         self.code.immediate(Operation::Asn, 64 - CLOSURE_SHIFT);
-        self.code.emit(Operation::Vtm, SCRATCH, Sum::name(self.closure_label(id)));
+        self.code.emit(Operation::Vtm, SCRATCH, Sum::name(label));
         self.code.naming(Operation::Its, Register::ZERO, SCRATCH);
         self.code.account(1);
         self.code.apply(Operation::Aox, &Operand::stack());
-    }
-
-    pub(super) fn begin(&mut self, id: RoutineId) {
-        self.current = id;
-        self.code.deepest = 0;
-        self.set_line(self.program.routines[id.0].line.unwrap_or(0));
     }
 
     fn closure_label(&self, id: RoutineId) -> String {

@@ -230,6 +230,14 @@ impl Emitter {
         (self.group, self.stored) = (None, None);
     }
 
+    /// Adds assembly that is the program's own. It starts a word, and ends one.
+    pub fn verbatim(&mut self, items: impl Iterator<Item = Item>) {
+        let [start, end] = [self.fresh_label(), self.fresh_label()];
+        self.label(start);
+        self.items.extend(items);
+        self.label(end);
+    }
+
     /// Adds an item that takes no memory.
     pub fn mark(&mut self, item: Item) {
         self.items.push(item);

@@ -32,7 +32,7 @@ struct Frame {
     depth: usize,
     /// The offset of each slot, and last the size of the frame.
     offsets: Vec<usize>,
-    /// Only a routine with others inside it needs its display register.
+    /// Only a routine with others or with assembly inside it needs its display register.
     has_children: bool,
     disturbs_display: bool,
 }
@@ -63,7 +63,8 @@ impl Frames {
                 );
                 return Err(Diagnostic::new(routine.span, message));
             }
-            frames.push(Frame { depth, offsets, has_children: false, disturbs_display: false });
+            let has_children = super::inserts::pieces(routine).next().is_some();
+            frames.push(Frame { depth, offsets, has_children, disturbs_display: false });
         }
 
         // The display is disturbed by whoever sets a register of it, and by all their callers.

@@ -1,9 +1,8 @@
 //! Turns the IR into BESM-6 assembly.
 //!
 //! Memory holds, from the bottom: the assembly routines, small data and the literals, all within
-//! reach of a short address; library code; the program's code; other data; the overlays;
-//! the main frame; and the
-//! stack. The last quarter page is left free as a buffer for drum transfers.
+//! reach of a short address; library code; the program's code; other data; the overlays; the main
+//! frame; and the stack. The last quarter page is left free as a buffer for drum transfers.
 
 mod address;
 mod arithmetic;
@@ -12,21 +11,23 @@ mod checks;
 mod conditions;
 mod emitter;
 mod frames;
+mod holding;
+mod inserts;
 mod statements;
 mod statics;
 
 use std::collections::HashMap;
 
-use bezam_emu::besm6::{Address, Operation};
+use bezam_emu::besm6::{Address, Operation, Register, gost};
+use bezam_emu::image::{Link, Note};
 
 use self::emitter::Emitter;
 pub(super) use self::emitter::integer;
 use self::frames::Frames;
 use super::assembly::{Assembly, Item, Sum};
-use super::madlen::parse_items;
 use crate::Options;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Data, DataId, FaultId, Program, Reach, RoutineId};
+use crate::ir::{self, Data, DataId, FaultId, Held, Program, Reach, RoutineId};
 
 const RUNTIME: &str = include_str!("runtime.madlen");
 
@@ -44,10 +45,14 @@ const MAIN_FRAME: &str = "rt/frame";
 
 /// `libraries` are the user's own routines in assembly.
 pub fn generate(
-    program: &Program,
+    mut program: Program,
     libraries: Vec<Item>,
     options: &Options,
 ) -> Result<Assembly, Diagnostic> {
+    if options.optimise {
+        ir::optimise(&mut program, holding::HOLDERS.len());
+    }
+    let program = &program;
     let reach = Reach::of(program);
     let mut generator = Generator {
         program,
@@ -62,14 +67,23 @@ pub fn generate(
         divisors: HashMap::new(),
         links: 0,
         stack_words: 0,
+        stack_limit: if inserts::borrows_library_cells(program) {
+            inserts::LIBRARY_CELLS - LIBRARY_STACK_WORDS
+        } else {
+            STACK_LIMIT
+        },
+        held: Vec::new(),
+        kept_registers: Vec::new(),
     };
     let reachable = || reach.routines_in(program, None);
     let is_library = |id: &RoutineId| program.routines[id.0].line.is_none();
     reachable().filter(is_library).for_each(|id| generator.routine(id));
     generator.code.label("rt/user");
-    reachable()
-        .filter(|id| !is_library(id) && *id != RoutineId::MAIN)
-        .for_each(|id| generator.routine(id));
+    let mut own: Vec<_> =
+        reachable().filter(|id| !is_library(id) && *id != RoutineId::MAIN).collect();
+    // Assembly may name its own labels by a short address.
+    own.sort_by_cached_key(|id| program.exports.iter().all(|(_, exported)| exported != id));
+    own.into_iter().for_each(|id| generator.routine(id));
     generator.main_program();
     Ok(generator.link(libraries))
 }
@@ -91,6 +105,10 @@ struct Generator<'a> {
     links: usize,
     /// The most words that an expression has on the stack above the main frame.
     stack_words: usize,
+    stack_limit: usize,
+    held: Vec<Held>,
+    /// Those that the assembly in the current routine names.
+    kept_registers: Vec<Register>,
 }
 
 impl Generator<'_> {
@@ -103,14 +121,12 @@ impl Generator<'_> {
             Item::Start(Sum::name(self.routine_label(RoutineId::MAIN))),
             Item::Equate("rt/tidy".into(), Sum::name(self.routine_label(program.on_fault))),
         ];
-        for text in [RUNTIME, program.externals] {
-            items.extend(
-                parse_items(text)
-                    .expect("the libraries assemble")
-                    .into_iter()
-                    .map(|(item, _)| item),
-            );
-        }
+        items.extend([RUNTIME, &program.externals].into_iter().flat_map(inserts::items));
+        let exports = program.exports.iter();
+        items.extend(
+            exports
+                .map(|(name, id)| Item::Equate(name.clone(), Sum::name(self.routine_label(*id)))),
+        );
         let fault = |name, cause: &str| Item::Fault { name, code: None, cause: cause.into() };
         items.push(fault(calls::STACK_FAULT.into(), "the stack is exhausted"));
         items.extend(self.faults.iter().map(|&id| fault(fault_label(id), &program.faults[id.0])));
@@ -122,15 +138,24 @@ impl Generator<'_> {
         items.push(Item::Literals);
         items.extend(code);
         items.extend(far.into_iter().flat_map(|id| self.data(id)));
-        items.extend(self.code.tables().into_iter().chain(overlays));
+        let (fixed, moving) =
+            if program.parts_move { (Vec::new(), overlays) } else { (overlays, Vec::new()) };
+        items.extend(self.code.tables().into_iter().chain(fixed));
         let reserve = |words: usize| Item::Reserve((words as i64).into());
         items.extend([
             reserve(self.links),
+            Item::Note(Note::Globals),
             Item::Label(MAIN_FRAME.into()),
             reserve(self.frames.size(RoutineId::MAIN) + self.stack_words + RUNTIME_STACK_WORDS),
             Item::Label(format!("{MAIN_FRAME}/end")),
-            reserve(Address::COUNT - STACK_LIMIT),
+            reserve(Address::COUNT - self.stack_limit),
         ]);
+        items.extend(moving);
+        items.extend(
+            program
+                .notes(&|routine, slot| self.frames.offset(routine, slot) as i64)
+                .map(Item::Note),
+        );
         Assembly::generated(items)
     }
 
@@ -148,7 +173,8 @@ impl Generator<'_> {
     }
 
     fn routine_label(&self, id: RoutineId) -> String {
-        format!("{}/{}", self.program.routines[id.0].name.to_lowercase(), id.0)
+        let name: String = self.program.routines[id.0].name.chars().map(gost::fold).collect();
+        format!("{}/{}", name.to_lowercase(), id.0)
     }
 
     /// A label to jump to for raising a fault on the current line.
@@ -169,6 +195,20 @@ impl Generator<'_> {
         label
     }
 
+    fn begin(&mut self, id: RoutineId, link: Link) {
+        let routine = &self.program.routines[id.0];
+        self.current = id;
+        self.code.deepest = 0;
+        self.kept_registers = inserts::registers_to_keep(routine);
+        if routine.part.is_none() || !self.program.parts_move {
+            let note = self
+                .program
+                .note_on(id, link, &|routine, slot| self.frames.offset(routine, slot) as i64);
+            self.code.mark(Item::Note(note));
+        }
+        self.set_line(routine.line.unwrap_or(0));
+    }
+
     fn end_routine(&mut self) {
         if self.current == RoutineId::MAIN || self.program.routines[self.current.0].is_static {
             self.stack_words = self.stack_words.max(self.code.deepest);
@@ -179,6 +219,7 @@ impl Generator<'_> {
             self.code.emit(Operation::Vtm, frames::SCRATCH, Sum::name(code));
             self.code.call(Sum::name("rt/fault"));
         }
+        self.code.mark(Item::Note(Note::End));
     }
 
     fn set_line(&mut self, line: u32) {

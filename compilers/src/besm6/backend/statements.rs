@@ -29,14 +29,13 @@ impl Generator<'_> {
                 }
                 Statement::Escape { routine, target } => {
                     self.code.naming(Operation::Mtj, self.frame_register(*routine), FRAME);
-                    self.code.naming(Operation::Mtj, FRAME, Register::STACK);
-                    self.code.emit(
-                        Operation::Utm,
-                        Register::STACK,
-                        self.frames.size(*routine) as i64,
-                    );
+                    self.cut_stack(*routine);
                     self.code.jump(&name(*target));
                 }
+                Statement::Landing(label) => self.landing(name(*label)),
+                Statement::Resume(resumption) => self.resume(resumption),
+                Statement::Assembly(text) => self.insert(text),
+                Statement::Hold(held) => self.hold(held),
                 Statement::Store { address, value } => self.store(address, value),
                 Statement::Copy { to, from, words } => self.copy(to, from, *words),
                 Statement::Call(call) => self.call(call),
@@ -53,6 +52,11 @@ impl Generator<'_> {
         let place = if let Some(place) = self.place(address) {
             self.value(value);
             place
+        } else if let Expr::Accumulator = value {
+            self.code.push();
+            let place = self.computed_place(address);
+            self.code.apply(Operation::Xta, &Operand::stack());
+            place
         } else if let Some(operand) = self.operand(value) {
             let place = self.computed_place(address);
             self.code.load(&operand);
@@ -64,6 +68,7 @@ impl Generator<'_> {
             Operand { modifier: Some(Box::new(Operand::stack())), ..rest }
         };
         self.code.store(&place);
+        self.update_holders(address, value);
     }
 
     fn copy(&mut self, to: &Expr, from: &Expr, words: usize) {
@@ -135,6 +140,6 @@ fn dense_range(cases: &[(Expr, Label)]) -> Option<Range> {
     (cases.len() >= TABLE_CASES && range.count() <= 3 * cases.len() as i64).then_some(range)
 }
 
-fn name(label: Label) -> String {
+pub fn name(label: Label) -> String {
     format!("/l/{}", label.0)
 }

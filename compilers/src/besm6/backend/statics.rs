@@ -5,6 +5,7 @@
 //! looks for it: in the header of the main frame.
 
 use bezam_emu::besm6::{Operation, Register};
+use bezam_emu::image::Link;
 
 use super::emitter::Operand;
 use super::frames::{LINK, RETURN_ADDRESS, display};
@@ -15,13 +16,13 @@ use crate::ir::{Expr, Landmark, Number, RoutineId};
 impl Generator<'_> {
     pub(super) fn static_routine(&mut self, id: RoutineId) {
         let routine = &self.program.routines[id.0];
-        self.begin(id);
+        self.links += 1;
+        self.begin(id, Link::Global(-(self.links as i64)));
         if routine.line.is_none() {
             self.code.label(outer_entry(id));
             self.code.naming(Operation::Ita, Register::ZERO, LINK);
             self.code.store(&Operand::new(display(0), RETURN_ADDRESS));
         }
-        self.links += 1;
         let link = Operand {
             is_far: self.links > 0o10000,
             ..Operand::new(display(0), -(self.links as i64))
@@ -59,7 +60,11 @@ impl Generator<'_> {
     pub(super) fn overlays(&mut self) -> Vec<Item> {
         let mut items = Vec::new();
         for (level, parts) in self.program.parts_by_level().into_iter().enumerate() {
-            items.push(Item::Label(format!("/a/{level}")));
+            let origin = format!("/a/{level}");
+            items.push(match self.program.parts_move {
+                true => Item::Equate(origin, Sum::name(MAIN_FRAME)),
+                false => Item::Label(origin),
+            });
             for part in parts {
                 items.push(Item::Overlay(
                     format!("/o/{}", part.0),
@@ -67,13 +72,14 @@ impl Generator<'_> {
                 ));
                 items.push(Item::Label(format!("/s/{}", part.0)));
                 self.code.begin_overlay();
-                self.reach
-                    .routines_in(self.program, Some(part))
-                    .for_each(|id| self.static_routine(id));
+                self.reach.routines_in(self.program, Some(part)).for_each(|id| self.routine(id));
                 self.set_line(0);
                 items.extend(self.code.take());
                 items.extend(self.reach.data_in(Some(part)).flat_map(|id| self.data(id)));
                 items.push(Item::Label(format!("/e/{}", part.0)));
+                if self.program.parts_move {
+                    items.extend([Item::Relocations, Item::Label(format!("/t/{}", part.0))]);
+                }
             }
             items.push(Item::Resident(format!("/r/{level}")));
         }
@@ -87,6 +93,7 @@ impl Generator<'_> {
             Landmark::PartOnDrum(part) => format!("/o/{}", part.0),
             Landmark::PartStart(part) => format!("/s/{}", part.0),
             Landmark::PartEnd(part) => format!("/e/{}", part.0),
+            Landmark::RelocationsEnd(part) => format!("/t/{}", part.0),
             Landmark::FreeCore => format!("{MAIN_FRAME}/end"),
             Landmark::EndOfCore => return (STACK_LIMIT as i64).into(),
             Landmark::FreeDrum => "rt/drum".into(),

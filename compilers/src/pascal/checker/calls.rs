@@ -49,7 +49,15 @@ impl Checker<'_> {
                     signature.result,
                 )
             }
-            Entity::External(signature) => {
+            Entity::External(signature, Some(closure)) => {
+                let value = Box::new(self.loaded(closure.clone(), name));
+                let callee = Callee::Closure { value, returns: signature.result.is_some() };
+                (
+                    Call { callee, arguments: self.arguments(signature, name, arguments) },
+                    signature.result,
+                )
+            }
+            Entity::External(signature, None) => {
                 let arguments = self.arguments(signature, name, arguments);
                 (external(&name.name.to_string().to_lowercase(), arguments), signature.result)
             }

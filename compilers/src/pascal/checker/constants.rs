@@ -49,10 +49,15 @@ impl Checker<'_> {
             ExprKind::Real(value) => Value::new(Expr::Real(*value), TypeId::REAL),
             ExprKind::Nil => Value::new(Expr::Integer(NIL), TypeId::ANY_POINTER),
             ExprKind::String(codes) => match codes[..] {
+                [] if self.is_late() => Value::new(Expr::Integer(0), TypeId::ALFA),
                 [] => self.error(Code(FACTOR, 2), literal.span, "an empty string is not a value"),
                 [code] => Value::new(Expr::Integer(code.into()), TypeId::CHAR),
                 _ if codes.len() <= 6 => {
-                    Value::new(word_constant(Word::new(pack(codes)[0])), TypeId::ALFA)
+                    let unfilled = if self.is_late() { 6 - codes.len() } else { 0 };
+                    Value::new(
+                        word_constant(Word::new(pack(codes)[0] >> (8 * unfilled))),
+                        TypeId::ALFA,
+                    )
                 }
                 _ => self.error(
                     Code(SCANNER, 4),

@@ -3,12 +3,16 @@
 use std::collections::HashMap;
 
 use super::Checker;
+use super::routines::MAIN_SLOTS;
 use super::scope::{Entity, Parameter, Place, Signature};
 use super::types::TypeId;
 use crate::ir::{Data, Expr, RoutineId};
 use crate::pascal::ast::{self, Body, Formal, Ident};
-use crate::pascal::errors::{BLOCK, Code, FORMALS, unsupported};
+use crate::pascal::errors::{BLOCK, Code, FORMALS};
 use crate::pascal::token::Name;
+
+/// CODE may use the words after the variables, as the historical library left them alone.
+const SPARE_WORDS: usize = 6;
 
 /// Routines that have been declared forward and still lack their blocks.
 type Promised = HashMap<Name, (Ident, RoutineId)>;
@@ -27,8 +31,16 @@ impl Checker<'_> {
             let ty = self.ty(&group.ty);
             for name in &group.names {
                 let place = self.allocate_variable(ty);
+                self.note_variable(*name, &place);
                 self.declare(*name, Entity::Variable(place), Code(BLOCK, 16));
             }
+        }
+        if self.frames.len() == 1 && !self.is_in_library() {
+            let own: usize = self.routines[0].slots[MAIN_SLOTS.len()..].iter().sum();
+            self.allocate(self.linkage.shared_words.saturating_sub(own));
+        }
+        if block.has_code {
+            self.allocate(SPARE_WORDS);
         }
         self.open_files();
 
@@ -62,45 +74,45 @@ impl Checker<'_> {
     fn routine_declaration(&mut self, routine: &ast::Routine, promised: &mut Promised) {
         let name = routine.name;
         let has_heading = !routine.formals.is_empty() || routine.result.is_some();
-        let id =
-            match promised.remove(&name.name).filter(|_| matches!(routine.body, Body::Block(_))) {
-                Some((_, id)) => {
-                    let first = self.signatures[&id].clone();
-                    let repeated = has_heading.then(|| self.signature(routine));
-                    if first.result.is_some() != routine.is_function
-                        || repeated
-                            .as_ref()
-                            .is_some_and(|repeated| !self.same_signature(&first, repeated))
-                    {
-                        self.error(
-                            Code(BLOCK, 20),
-                            name.span,
-                            "this heading differs from the forward declaration",
-                        );
-                    } else if let Some(repeated) = repeated {
-                        self.signatures.insert(id, repeated);
-                    }
-                    id
-                }
-                None => {
-                    let signature = self.signature(routine);
-                    if matches!(routine.body, Body::External) {
-                        if !self.is_in_library() {
-                            self.errors.push(unsupported(name.span, "an EXTERNAL routine"));
-                        }
-                        return self.declare(name, Entity::External(signature), Code(BLOCK, 20));
-                    }
-                    let id = self.add_routine(
-                        name,
-                        self.frame().id,
-                        signature.result.is_some(),
-                        signature.parameters.len(),
+        let id = match promised
+            .remove(&name.name)
+            .filter(|_| matches!(routine.body, Body::Block(_)))
+        {
+            Some((_, id)) => {
+                let first = self.signatures[&id].clone();
+                let repeated = has_heading.then(|| self.signature(routine));
+                if first.result.is_some() != routine.is_function
+                    || repeated
+                        .as_ref()
+                        .is_some_and(|repeated| !self.same_signature(&first, repeated))
+                {
+                    self.error(
+                        Code(BLOCK, 20),
+                        name.span,
+                        "this heading differs from the forward declaration",
                     );
-                    self.signatures.insert(id, signature);
-                    self.declare(name, Entity::Routine(id), Code(BLOCK, 20));
-                    id
+                } else if let Some(repeated) = repeated {
+                    self.signatures.insert(id, repeated);
                 }
-            };
+                id
+            }
+            None => {
+                let signature = self.signature(routine);
+                if matches!(routine.body, Body::External) {
+                    let link = (!self.is_in_library()).then(|| self.import(name, &signature));
+                    return self.declare(name, Entity::External(signature, link), Code(BLOCK, 20));
+                }
+                let id = self.add_routine(
+                    name,
+                    self.frame().id,
+                    signature.result.is_some(),
+                    signature.parameters.len(),
+                );
+                self.signatures.insert(id, signature);
+                self.declare(name, Entity::Routine(id), Code(BLOCK, 20));
+                id
+            }
+        };
         match &routine.body {
             Body::Block(block) => self.routine_body(id, name, block),
             _ => _ = promised.insert(name.name, (name, id)),

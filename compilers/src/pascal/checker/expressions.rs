@@ -20,6 +20,10 @@ impl Checker<'_> {
         match &syntax.kind {
             ExprKind::Name(name) => self.named_value(*name, &[]),
             ExprKind::Call(name, arguments) => self.named_value(*name, arguments),
+            ExprKind::Dereference(file) if self.is_input(file) => {
+                Value::new(Expr::Call(self.library_call("LOOK", [])), TypeId::CHAR)
+            }
+            ExprKind::Gap => self.error(Code(FACTOR, 5), syntax.span, "expected a value"),
             ExprKind::Index(..) | ExprKind::Field(..) | ExprKind::Dereference(_) => {
                 self.variable(syntax, Code(VARIABLE, 0)).value()
             }

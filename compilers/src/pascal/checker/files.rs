@@ -6,6 +6,7 @@
 use bezam_emu::besm6::gost;
 
 use super::constants::pack;
+use super::routines::OUTPUT_WINDOW;
 use super::scope::{Entity, Place};
 use super::types::{Kind, TypeId};
 use super::{Checker, Value};
@@ -61,7 +62,9 @@ impl Checker<'_> {
             return Place::after(Value::ERROR);
         };
         // INPUT is read only when it is looked at, and a text parameter may be INPUT.
-        let address = if self.types.is_text(file.ty) && !matches!(file.address, Expr::Slot(..)) {
+        let address = if self.is_standard_file(file, OUTPUT) {
+            OUTPUT_WINDOW
+        } else if self.types.is_text(file.ty) && !matches!(file.address, Expr::Slot(..)) {
             Expr::Call(self.library_call("WINDOW", [file.address.clone()]))
         } else {
             file.address.clone().plus_words(self.bookkeeping_words())
@@ -79,7 +82,7 @@ impl Checker<'_> {
         let (routine, forbidden, number) = match action {
             FileAction::Get => ("ADVANCE", OUTPUT, 14),
             FileAction::Put => ("APPEND", INPUT, 10),
-            FileAction::Reset => ("REWIND", OUTPUT, 17),
+            FileAction::Reset => ("REOPEN", OUTPUT, 17),
             FileAction::Rewrite => ("ERASE", INPUT, 15),
         };
         if !self.types.is_file(file.ty) {
@@ -90,6 +93,19 @@ impl Checker<'_> {
                 syntax.span,
                 format!("{group} does not apply to {}", self.quote(syntax.span)),
             );
+        }
+        // A text parameter may be either of the standard files.
+        let may_be = |stream| {
+            self.is_standard_file(&file, stream)
+                || self.types.is_text(file.ty) && matches!(file.address, Expr::Load(_))
+        };
+        match action {
+            FileAction::Get if self.is_standard_file(&file, INPUT) => {
+                return self.call_library("ONWARD", []);
+            }
+            FileAction::Reset if may_be(INPUT) => self.rereads_input = true,
+            FileAction::Rewrite if self.is_standard_file(&file, OUTPUT) => self.holds_output = true,
+            _ => {}
         }
         self.call_library(routine, [file.address]);
     }
@@ -138,7 +154,10 @@ impl Checker<'_> {
                 self.call_library("APPEND", [file.address.clone()]);
             }
         }
-        if ends_line {
+        if ends_line && self.switches(name.span).prints_at_once {
+            self.call_library("ENDLINE", [file.address]);
+        } else if ends_line {
+            self.holds_output = true;
             self.call_library("EMIT", [file.address, Expr::Integer(gost::END_OF_LINE.into())]);
         }
     }
@@ -209,6 +228,9 @@ impl Checker<'_> {
                 vec![self.constant_data(pack(codes)), Expr::Integer(codes.len() as i64)],
                 &[0][..],
             ),
+            _ if item.format.first().is_some_and(|width| self.is_octal(width)) => {
+                ("PUTOCTAL", vec![self.word(syntax, Code(group, 2)).code], &[0][..])
+            }
             _ => {
                 let Value { code, ty } = self.expression(syntax);
                 match self.types.kind(self.types.base(ty)).clone() {
@@ -246,6 +268,39 @@ impl Checker<'_> {
         self.call_library(routine, arguments);
     }
 
+    pub(super) fn bind(&mut self, prompt: Option<&ast::Expr>) {
+        const LONGEST: usize = 60;
+        let minus = Vec::from_iter(gost::encode('-'));
+        let codes = match prompt {
+            None => &minus,
+            Some(ast::Expr { kind: ExprKind::String(codes), .. }) if codes.len() <= LONGEST => {
+                codes
+            }
+            Some(other) => {
+                self.error(
+                    Code("BIND", 2),
+                    other.span,
+                    format!("a prompt is a string of at most {LONGEST} characters"),
+                );
+                return;
+            }
+        };
+        let text = self.constant_data(pack(codes));
+        self.call_library("BIND", [text, Expr::Integer(codes.len() as i64)]);
+    }
+
+    pub(super) fn is_input(&self, syntax: &ast::Expr) -> bool {
+        !self.is_in_library()
+            && self
+                .leading_file(Some(syntax))
+                .is_some_and(|file| self.is_standard_file(&file, INPUT))
+    }
+
+    fn is_octal(&self, width: &ast::Expr) -> bool {
+        matches!(width.kind, ExprKind::Integer(_))
+            && self.unit.source.slice(width.span).ends_with(|last| gost::fold(last) == 'B')
+    }
+
     /// The name of an enumeration's value, as a word.
     fn name_of(&mut self, value: Expr, ty: TypeId, names: &[Name]) -> Expr {
         let table = self.constant_data(names.iter().map(|name| name.word().bits()).collect());
@@ -264,20 +319,17 @@ impl Checker<'_> {
     }
 
     fn standard_file(&self, stream: &str) -> Place {
-        let Entity::Variable(place) = self.library_entity(stream) else {
-            panic!("{stream} is a variable of the library")
-        };
-        Place { address: place.address.clone(), ty: TypeId::TEXT }
+        Place { address: self.library_variable(stream), ty: TypeId::TEXT }
     }
 
     fn is_standard_file(&self, file: &Place, stream: &str) -> bool {
         matches!((&file.address, self.standard_file(stream).address), (Expr::Data(a), Expr::Data(b)) if *a == b)
     }
 
-    fn bookkeeping_words(&self) -> usize {
+    pub(super) fn bookkeeping_words(&self) -> usize {
         let Entity::Type(ty) = self.library_entity("DRUMFILE") else {
             panic!("DRUMFILE is a type of the library")
         };
-        self.types.size(*ty)
+        self.types.size(ty)
     }
 }

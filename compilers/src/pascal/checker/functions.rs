@@ -82,6 +82,9 @@ impl Checker<'_> {
             (Round, [x]) => integer(
                 self.value_of(x, TypeId::REAL, code(4)).unary(Unary::Function(ir::Function::Round)),
             ),
+            (Trunc, [x]) if self.is_late() => integer(
+                self.value_of(x, TypeId::REAL, code(4)).unary(Unary::Function(ir::Function::Floor)),
+            ),
             (Trunc, [x]) => {
                 integer(Expr::Call(external("trunc", [self.value_of(x, TypeId::REAL, code(4))])))
             }

@@ -4,17 +4,23 @@
 //! mistake gives one message. The IR of a program with errors is thrown away.
 
 mod calls;
+mod choices;
 mod constants;
+mod conversions;
 mod declarations;
 mod expressions;
 mod files;
 mod formal_calls;
 mod functions;
+mod inserts;
+mod notes;
 mod operators;
 mod places;
 mod procedures;
+mod program;
 mod routines;
 mod scope;
+mod segments;
 mod statements;
 mod type_builder;
 mod types;
@@ -23,10 +29,10 @@ use std::collections::HashMap;
 
 use self::scope::{Entity, Scopes, Signature};
 use self::types::{TypeId, Types};
-use super::ast;
 use super::errors::Code;
 use super::switches::{SwitchHistory, Switches};
 use super::token::Name;
+use super::{PascalDialect, ast, library};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::ir::{self, Call, Callee, DataId, Expr, FaultId, Label, RoutineId, Statement};
 use crate::source::{Source, Span};
@@ -37,6 +43,7 @@ const NIL: i64 = 0o64000;
 /// A parsed source.
 pub struct Unit<'a> {
     pub source: &'a Source,
+    pub dialect: PascalDialect,
     pub switches: SwitchHistory,
     pub program: Option<ast::Program>,
 }
@@ -60,6 +67,14 @@ pub struct Checker<'a> {
     labels: usize,
     /// The first place where the heap is used.
     heap_use: Option<Span>,
+    /// Whether OUTPUT is kept until it is to be printed, and INPUT for reading it again.
+    holds_output: bool,
+    rereads_input: bool,
+    post_mortem: bool,
+    inserts: inserts::Inserts,
+    linkage: segments::Linkage,
+    segment: Option<segments::Segment>,
+    exports: Vec<(String, RoutineId)>,
 }
 
 /// An expression that has been checked.
@@ -81,6 +96,7 @@ impl<'a> Checker<'a> {
     pub fn lower(
         library: &'a Unit<'a>,
         unit: &'a Unit<'a>,
+        segments: &'a [(Option<u32>, Unit<'a>)],
         errors: Errors,
     ) -> Result<ir::Program, Vec<Diagnostic>> {
         let mut checker = Self {
@@ -98,6 +114,13 @@ impl<'a> Checker<'a> {
             faults: Vec::new(),
             labels: 0,
             heap_use: None,
+            holds_output: false,
+            rereads_input: false,
+            post_mortem: false,
+            inserts: Default::default(),
+            linkage: Default::default(),
+            segment: None,
+            exports: Vec::new(),
         };
         let (Some(library), Some(program)) = (&library.program, &unit.program) else {
             return Err(checker.errors.or(()).expect_err("the parser says why it gives up"));
@@ -108,24 +131,36 @@ impl<'a> Checker<'a> {
         checker.declarations(&library.block);
         checker.library = checker.scopes.close();
 
+        checker.declare_standard_files();
+        segments.iter().for_each(|(zone, segment)| checker.check_segment(*zone, segment));
         checker.unit = unit;
-        checker.main_program(program);
-        let on_fault = checker.library_routine("FINISH");
-        let Self { routines, data, faults, errors, .. } = checker;
-        let source = unit.source.name().into();
+        let services = checker.main_program(program);
+        let shapes = if checker.post_mortem { checker.shapes() } else { Vec::new() };
+        let Self { routines, data, faults, errors, exports, labels, post_mortem, linkage, .. } =
+            checker;
         errors.or(ir::Program {
-            source,
+            source: unit.source.name().into(),
             routines,
             data,
             faults,
-            on_fault,
-            externals: super::EXTERNALS,
-            parts: Vec::new(),
+            on_fault: program::ENDING,
+            externals: [library::SUPERVISOR, &services].concat(),
+            exports,
+            parts: vec![0; linkage.zones.len()],
+            parts_move: !linkage.zones.is_empty(),
+            labels,
+            shapes,
+            post_mortem,
         })
     }
 
     fn is_in_library(&self) -> bool {
         self.library.is_empty()
+    }
+
+    /// Whether the compiler of 1988 is followed, which checks less.
+    fn is_late(&self) -> bool {
+        self.unit.dialect == PascalDialect::Compiler
     }
 
     fn switches(&self, span: Span) -> Switches {
@@ -155,8 +190,11 @@ impl<'a> Checker<'a> {
     }
 
     fn mark_line(&mut self, span: Span) {
-        if !self.is_in_library() {
-            self.emit(Statement::Line(self.unit.source.line_of(span)));
+        let line = self.unit.source.line_of(span);
+        if let Some(segment) = &mut self.segment {
+            segment.line = line;
+        } else if !self.is_in_library() {
+            self.emit(Statement::Line(line));
         }
     }
 
@@ -166,7 +204,11 @@ impl<'a> Checker<'a> {
     }
 
     fn fault(&mut self, cause: impl Into<String>) -> FaultId {
-        let cause = cause.into();
+        let mut cause = cause.into();
+        // The lines of an image are those of one source.
+        if let Some(segment) = &self.segment {
+            cause += &format!(", on line {} of {}", segment.line, self.unit.source.name());
+        }
         FaultId(self.faults.iter().position(|known| *known == cause).unwrap_or_else(|| {
             self.faults.push(cause);
             self.faults.len() - 1
@@ -187,19 +229,33 @@ impl<'a> Checker<'a> {
         Expr::Data(self.constants[&words])
     }
 
-    fn library_entity(&self, name: &str) -> &Entity {
-        self.library.get(&Name::new(name)).unwrap_or_else(|| panic!("the library declares {name}"))
+    /// The library itself finds its names in its own scope.
+    fn library_entity(&self, name: &str) -> Entity {
+        let key = Name::new(name);
+        let found = if self.is_in_library() {
+            self.scopes.find(key)
+        } else {
+            self.library.get(&key).cloned()
+        };
+        found.unwrap_or_else(|| panic!("the library declares {name}"))
     }
 
     fn library_routine(&self, name: &str) -> RoutineId {
         match self.library_entity(name) {
-            Entity::Routine(id) => *id,
+            Entity::Routine(id) => id,
             _ => panic!("{name} is a routine of the library"),
         }
     }
 
+    fn library_variable(&self, name: &str) -> Expr {
+        match self.library_entity(name) {
+            Entity::Variable(place) => place.address,
+            _ => panic!("{name} is a variable of the library"),
+        }
+    }
+
     fn library_call(&self, name: &str, arguments: impl Into<Vec<Expr>>) -> Call {
-        Call { callee: Callee::Routine(self.library_routine(name)), arguments: arguments.into() }
+        direct(self.library_routine(name), arguments)
     }
 
     fn call_library(&mut self, name: &str, arguments: impl Into<Vec<Expr>>) {
@@ -207,7 +263,11 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// A call of a routine in `runtime.madlen`.
+fn direct(routine: RoutineId, arguments: impl Into<Vec<Expr>>) -> Call {
+    Call { callee: Callee::Routine(routine), arguments: arguments.into() }
+}
+
+/// A call of a routine in `supervisor.madlen`.
 fn external(name: &str, arguments: impl Into<Vec<Expr>>) -> Call {
     Call { callee: Callee::External(format!("pas/{name}")), arguments: arguments.into() }
 }

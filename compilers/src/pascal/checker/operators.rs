@@ -86,6 +86,9 @@ impl Checker<'_> {
         let binary = match (operator, number) {
             (Plus, _) => Binary::Add(number),
             (Minus, _) => Binary::Subtract(number),
+            (Star, Number::Integer) if !self.switches(place).signed_products => {
+                Binary::NaturalProduct
+            }
             (Star, _) => Binary::Multiply(number),
             (Slash, _) => Binary::Divide,
             (Div, Number::Integer) => Binary::Quotient,
@@ -168,7 +171,7 @@ impl Checker<'_> {
             && let Some(Entity::Type(ty)) = self.scopes.find(name.name)
         {
             return match *self.types.kind(ty) {
-                Kind::Subrange(_, range) if self.fits(member.ty, ty, span) => {
+                Kind::Subrange(_, range) if self.is_late() || self.fits(member.ty, ty, span) => {
                     member.code.within(range)
                 }
                 Kind::Subrange(..) => {
@@ -189,7 +192,15 @@ impl Checker<'_> {
 
         let set = self.value_of(right, TypeId::ANY_SET, Code(EXPRESSION, 0));
         let mut setup = Vec::new();
-        let member = self.once(member.code, &mut setup);
+        let is_plain = |value: &Expr| {
+            matches!(value, Expr::Bits(_))
+                || matches!(value, Expr::Load(address) if matches!(**address, Expr::Slot(..)))
+        };
+        let member = if is_plain(&member.code) && is_plain(&set) {
+            member.code
+        } else {
+            self.once(member.code, &mut setup)
+        };
         let bit = Expr::Bits(FIRST_MEMBER).binary(Binary::ShiftRight, member.clone());
         let is_set = bit.binary(Binary::And, set).compare(
             Relation::NotEqual,

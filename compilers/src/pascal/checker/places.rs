@@ -58,7 +58,10 @@ impl Checker<'_> {
             return Place::after(self.mistyped(Code(VARIABLE, 2), array.span, "an array", ty));
         };
         let value = self.expression(subscript);
-        if value.ty == TypeId::ERROR || !self.fits(value.ty, index, subscript.span) {
+        let is_unchecked = self.is_late() && !self.switches(subscript.span).run_time_checks;
+        let fits = self.fits(value.ty, index, subscript.span)
+            || is_unchecked && self.types.is_discrete(value.ty);
+        if value.ty == TypeId::ERROR || !fits {
             let wanted = format!("a subscript of {}", self.types.describe(self.types.base(index)));
             return Place::after(self.mistyped(
                 Code(VARIABLE, 4),

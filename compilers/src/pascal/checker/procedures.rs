@@ -7,7 +7,7 @@ use super::scope::Place;
 use super::types::{Kind, TypeId};
 use crate::ir::{Binary, Expr, Number, Statement, Unary};
 use crate::pascal::ast::{self, Argument, ExprKind, Ident};
-use crate::pascal::errors::{Code, unsupported};
+use crate::pascal::errors::Code;
 use crate::pascal::token::{Name, Symbol};
 
 #[derive(Clone, Copy)]
@@ -24,7 +24,15 @@ pub(super) enum Procedure {
     Ins,
     Exit,
     Halt,
-    Unsupported,
+    Pack,
+    Map,
+    Tnl,
+    WriteBare,
+    Printo,
+    Bind,
+    OpenBase,
+    Entries,
+    Delete,
 }
 
 impl Procedure {
@@ -46,19 +54,21 @@ impl Procedure {
         ("INS", Self::Ins),
         ("EXIT", Self::Exit),
         ("HALT", Self::Halt),
-        ("PACK", Self::Unsupported),
-        ("UNPACK", Self::Unsupported),
-        ("MAPIA", Self::Unsupported),
-        ("MAPAI", Self::Unsupported),
-        ("TNL", Self::Unsupported),
-        ("ГГ", Self::Unsupported),
-        ("МАРГА", Self::Unsupported),
-        ("МАРЯГА", Self::Unsupported),
-        ("BIND", Self::Unsupported),
-        ("OPEND", Self::Unsupported),
-        ("PUTD", Self::Unsupported),
-        ("GETD", Self::Unsupported),
-        ("DELD", Self::Unsupported),
+        ("PACK", Self::Pack),
+        ("UNPACK", Self::Pack),
+        ("MAPIA", Self::Map),
+        ("MAPAI", Self::Map),
+        ("TNL", Self::Tnl),
+        ("ГГ", Self::WriteBare),
+        ("PRINTO", Self::Printo),
+        ("МАРГА", Self::Map),
+        ("МАРЯГА", Self::Map),
+        ("BIND", Self::Bind),
+        ("OPEND", Self::OpenBase),
+        ("PUTD", Self::Entries),
+        ("MODD", Self::Entries),
+        ("GETD", Self::Entries),
+        ("DELD", Self::Delete),
     ];
 
     fn full_name(name: Name) -> &'static str {
@@ -84,7 +94,6 @@ impl Checker<'_> {
         }
         let arguments: Vec<_> = arguments.iter().map(|argument| self.plain(argument)).collect();
         match (procedure, &arguments[..]) {
-            (Unsupported, _) => self.errors.push(unsupported(name.span, group)),
             (Read { ends_line }, _) => self.read(group, name, &arguments, ends_line),
             (File(action), [file]) => self.file_action(action, group, file),
             (New, [pointer, tags @ ..]) => {
@@ -114,15 +123,40 @@ impl Checker<'_> {
                 );
             }
             (Ins, [target, value, count, width]) => self.insert_bits(target, value, count, width),
-            (Exit, []) => self.emit(Statement::Jump(self.frame().exit)),
-            (Halt, []) => {
-                self.call_library("FINISH", []);
-                self.emit(Statement::Halt);
+            (Pack, [array, start, packed]) if group == "PACK" => {
+                self.pack(group, array, start, packed)
             }
+            (Pack, [packed, array, start]) => self.pack(group, array, start, packed),
+            (Map, [from, to]) => self.map(group, from, to),
+            (Tnl, [name]) => self.new_name(name),
+            (Bind, [] | [_]) => self.bind(arguments.first().copied()),
+            (Printo, []) => {
+                self.holds_output = true;
+                self.call_library(group, []);
+            }
+            (OpenBase, [_]) | (WriteBare | Delete, [_, ..]) => {
+                for argument in &arguments {
+                    let word = self.word(argument, Code(group, 12)).code;
+                    self.call_library(
+                        if matches!(procedure, WriteBare) { "PUTBARE" } else { group },
+                        [word],
+                    );
+                }
+            }
+            (Entries, [_, ..]) if arguments.len() % 2 == 0 => {
+                arguments.chunks(2).for_each(|pair| self.transfer_entry(group, pair[0], pair[1]));
+            }
+            (Exit, []) => {
+                self.leave_choices(0);
+                self.emit(Statement::Jump(self.frame().exit));
+            }
+            (Halt, []) => self.halt(),
             _ => {
                 let wanted = match procedure {
-                    Exit | Halt => "no arguments",
-                    Pck | Unpck => "two arguments",
+                    Exit | Halt | Printo => "no arguments",
+                    Pck | Unpck | Map => "two arguments",
+                    Pack => "three arguments",
+                    Entries => "pairs of a key and a variable",
                     Ins => "four arguments",
                     _ => "one argument",
                 };
@@ -135,7 +169,12 @@ impl Checker<'_> {
         }
     }
 
-    fn variable_of(&mut self, syntax: &ast::Expr, ty: TypeId, group: &'static str) -> Place {
+    pub(super) fn variable_of(
+        &mut self,
+        syntax: &ast::Expr,
+        ty: TypeId,
+        group: &'static str,
+    ) -> Place {
         let place = self.variable(syntax, Code(group, 11));
         if !self.fits(place.ty, ty, syntax.span) {
             self.mistyped(Code(group, 12), syntax.span, &self.types.describe(ty), place.ty);
@@ -157,7 +196,7 @@ impl Checker<'_> {
     }
 
     /// The address of the pointer, and the words that its variable takes: as many as `p = n` says,
-    /// or as the variants that the tags select need.
+    /// up to the first of `p; field`, or as the variants that the tags select need.
     fn dynamic_variable(
         &mut self,
         group: &'static str,
@@ -169,6 +208,20 @@ impl Checker<'_> {
                 self.pointer(group, pointer).0,
                 self.value_of(words, TypeId::INTEGER, Code(group, 4)),
             );
+        }
+        if let (ExprKind::Binary(Symbol::Semicolon, _, pointer, field), []) = (&pointer.kind, tags)
+        {
+            let (address, target) = self.pointer(group, pointer);
+            let offset = match (self.types.kind(target), &field.kind) {
+                (Kind::Record(record), ExprKind::Name(name)) => {
+                    record.fields.get(&name.name).map(|field| field.offset)
+                }
+                _ => None,
+            };
+            if offset.is_none() && target != TypeId::ERROR {
+                self.error(Code(group, 18), field.span, "the variable has no such field");
+            }
+            return (address, Expr::Integer(offset.unwrap_or(0) as i64 + 1));
         }
         let (address, target) = self.pointer(group, pointer);
         let kind = self.types.kind(target).clone();

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::mem;
 
+use super::Checker;
 use super::scope::{Entity, Parameter, Place};
-use super::{Checker, NIL};
-use crate::ir::{self, Data, Expr, Label, RoutineId, Statement};
+use crate::ir::{self, Expr, Label, RoutineId, Statement};
 use crate::pascal::ast::{self, Ident, NumberLabel};
 use crate::pascal::errors::{BLOCK, Code, FORMALS, STATEMENT};
 use crate::pascal::token::Name;
@@ -13,7 +13,7 @@ use crate::source::Span;
 
 /// The slots of the main frame that precede its variables. The windows of INPUT and OUTPUT are
 /// words 7 and 10, and the variables start at 12, all in octal.
-const MAIN_SLOTS: [usize; 4] = [4, 1, 1, 1];
+pub(super) const MAIN_SLOTS: [usize; 4] = [4, 1, 1, 1];
 pub(super) const INPUT_WINDOW: Expr = Expr::Slot(RoutineId::MAIN, 1);
 pub(super) const OUTPUT_WINDOW: Expr = Expr::Slot(RoutineId::MAIN, 2);
 
@@ -23,8 +23,13 @@ pub(super) struct Frame {
     pub body: Vec<Statement>,
     /// Where EXIT goes.
     pub exit: Label,
-    /// The structured labels in force, with the start and end of their statements.
-    pub named: Vec<(Name, Label, Label)>,
+    /// The structured labels in force, with the start and end of their statements, and how many
+    /// BRANCH statements are around those.
+    pub named: Vec<(Name, Label, Label, usize)>,
+    /// The records of the BRANCH statements that are open.
+    pub choices: Vec<Expr>,
+    /// Where its names are known.
+    pub lines: (u32, u32),
     /// The files declared here.
     pub files: Vec<Place>,
     /// How many of the temporaries hold something.
@@ -48,36 +53,25 @@ impl Checker<'_> {
         self.frames.last_mut().expect("the main program is always open")
     }
 
-    pub(super) fn begin_main_program(&mut self, name: Ident) {
-        self.add_routine(name, RoutineId::MAIN, false, 0);
-        self.routines[0].parent = None;
-        self.routines[0].slots = MAIN_SLOTS.into();
-        self.open_frame(RoutineId::MAIN);
-    }
-
-    pub(super) fn main_program(&mut self, program: &ast::Program) {
-        self.routines[0].line = Some(self.unit.source.line_of(program.name.span));
-        self.declare_standard_files();
-        self.scopes.open();
-        self.call_library("START", [INPUT_WINDOW, OUTPUT_WINDOW]);
-        self.block(&program.block);
-        self.call_library("FINISH", []);
-        self.emit(Statement::Halt);
-
-        if let Some(span) = self.heap_use {
-            let words = 1024 * self.switches(Span::NOWHERE).heap_pages;
-            if words == 0 {
-                self.error(Code(BLOCK, 40), span, "the switch K0 leaves no heap");
-            }
-            let arguments = [
-                Expr::Data(self.add_data(Data::Zeros(words))),
-                Expr::Integer(words as i64),
-                Expr::Integer(NIL),
-            ];
-            let prepare = Statement::Call(self.library_call("HEAPAT", arguments));
-            self.frame_mut().body.insert(0, prepare);
-        }
+    /// A routine of the library that depends on the program. `body` emits its statements.
+    pub(super) fn generated(
+        &mut self,
+        name: &str,
+        returns: bool,
+        parameters: usize,
+        body: impl FnOnce(&mut Self, RoutineId),
+    ) -> RoutineId {
+        let id = self.add_routine(
+            Ident { name: Name::new(name), span: Span::NOWHERE },
+            RoutineId::MAIN,
+            returns,
+            parameters,
+        );
+        self.routines[id.0].line = None;
+        self.open_frame(id);
+        body(self, id);
         self.close_frame();
+        id
     }
 
     pub(super) fn add_routine(
@@ -94,19 +88,30 @@ impl Checker<'_> {
             slots: vec![1; usize::from(returns) + parameters],
             returns,
             parameters,
-            line: (!self.is_in_library()).then(|| self.unit.source.line_of(name.span)),
+            line: self.heading_line(name),
             is_static: false,
-            part: None,
+            part: self.segment.as_ref().map(|segment| segment.part),
+            variables: Vec::new(),
             body: Vec::new(),
         });
         RoutineId(self.routines.len() - 1)
     }
 
     pub(super) fn routine_body(&mut self, id: RoutineId, name: Ident, block: &ast::Block) {
+        self.routines[id.0].line = self.heading_line(name);
         if !self.is_in_library() {
-            self.routines[id.0].line = Some(self.unit.source.line_of(name.span));
+            self.routines[id.0].name = self.unit.source.slice(name.span).into();
         }
+        let switches = self.switches(name.span);
+        if switches.exports {
+            self.export(name, id);
+        }
+        let has_own_labels = !switches.type_checks && self.segment.is_none();
+        let outer_labels =
+            if has_own_labels { self.inserts.open_scope() } else { self.inserts.scope };
         self.open_frame(id);
+        self.frame_mut().lines =
+            self.unit.source.lines_of(name.span.to(block.end.unwrap_or(name.span)));
         self.scopes.open();
         let signature = self.signatures[&id].clone();
         for (slot, &(name, parameter)) in
@@ -118,20 +123,34 @@ impl Checker<'_> {
                 Parameter::Variable(ty) => Entity::Variable(Place { address: slot.load(), ty }),
                 Parameter::Routine(result) => Entity::Formal(slot.load(), result),
             };
+            if let Entity::Variable(place) = &entity {
+                self.note_variable(name, place);
+            }
             self.declare(name, entity, Code(FORMALS, 2));
         }
-        self.block(block);
+        self.declarations(block);
+        self.body(block);
         if let Some(first) = self.frame().files.first() {
             self.call_library("CLOSE", [first.address.clone()]);
         }
         self.scopes.close();
         self.close_frame();
+        self.inserts.scope = outer_labels;
     }
 
-    fn block(&mut self, block: &ast::Block) {
-        self.declarations(block);
+    fn heading_line(&self, name: Ident) -> Option<u32> {
+        let line = if self.segment.is_some() { 0 } else { self.unit.source.line_of(name.span) };
+        (!self.is_in_library()).then_some(line)
+    }
+
+    pub(super) fn body(&mut self, block: &ast::Block) {
         self.statements(&block.body);
         self.emit(Statement::Label(self.frame().exit));
+        block.end.inspect(|&end| self.mark_line(end));
+        self.report_unset_labels();
+    }
+
+    pub(super) fn report_unset_labels(&mut self) {
         for label in mem::take(&mut self.frame_mut().labels).into_values() {
             if let (false, Some(span)) = (label.is_set, label.first_use) {
                 self.error(Code(BLOCK, 26), span, "no statement has this label");
@@ -146,6 +165,8 @@ impl Checker<'_> {
             body: Vec::new(),
             exit,
             named: Vec::new(),
+            choices: Vec::new(),
+            lines: (0, u32::MAX),
             files: Vec::new(),
             busy_temporaries: 0,
             temporaries: Vec::new(),
@@ -161,6 +182,10 @@ impl Checker<'_> {
     /// The address of a new slot in the current frame.
     pub(super) fn allocate(&mut self, words: usize) -> Expr {
         let id = self.frame().id;
+        if let Some(segment) = self.segment.as_mut().filter(|_| id == RoutineId::MAIN) {
+            segment.global_words += words;
+            return Expr::Slot(id, MAIN_SLOTS.len()).plus_words(segment.global_words - words);
+        }
         let slots = &mut self.routines[id.0].slots;
         slots.push(words);
         Expr::Slot(id, slots.len() - 1)
@@ -201,10 +226,13 @@ impl Checker<'_> {
     /// The variable that holds the result of a function whose block is open.
     pub(super) fn result_of(&self, function: RoutineId) -> Option<Place> {
         let ty = self.signatures[&function].result?;
-        self.frames
-            .iter()
-            .any(|frame| frame.id == function)
-            .then_some(Place { address: Expr::Slot(function, 0), ty })
+        // The compiler of 1988 goes by the depth alone, so any function there will do.
+        let is_alike = |id: RoutineId| {
+            let (open, named) = (&self.routines[id.0], &self.routines[function.0]);
+            id == function || self.is_late() && open.returns && open.parent == named.parent
+        };
+        let frame = self.frames.iter().find(|frame| is_alike(frame.id))?;
+        Some(Place { address: Expr::Slot(frame.id, 0), ty })
     }
 
     pub(super) fn declare_label(&mut self, label: NumberLabel) {
@@ -215,6 +243,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn set_label(&mut self, label: NumberLabel) {
+        self.refuse_in_branch(label);
         match self.frame_mut().labels.get_mut(&label.number) {
             None => {
                 _ = self.error(
@@ -234,7 +263,18 @@ impl Checker<'_> {
         }
     }
 
+    fn refuse_in_branch(&mut self, label: NumberLabel) {
+        if !self.frame().choices.is_empty() {
+            self.error(
+                Code(STATEMENT, 10),
+                label.span,
+                "within BRANCH there are only structured labels",
+            );
+        }
+    }
+
     pub(super) fn go_to(&mut self, label: NumberLabel) {
+        self.refuse_in_branch(label);
         let found = self.frames.iter_mut().enumerate().rev().find_map(|(depth, frame)| {
             let entry = frame.labels.get_mut(&label.number)?;
             entry.first_use.get_or_insert(label.span);
@@ -250,8 +290,8 @@ impl Checker<'_> {
                 let kept = self.frames[depth]
                     .files
                     .last()
-                    .map_or(Expr::Slot(routine, 0), |file| file.address.clone());
-                self.call_library("CLOSE", [kept.plus_words(1)]);
+                    .map_or(Expr::Slot(routine, 0), |file| file.address.clone().plus_words(1));
+                self.call_library("CLOSE", [kept]);
                 self.emit(Statement::Escape { routine, target });
             }
         }

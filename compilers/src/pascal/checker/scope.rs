@@ -20,8 +20,8 @@ pub(super) enum Entity {
     Routine(RoutineId),
     /// A routine parameter: where its closure lies, and the result type of a function.
     Formal(Expr, Option<TypeId>),
-    /// A routine in assembly, which only the library declares.
-    External(Signature),
+    /// A routine of another segment, with its closure; or for the library, one in assembly.
+    External(Signature, Option<Expr>),
     Function(Function),
     Procedure(Procedure),
     /// A name that has been reported as unknown.

@@ -15,7 +15,7 @@ impl Checker<'_> {
         statements.iter().for_each(|statement| self.statement(statement));
     }
 
-    fn statement(&mut self, statement: &ast::Statement) {
+    pub(super) fn statement(&mut self, statement: &ast::Statement) {
         if self.errors.is_full() {
             return;
         }
@@ -29,7 +29,8 @@ impl Checker<'_> {
             }
             StatementKind::Named(name, inner) => {
                 let (start, end) = (self.label_here(), self.fresh_label());
-                self.frame_mut().named.push((name.name, start, end));
+                let choices = self.frame().choices.len();
+                self.frame_mut().named.push((name.name, start, end, choices));
                 self.statement(inner);
                 self.frame_mut().named.pop();
                 self.emit(Statement::Label(end));
@@ -65,6 +66,9 @@ impl Checker<'_> {
             StatementKind::Goto(label) => self.go_to(*label),
             StatementKind::Restart(name) => self.jump_to_named(*name, |start, _| start),
             StatementKind::Exit(name) => self.jump_to_named(*name, |_, end| end),
+            StatementKind::Branch(tag, arms) => self.branch(tag, arms),
+            StatementKind::Back(tag) => self.back(tag),
+            StatementKind::Code(text) => self.insert(*text),
         }
         self.frame_mut().busy_temporaries = busy_temporaries;
     }
@@ -83,7 +87,10 @@ impl Checker<'_> {
 
     fn jump_to_named(&mut self, name: Ident, choose: fn(Label, Label) -> Label) {
         match self.frame().named.iter().rev().find(|(label, ..)| *label == name.name) {
-            Some(&(_, start, end)) => self.emit(Statement::Jump(choose(start, end))),
+            Some(&(_, start, end, choices)) => {
+                self.leave_choices(choices);
+                self.emit(Statement::Jump(choose(start, end)));
+            }
             None => {
                 let message =
                     format!("no statement around this one is labelled {}", self.quote(name.span));
@@ -101,12 +108,43 @@ impl Checker<'_> {
             _ => None,
         };
         let place = result.unwrap_or_else(|| self.variable(target, Code(STATEMENT, 6)));
+        match (&source.kind, self.types.kind(place.ty)) {
+            (ExprKind::Gap, _) => return self.emit(place.address.store(Expr::Accumulator)),
+            (ExprKind::Set(items), Kind::Record(_) | Kind::Array { .. }) => {
+                return self.fill(place, items);
+            }
+            _ => {}
+        }
         let value = self.expression(source);
         if self.types.is_file(place.ty) {
             self.error(Code(STATEMENT, 0), target.span, "a file cannot be assigned");
+        } else if !self.switches(source.span).type_checks
+            && !self.fits(value.ty, place.ty, source.span)
+        {
+            self.emit(place.address.store(value.code));
         } else {
             let value = self.convert(value, place.ty, source.span, Code(STATEMENT, 1));
             self.assign(place, value);
+        }
+    }
+
+    /// `R := [a, , c]` fills words in turn, whatever their types.
+    fn fill(&mut self, record: Place, items: &[(ast::Expr, Option<ast::Expr>)]) {
+        let address = self.fix(record.address);
+        for (word, (item, last)) in items.iter().enumerate() {
+            if matches!(item.kind, ExprKind::Gap) {
+                continue;
+            }
+            if last.is_some() || word >= self.types.size(record.ty) && !self.is_late() {
+                self.error(
+                    Code(STATEMENT, 1),
+                    item.span,
+                    "a list has at most one value for each word, and no ranges",
+                );
+            } else {
+                let value = self.word(item, Code(STATEMENT, 1)).code;
+                self.emit(address.clone().plus_words(word).store(value));
+            }
         }
     }
 

@@ -97,6 +97,12 @@ impl Checker<'_> {
                 }
                 pointer
             }
+            TypeKind::PointerTo(target) => match self.build(target, pending) {
+                file if self.types.is_file(file) => {
+                    self.error(Code(TYPE, 20), target.span, "a pointer cannot point at a file").ty
+                }
+                target => self.types.add(Kind::Pointer(target)),
+            },
             TypeKind::Enumeration(names) => {
                 let ty = self
                     .types

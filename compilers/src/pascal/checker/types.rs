@@ -24,6 +24,10 @@ impl TypeId {
     /// Of a set constructor.
     pub const ANY_SET: Self = Self(7);
     pub const TEXT: Self = Self(8);
+
+    pub fn index(self) -> usize {
+        self.0
+    }
 }
 
 #[derive(Clone)]
@@ -107,6 +111,10 @@ impl Types {
         };
         self.0.push(Entry { kind, size, name: None });
         TypeId(self.0.len() - 1)
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = TypeId> {
+        (0..self.0.len()).map(TypeId)
     }
 
     pub fn kind(&self, ty: TypeId) -> &Kind {

@@ -2,9 +2,10 @@
 
 use super::{Parsed, Parser};
 use crate::pascal::ast::{
-    Block, Body, Expr, ExprKind, Formal, Group, Ident, Program, Routine, Type, TypeKind,
+    Block, Body, Expr, ExprKind, ExternalFile, Formal, Group, Ident, Program, Routine, Type,
+    TypeKind,
 };
-use crate::pascal::errors::{BLOCK, Code, FORMALS, HEADING, unsupported};
+use crate::pascal::errors::{BLOCK, Code, FORMALS, HEADING};
 use crate::pascal::token::{Symbol, Token};
 
 impl Parser<'_> {
@@ -13,29 +14,36 @@ impl Parser<'_> {
             self.expect(Symbol::Program, Code(HEADING, 0))?;
         }
         let name = self.ident(Code(HEADING, 1))?;
+        let mut files = Vec::new();
         if self.eat(Symbol::Open) {
-            for file in self.comma_list(Self::external_file)? {
-                self.report(match file.name.is("INPUT") || file.name.is("OUTPUT") {
-                    true => Code(HEADING, 3)
-                        .at(file.span, "INPUT and OUTPUT are always there, and must not be listed"),
-                    false => unsupported(file.span, "an external file"),
-                });
-            }
+            files = self.comma_list(Self::external_file)?;
+            files.retain(|file| !is_standard(file.name));
             self.expect(Symbol::Close, Code(HEADING, 5))?;
         }
         self.insist(Symbol::Semicolon, Code(HEADING, 2));
         let block = self.block()?;
         self.insist(Symbol::Period, Code(HEADING, 6));
-        Ok(Program { name, block })
+        Ok(Program { name, files, block })
     }
 
-    fn external_file(&mut self) -> Parsed<Ident> {
+    fn external_file(&mut self) -> Parsed<ExternalFile> {
         let name = self.ident(Code(HEADING, 3))?;
-        if self.eat(Symbol::Equal) {
-            self.number_label(Code(HEADING, 4))?;
-            self.number_label(Code(HEADING, 4))?;
+        if is_standard(name) {
+            let message = "INPUT and OUTPUT are always there, and must not be listed";
+            self.report(Code(HEADING, 3).at(name.span, message));
         }
-        Ok(name)
+        let has_address = self.eat(Symbol::Equal);
+        for (allowed, what) in [
+            (0o100000..=0o671474, "an address from 100000B to 671474B"),
+            (1..=32, "a length from 1 to 32"),
+        ] {
+            match *self.peek() {
+                _ if !has_address => {}
+                Token::Integer(number) if allowed.contains(&number.bits()) => _ = self.advance(),
+                _ => return Err(self.expected(what, Code(HEADING, 4))),
+            }
+        }
+        Ok(ExternalFile { name, has_address })
     }
 
     fn block(&mut self) -> Parsed<Block> {
@@ -73,7 +81,11 @@ impl Parser<'_> {
             }
         }
         self.insist(Symbol::Begin, Code(BLOCK, 13));
+        let start = self.at;
         block.body = self.statements(Symbol::End, Code(BLOCK, 14));
+        block.has_code =
+            self.tokens[start..self.at].iter().any(|(token, _)| matches!(token, Token::Code(_)));
+        block.end = Some(self.tokens[self.at.saturating_sub(1)].1);
         Ok(block)
     }
 
@@ -208,4 +220,8 @@ impl Parser<'_> {
             }
         }
     }
+}
+
+fn is_standard(file: Ident) -> bool {
+    file.name.is("INPUT") || file.name.is("OUTPUT")
 }

@@ -162,13 +162,25 @@ impl Parser<'_> {
 
     fn member(&mut self) -> Parsed<(Expr, Option<Expr>)> {
         self.count_operator()?;
+        if self.is_at(Symbol::Comma) || self.is_at(Symbol::CloseBracket) {
+            return Ok((Expr { kind: ExprKind::Gap, span: self.span() }, None));
+        }
         let first = self.subexpression()?;
         let is_range = self.eat(Symbol::Range) || self.eat(Symbol::Colon);
         Ok((first, is_range.then(|| self.subexpression()).transpose()?))
     }
 
     fn argument(&mut self) -> Parsed<Argument> {
-        let value = self.subexpression()?;
+        let mut value = self.subexpression()?;
+        // NEW(P; FIELD)
+        if self.is_at(Symbol::Semicolon)
+            && matches!(
+                (self.peek_at(1), self.peek_at(2)),
+                (Token::Name(_), Token::Symbol(Symbol::Close))
+            )
+        {
+            value = self.binary(value, Symbol::Semicolon, Self::designator)?;
+        }
         let mut format = Vec::new();
         while format.len() < 2 && self.eat(Symbol::Colon) {
             format.push(self.subexpression()?);

@@ -115,6 +115,7 @@ impl Parser<'_> {
             Token::Name(_) => "a name".into(),
             Token::Integer(_) | Token::Real(_) => "a number".into(),
             Token::String(_) => "a string".into(),
+            Token::Code(_) => "CODE".into(),
             Token::End => "the end of the text".into(),
         };
         self.report(code.at(self.span(), format!("expected {what}, found {found}")))

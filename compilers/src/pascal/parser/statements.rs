@@ -2,7 +2,7 @@
 
 use super::{Parsed, Parser};
 use crate::pascal::ast::{Expr, ExprKind, Statement, StatementKind};
-use crate::pascal::errors::{BLOCK, Code, STATEMENT, unsupported};
+use crate::pascal::errors::{BLOCK, Code, STATEMENT};
 use crate::pascal::token::{Symbol, Token};
 
 impl Parser<'_> {
@@ -29,8 +29,8 @@ impl Parser<'_> {
             }
             if !self.eat(Symbol::Semicolon) && !self.is_at_list_end() {
                 self.expected(format_args!("`;` or {closer}"), code);
-                let starts_statement =
-                    matches!(self.peek(), Token::Name(_)) || self.is_at_statement_keyword();
+                let starts_statement = matches!(self.peek(), Token::Name(_) | Token::Code(_))
+                    || self.is_at_statement_keyword();
                 if self.at == start || !starts_statement {
                     self.advance();
                     self.skip_item(false);
@@ -57,7 +57,20 @@ impl Parser<'_> {
         use Symbol::*;
         matches!(
             self.symbol(),
-            Some(Begin | If | Case | While | Repeat | For | With | Goto | Select | Exit)
+            Some(
+                Begin
+                    | If
+                    | Case
+                    | While
+                    | Repeat
+                    | For
+                    | With
+                    | Goto
+                    | Select
+                    | Exit
+                    | Branch
+                    | Back
+            )
         )
     }
 
@@ -79,10 +92,9 @@ impl Parser<'_> {
                 self.expect(Symbol::Colon, Code(BLOCK, 7))?;
                 return Ok(StatementKind::Labelled(label, self.inner_statement()?));
             }
-            Token::Symbol(Symbol::Branch | Symbol::Back) => {
-                return Err(
-                    self.report(unsupported(self.span(), "backtracking with _BRANCH and _BACK"))
-                );
+            Token::Code(text) => {
+                self.advance();
+                return Ok(StatementKind::Code(text));
             }
             Token::Symbol(symbol)
                 if self.is_at_statement_keyword()
@@ -103,6 +115,13 @@ impl Parser<'_> {
                 self.insist(Symbol::End, Code(BLOCK, 14));
                 Ok(StatementKind::Choice { arms, otherwise: None })
             }
+            Symbol::Branch => {
+                let tag = self.expression()?;
+                self.insist(Symbol::Of, Code("BRANCH", 1));
+                let arms = self.statements(Symbol::End, Code(BLOCK, 14));
+                Ok(StatementKind::Branch(tag, arms))
+            }
+            Symbol::Back => Ok(StatementKind::Back(self.expression()?)),
             Symbol::Case => self.case_statement(),
             Symbol::While => {
                 let condition = self.expression()?;
@@ -139,16 +158,13 @@ impl Parser<'_> {
     }
 
     fn simple_statement(&mut self) -> Parsed<StatementKind> {
-        if self.is_at_word("CODE")
-            && *self.peek_at(1) == Token::Symbol(Symbol::Open)
-            && self.is_at_autocode()
-        {
-            return Err(self.report(unsupported(self.span(), "CODE")));
-        }
         self.operators = 0;
         let target = self.designator()?;
         if self.is_at(Symbol::Becomes) && *self.peek_at(1) == Token::Symbol(Symbol::Semicolon) {
-            return Err(self.report(unsupported(self.span(), "storing the accumulator with `:=;`")));
+            return Ok(StatementKind::Assign(
+                target,
+                Expr { kind: ExprKind::Gap, span: self.advance() },
+            ));
         }
         match target.kind {
             _ if self.eat(Symbol::Becomes) => Ok(StatementKind::Assign(target, self.expression()?)),
@@ -158,16 +174,6 @@ impl Parser<'_> {
             ExprKind::Call(name, arguments) => Ok(StatementKind::Call(name, arguments)),
             _ => Err(self.expected(Symbol::Becomes, Code(STATEMENT, 6))),
         }
-    }
-
-    /// Autocode ends in a separator, which no list of arguments does.
-    fn is_at_autocode(&self) -> bool {
-        use Symbol::*;
-        let rest = &self.tokens[self.at..];
-        let close = rest.iter().take(256).position(|(token, _)| *token == Token::Symbol(Close));
-        close.is_none_or(|close| {
-            matches!(rest[close - 1].0, Token::Symbol(Comma | Equal | Semicolon | Colon))
-        })
     }
 
     /// A chain of ELSE IF is a list, so that its length is no nesting.
@@ -198,6 +204,7 @@ impl Parser<'_> {
         if !self.eat_word("OF") {
             self.insist(Symbol::Of, Code("CASE", 6));
         }
+        self.eat(Symbol::Semicolon);
         let arms = self.semicolon_list(Self::case_arm, Symbol::End, Code("CASE", 5));
         if !self.eat_word("END") {
             self.insist(Symbol::End, Code("CASE", 5));

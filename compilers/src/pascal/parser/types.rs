@@ -39,6 +39,9 @@ impl Parser<'_> {
 
     fn simple_type(&mut self) -> Parsed<TypeKind> {
         if self.eat(Symbol::Arrow) {
+            if self.symbol().is_some_and(Symbol::is_keyword) {
+                return Ok(TypeKind::PointerTo(Box::new(self.ty()?)));
+            }
             return Ok(TypeKind::Pointer(self.ident(Code(TYPE, 1))?));
         }
         if self.eat(Symbol::Open) {

@@ -127,7 +127,10 @@ impl Generator<'_> {
                 Binary::And => this.apply(Kon, &right),
                 Binary::Or => this.apply(Alt, &right),
                 Binary::Xor => this.apply(Roz, &right),
-                Binary::Quotient | Binary::Remainder | Binary::ShiftRight => {
+                Binary::Quotient
+                | Binary::Remainder
+                | Binary::NaturalProduct
+                | Binary::ShiftRight => {
                     unreachable!("no language for this machine has {operator:?}")
                 }
             }

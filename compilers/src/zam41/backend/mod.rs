@@ -12,6 +12,7 @@ mod statements;
 
 use std::collections::HashMap;
 
+use bezam_emu::image::{Link, Note};
 use bezam_emu::zam41::Address;
 use bezam_emu::zam41::Operation::{self, Sko};
 
@@ -19,12 +20,16 @@ pub use self::real::{PRECISION, encode as encode_real};
 use super::{Assembly, Item, Mnemonic, Order, library};
 use crate::Options;
 use crate::assembler::Sum;
-use crate::ir::{Data, DataId, FaultId, Label, Landmark, PartId, Program, Reach, RoutineId};
+use crate::ir::{self, Data, DataId, FaultId, Label, Landmark, PartId, Program, Reach, RoutineId};
 
 const RUNTIME: &str = include_str!("runtime.msas");
 
 /// `libraries` are the user's own routines in assembly.
-pub fn generate(program: &Program, libraries: Vec<Item>, options: &Options) -> Assembly {
+pub fn generate(mut program: Program, libraries: Vec<Item>, options: &Options) -> Assembly {
+    if options.optimise {
+        ir::optimise(&mut program, 0);
+    }
+    let program = &program;
     let reach = Reach::of(program);
     let mut offsets = vec![0];
     for words in &program.routines[RoutineId::MAIN.0].slots {
@@ -50,7 +55,7 @@ pub fn generate(program: &Program, libraries: Vec<Item>, options: &Options) -> A
         depth: 0,
         deepest: 0,
     };
-    generator.items.extend(library(RUNTIME).chain(library(program.externals)).chain(libraries));
+    generator.items.extend(library(RUNTIME).chain(library(&program.externals)).chain(libraries));
     generator.layer(None);
     generator.link()
 }
@@ -89,6 +94,7 @@ impl Generator<'_> {
         }
         own.into_iter().for_each(|id| self.routine(id));
         self.set_line(0);
+        self.items.push(Item::Note(Note::End));
         self.items.append(&mut self.constants);
         self.pooled.clear();
         for id in self.reach.data_in(part) {
@@ -105,7 +111,9 @@ impl Generator<'_> {
         let name = routine_label(self.program, id);
         self.is_in_library = routine.line.is_none();
         self.set_line(routine.line.unwrap_or(0));
-        self.items.extend([Item::Label(name.clone()), Item::Word(0)]);
+        let link = if id == RoutineId::MAIN { Link::None } else { Link::Entry };
+        let note = self.program.note_on(id, link, &|_, slot| self.offsets[slot]);
+        self.items.extend([Item::Note(note), Item::Label(name.clone()), Item::Word(0)]);
         self.statements(&routine.body);
         self.items.push(Item::Instruction(Order {
             is_indirect: true,
@@ -143,12 +151,21 @@ impl Generator<'_> {
             Item::Literals,
             Item::Label("G.WAITING".into()),
             Item::Reserve(self.deepest.into()),
+            Item::Note(Note::Globals),
             Item::Label("G.VARIABLES".into()),
             Item::Reserve(self.offsets[self.offsets.len() - 1].into()),
         ];
+        let notes: Vec<_> =
+            self.program.notes(&|_, slot| self.offsets[slot]).map(Item::Note).collect();
         let end = [Item::Resident("G.FREEDRUM".into()), Item::Label("G.FREECORE".into())];
         Assembly::generated(
-            resident.into_iter().chain(faults).chain(variables).chain(self.items).chain(end),
+            resident
+                .into_iter()
+                .chain(faults)
+                .chain(variables)
+                .chain(self.items)
+                .chain(end)
+                .chain(notes),
         )
     }
 
@@ -157,7 +174,7 @@ impl Generator<'_> {
             Landmark::Entry(id) => routine_label(self.program, id),
             Landmark::PartOnDrum(part) => format!("G.DRUM{}", part.0),
             Landmark::PartStart(part) => format!("G.START{}", part.0),
-            Landmark::PartEnd(part) => format!("G.END{}", part.0),
+            Landmark::PartEnd(part) | Landmark::RelocationsEnd(part) => format!("G.END{}", part.0),
             Landmark::FreeCore => "G.FREECORE".into(),
             Landmark::EndOfCore => return (Address::COUNT as i64).into(),
             Landmark::FreeDrum => "G.FREEDRUM".into(),

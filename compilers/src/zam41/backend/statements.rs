@@ -28,7 +28,12 @@ impl Generator<'_> {
                     self.emit(Sko, stub);
                 }
                 Statement::Halt => self.emit(Stp, FINISHED),
-                Statement::Escape { .. } | Statement::Copy { .. } => {
+                Statement::Escape { .. }
+                | Statement::Copy { .. }
+                | Statement::Landing(_)
+                | Statement::Resume(_)
+                | Statement::Assembly(_)
+                | Statement::Hold(_) => {
                     unreachable!("a program of static routines has no {statement:?}")
                 }
             }

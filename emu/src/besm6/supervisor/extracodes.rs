@@ -4,7 +4,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::functions::Function;
-use super::{Dubna, Refusal, Span, TRAP_VECTOR, bytes, channels, punch, system, terminal};
+use super::{Dubna, Refusal, Span, TRAP_VECTOR, bytes, channels, punch, stores, system, terminal};
 use crate::Stop;
 use crate::besm6::{Address, Besm6, Opcode, Position, Register, Word};
 
@@ -35,6 +35,9 @@ impl Dubna<'_> {
                 registers.acc = Word::ZERO;
             }
             (0o50, 0o67) => registers.acc = site.date(),
+            // The date and the time of the system DISPAK, which compiled programs may ask for.
+            (0o50, 0o114) if self.image.is_some() => registers.acc = site.dispak_date(),
+            (0o53, 0o10) if self.image.is_some() => registers.acc = site.fiftieths(),
             (0o50, 0o211) | (0o57, 7) => {
                 return Err(Refusal::Fault(
                     "the job is waiting for the operator to mount a tape".into(),
@@ -108,7 +111,15 @@ impl Dubna<'_> {
                 printer.close_line(console)?;
                 self.reader.read(span, machine, console)
             }
-            channels::WRITE if self.image.is_some() => channels::write(span, machine, console),
+            channels::WRITE if self.image.is_some() => {
+                printer.close_line(console)?;
+                channels::write(span, machine, console)
+            }
+            stores::FLAGS if self.image.is_some() => {
+                let request = [0, 1, 2, 3].map(|word| machine.memory.load(span.first.offset(word)));
+                machine.registers.acc = self.stores.serve(request, &self.site, console)?;
+                Ok(())
+            }
             terminal::WRITE => {
                 printer.interrupt(console)?;
                 terminal::write(span, &machine.memory, console)

@@ -11,6 +11,7 @@ mod printer;
 mod punch;
 mod site;
 mod storage;
+mod stores;
 mod system;
 mod terminal;
 mod text_code;
@@ -24,9 +25,11 @@ use self::printer::Printer;
 use self::punch::Punch;
 pub use self::site::{Date, Site};
 use self::storage::{Storage, Tape, VolumeId};
+use self::stores::Stores;
 use super::{Address, Besm6, Deck, Group, Job, Position, Register, Trap, Word};
 use crate::image::Image;
-use crate::{Console, Fault, Machine, Stop, Supervisor};
+use crate::inspect::post_mortem;
+use crate::{Console, Fault, Machine, Spelling, Stop, Supervisor};
 
 /// Where control goes on an arithmetic trap, once `*75` has written that word.
 const TRAP_VECTOR: Address = Address::new(0o20);
@@ -42,6 +45,7 @@ pub struct Dubna<'io> {
     punch: Punch,
     plotters: Plotters,
     storage: Storage,
+    stores: Stores,
     conversions: Conversions,
     intercepts_traps: bool,
     /// The last trap that the guest was allowed to handle.
@@ -82,6 +86,7 @@ impl<'io> Dubna<'io> {
             punch: Punch::default(),
             plotters: Plotters::default(),
             storage: Storage::default(),
+            stores: Stores::default(),
             conversions: Conversions::default(),
             intercepts_traps: false,
             intercepted: None,
@@ -91,6 +96,7 @@ impl<'io> Dubna<'io> {
                 machine.load(image);
                 this.storage.load_overlays(image);
                 this.image = Some(image.clone());
+                this.console.spelling.get_or_insert(Spelling::Words);
                 Ok(())
             }
             Job::Deck(deck) => {
@@ -173,7 +179,8 @@ impl<'io> Dubna<'io> {
 
     fn fault(&self, machine: &Besm6, cause: String, position: Position) -> Fault {
         let line = self.image.as_ref().and_then(|image| image.line_in(machine, position.index()));
-        Fault { cause, address: position.address().index(), line }
+        let calls = self.image.as_ref().map(|image| post_mortem(image, machine, position.index()));
+        Fault { cause, address: position.address().index(), line, calls: calls.unwrap_or_default() }
     }
 }
 
@@ -216,7 +223,7 @@ impl Supervisor<Besm6> for Dubna<'_> {
         files.add_products(&self.site.local_folder, self.plotters.take_page(true));
         files.add_products(&self.site.local_folder, self.punch.take_files());
         let flushed = printed.and_then(|()| self.console.flush());
-        files.commit().and(flushed)
+        files.commit().and(self.stores.commit(&mut self.console)).and(flushed)
     }
 }
 

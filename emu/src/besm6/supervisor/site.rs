@@ -16,6 +16,9 @@ pub struct Site {
     pub home_folder: Option<PathBuf>,
     /// The folder that is the disc `tmp`.
     pub temporary_folder: Option<PathBuf>,
+    /// The host files that a compiled program's external files and databases are. One without a
+    /// name goes to the next external file that has no address.
+    pub files: Vec<(Option<String>, PathBuf)>,
     /// Tells the time. Without it the guest's clock stands still, and its pauses take no time.
     pub wall_clock: Option<fn() -> Date>,
 }
@@ -36,9 +39,7 @@ pub struct Date {
 impl Site {
     /// The date and time in packed decimal, the day highest and tenths of a second lowest.
     pub(super) fn date(&self) -> Word {
-        const FIXED: Date =
-            Date { year: 2024, month: 7, day: 4, seconds: (23 * 60 + 45) * 60 + 56 };
-        let Date { year, month, day, seconds } = self.wall_clock.map_or(FIXED, |clock| clock());
+        let Date { year, month, day, seconds } = self.now();
         let fields = [
             (day, 42),
             (month, 34),
@@ -53,5 +54,24 @@ impl Site {
                 .iter()
                 .sum(),
         )
+    }
+
+    /// The day and month in the left half, and the year and the machine's number in the right.
+    pub(super) fn dispak_date(&self) -> Word {
+        let Date { year, month, day, .. } = self.now();
+        let left = (day / 10) << 9 | (day % 10) << 5 | (month / 10) << 4 | (month % 10);
+        let right = (year % 10) << 20 | (year / 10 % 10) << 16 | 1;
+        Word::new(u64::from(left) << 24 | u64::from(right))
+    }
+
+    /// Since midnight.
+    pub(super) fn fiftieths(&self) -> Word {
+        Word::new(50 * u64::from(self.now().seconds))
+    }
+
+    fn now(&self) -> Date {
+        const FIXED: Date =
+            Date { year: 2024, month: 7, day: 4, seconds: (23 * 60 + 45) * 60 + 56 };
+        self.wall_clock.map_or(FIXED, |clock| clock())
     }
 }

@@ -12,6 +12,7 @@ const MAX_ROUTINES: usize = 9;
 pub fn program(choices: &mut Choices) -> Program {
     let arrays = [(); 3]
         .map(|()| Bounds { low: choices.pick(&[1, 0, -3, 5000]), count: choices.within(1..=4) });
+    let shows_accumulator = choices.one_in(4);
     let program = Program { arrays, routines: Vec::new() };
     let mut generator = Generator {
         choices,
@@ -20,6 +21,10 @@ pub fn program(choices: &mut Choices) -> Program {
         visible: Vec::new(),
         callable: Vec::new(),
         may_call: true,
+        shows_accumulator,
+        counters: Vec::new(),
+        named: 0,
+        branches: 0,
     };
     generator.routine();
     generator.program
@@ -34,6 +39,12 @@ struct Generator<'c, 'a> {
     callable: Vec<usize>,
     /// Not where Pascal leaves the order of evaluation open.
     may_call: bool,
+    /// That keeps the optimiser from the loops, so most programs do without.
+    shows_accumulator: bool,
+    /// The FOR statements around the present place, and how many labelled and BRANCH statements are.
+    counters: Vec<(Name, Bounds)>,
+    named: usize,
+    branches: usize,
 }
 
 impl Generator<'_, '_> {
@@ -109,7 +120,7 @@ impl Generator<'_, '_> {
 
     fn statement(&mut self, depth: usize) -> Statement {
         let inner = depth.saturating_sub(1);
-        match self.choices.below(if depth == 0 { 8 } else { 16 }) {
+        match self.choices.below(if depth == 0 { 8 } else { 24 }) {
             0..=2 => self
                 .assignment(Type::Integer, |this, place| Statement::Assign(place, this.bounded(3))),
             3 => self.assignment(Type::Set, |this, place| Statement::AssignSet(place, this.set(2))),
@@ -123,7 +134,8 @@ impl Generator<'_, '_> {
                 }
                 _ => Statement::Write(self.expression(2)),
             },
-            6 | 7 => Statement::Write(self.expression(3)),
+            6 => self.jump(),
+            7 => Statement::Write(self.expression(3)),
             8 | 9 => {
                 Statement::If(self.condition(2), self.statements(inner), self.statements(inner))
             }
@@ -135,9 +147,15 @@ impl Generator<'_, '_> {
                     .map(|arm| (first + arm * step, vec![self.statement(0)]));
                 Statement::Case(selector, arms.collect())
             }
-            11 => self.within(Variable::Counter, |this, counter| {
+            11 | 15..=17 => self.within(Variable::Counter, |this, counter| {
                 let (first, last) = (this.choices.within(-2..=2), this.choices.within(-2..=2));
-                Statement::For { counter, first, last, body: this.statements(inner) }
+                this.counters.push((
+                    counter,
+                    Bounds { low: first.min(last), count: (last - first).abs() + 1 },
+                ));
+                let body = this.statements(inner);
+                this.counters.pop();
+                Statement::For { counter, first, last, body }
             }),
             12 => self.within(Variable::Counter, |this, counter| {
                 Statement::While(counter, this.condition(1), this.statements(inner))
@@ -161,11 +179,60 @@ impl Generator<'_, '_> {
                 0 => Statement::Write(self.expression(1)),
                 routine => Statement::Rationed(vec![self.call_statement(routine)]),
             },
+            18 => {
+                let arms = 0..=self.choices.below(3);
+                Statement::Select(
+                    arms.map(|_| (self.condition(1), self.statements(inner))).collect(),
+                )
+            }
+            19 => {
+                self.named += 1;
+                let body = self.statements(inner);
+                self.named -= 1;
+                Statement::Named(self.named, body)
+            }
+            20 | 21 => {
+                let tag = self.tag();
+                self.branches += 1;
+                let arms = (0..=self.choices.below(3)).map(|_| self.statements(inner)).collect();
+                self.branches -= 1;
+                Statement::Branch(tag, arms)
+            }
+            22 if self.shows_accumulator => self.assignment(Type::Integer, |this, first| {
+                let value = this.bounded(2);
+                Statement::AssignTwice(first, value, this.place(Type::Integer, true, 1))
+            }),
+            22 => self.assignment(Type::Row, |this, row| {
+                let places = 0..this.program.arrays[0].count;
+                Statement::Fill(
+                    row,
+                    places.map(|_| (!this.choices.one_in(3)).then(|| this.bounded(1))).collect(),
+                )
+            }),
+            _ if self.branches > 0 => self.jump(),
             _ => {
                 let routine = self.choices.pick(&self.open[usize::from(self.open.len() > 2)..]);
                 Statement::If(self.condition(1), vec![Statement::Leave(routine)], Vec::new())
             }
         }
+    }
+
+    /// A structured jump or BACK, where one has a chance of a target.
+    fn jump(&mut self) -> Statement {
+        let jump = match self.choices.below(8) {
+            0..=2 if self.named > 0 => Statement::Exit(self.choices.below(self.named)),
+            3 if self.named > 0 => {
+                Statement::Rationed(vec![Statement::Restart(self.choices.below(self.named))])
+            }
+            4..=6 if self.branches > 0 => Statement::Back(self.tag()),
+            7 if self.open.len() > 2 => Statement::Back(self.tag()),
+            _ => return Statement::Write(self.expression(3)),
+        };
+        Statement::If(self.condition(1), vec![jump], Vec::new())
+    }
+
+    fn tag(&mut self) -> Expr {
+        Expr::Binary("_MOD", Box::new(self.expression(0)), Box::new(Expr::Constant(3)))
     }
 
     /// Makes a statement in which a new variable is visible.
@@ -263,10 +330,22 @@ impl Generator<'_, '_> {
 
     /// Now and then one that can miss either bound by one.
     fn subscript(&mut self, Bounds { low, count }: Bounds, depth: usize) -> Expr {
+        let slack = i64::from(self.choices.one_in(40));
+        let fitting: Vec<_> = self
+            .counters
+            .iter()
+            .filter(|(_, range)| range.count <= count + slack)
+            .copied()
+            .collect();
+        if !fitting.is_empty() && !self.choices.one_in(4) {
+            let (root, range) = self.choices.pick(&fitting);
+            let counter = Expr::Variable(Place { root, steps: Vec::new() });
+            let shift = low - range.low + self.choices.within(-slack..=count - range.count);
+            return Expr::Binary("+", Box::new(counter), Box::new(Expr::Constant(shift)));
+        }
         if depth == 0 || self.choices.one_in(3) {
             return Expr::Constant(low + self.choices.within(0..=count - 1));
         }
-        let slack = i64::from(self.choices.one_in(40));
         let variable = Expr::Variable(self.place(Type::Integer, false, depth - 1));
         let offset =
             Expr::Binary("_MOD", Box::new(variable), Box::new(Expr::Constant(count + 2 * slack)));

@@ -124,6 +124,17 @@ pub enum Statement {
     Rationed(Vec<Statement>),
     /// Goes to the end of a routine.
     Leave(usize),
+    Select(Vec<(Condition, Vec<Statement>)>),
+    /// With a structured label, which the next two name.
+    Named(usize, Vec<Statement>),
+    Exit(usize),
+    Restart(usize),
+    Branch(Expr, Vec<Vec<Statement>>),
+    Back(Expr),
+    /// `A := e; B := ;`
+    AssignTwice(Place, Expr, Place),
+    /// A list for a row, in which some places are empty.
+    Fill(Place, Vec<Option<Expr>>),
 }
 
 pub struct Call {

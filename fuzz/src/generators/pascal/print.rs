@@ -111,6 +111,9 @@ impl Program {
                     .collect();
                 format!("_CASE {} _OF {} _END", self.expression(selector), arms.join("; "))
             }
+            Statement::For { counter, first: 1, last: last @ 1.., body } => {
+                format!("_FOR {} _TO {last} _DO {}", name(*counter), self.block(body))
+            }
             Statement::For { counter, first, last, body } => {
                 let direction = if first <= last { "_TO" } else { "_DOWNTO" };
                 format!(
@@ -133,6 +136,38 @@ impl Program {
                 self.block(body)
             ),
             Statement::Leave(routine) => format!("_GOTO {routine}"),
+            Statement::Select(arms) => {
+                let arm = |(condition, body): &(_, Vec<_>)| {
+                    format!("{}: {}", self.condition(condition), self.block(body))
+                };
+                format!("_SELECT {} _END", arms.iter().map(arm).collect::<Vec<_>>().join("; "))
+            }
+            Statement::Named(label, body) => format!("(L{label}) {}", self.block(body)),
+            Statement::Exit(label) => format!("_EXIT L{label}"),
+            Statement::Restart(label) => format!("_GOTO L{label}"),
+            Statement::Branch(tag, arms) => {
+                let arms: Vec<_> = arms.iter().map(|arm| self.block(arm)).collect();
+                format!("_BRANCH {} _OF {} _END", self.expression(tag), arms.join("; "))
+            }
+            Statement::Back(tag) => format!("_BACK {}", self.expression(tag)),
+            Statement::AssignTwice(first, value, second) => {
+                format!(
+                    "_( {} := {}; {} := ; _)",
+                    self.place(first),
+                    self.expression(value),
+                    self.place(second)
+                )
+            }
+            Statement::Fill(row, values) => {
+                let item = |value: &Option<Expr>| {
+                    value.as_ref().map(|value| self.expression(value)).unwrap_or_default()
+                };
+                format!(
+                    "{} := [{}]",
+                    self.place(row),
+                    values.iter().map(item).collect::<Vec<_>>().join(", ")
+                )
+            }
         }
     }
 

@@ -2,14 +2,18 @@
 //!
 //! The tables never affect what a guest computes. `docs/formats.md` describes the stored form.
 
+mod notes;
+
 use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::notes::{Base, Link, Locator, Note, Routine, RoutineMark, Shape, Variable};
+use crate::stored::{Format, FormatError};
 use crate::{Machine, besm6, zam41};
 
-const VERSION: u16 = 1;
+const FORMAT: Format = Format { magic: Image::MAGIC, version: 1, name: "object image" };
 
 /// A program that is ready to load.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,6 +34,12 @@ pub struct Image {
     /// What the program means by stopping with these codes. A cause may show two numbers that the
     /// program leaves, as `{1}` and `{2}`.
     pub faults: BTreeMap<usize, String>,
+    /// The shapes of the variables.
+    pub shapes: Vec<Shape<Locator>>,
+    /// The address that the main program's variables are counted from.
+    pub globals: usize,
+    /// Whether a fault is reported with the calls that led to it.
+    pub post_mortem: bool,
 }
 
 /// The machines that an image can be for.
@@ -52,6 +62,8 @@ pub struct Layer {
     pub symbols: Vec<Symbol>,
     /// Where the source line changes, in rising order of position.
     pub lines: Vec<LineMark>,
+    /// Where routines start and end, in rising order of address.
+    pub routines: Vec<RoutineMark>,
 }
 
 /// Code that waits on the drum.
@@ -98,23 +110,14 @@ pub struct LineMark {
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ImageError {
-    /// The magic number is missing.
-    #[error("not a bezam object image")]
-    NotAnImage,
-    /// The format is one that this release does not know.
-    #[error("the image has format version {0}, and this bezam reads version {VERSION}")]
-    UnknownVersion(u16),
-    /// The checksum does not match.
-    #[error("the image is cut off or damaged: its checksum does not match")]
-    Damaged,
+    /// The bytes are not in the format.
+    #[error(transparent)]
+    Format(#[from] FormatError),
     /// The words are in another reconstruction of the encoding.
     #[error(
         "the image is for revision {0:08x} of the machine's encoding, and this bezam has {1:08x}; build it again from its source"
     )]
     OtherRevision(u32, u32),
-    /// The content makes no sense.
-    #[error("the image is malformed: {0}")]
-    Malformed(&'static str),
 }
 
 impl MachineKind {
@@ -198,6 +201,13 @@ impl Layer {
         self.lines[..earlier].last().map(|mark| mark.line).filter(|&line| line != 0)
     }
 
+    /// The routine that the word at `address` belongs to, with its first word.
+    pub fn routine_at(&self, address: usize) -> Option<(usize, &Routine)> {
+        let earlier = self.routines.partition_point(|mark| mark.address <= address);
+        let mark = self.routines[..earlier].last()?;
+        Some((mark.address, mark.routine.as_ref()?))
+    }
+
     /// The first name of each word that has one.
     pub(crate) fn labels(&self) -> BTreeMap<usize, &str> {
         let loaded: BTreeMap<_, _> = self.words().collect();
@@ -222,6 +232,7 @@ impl Layer {
             return Err("a word is wider than the machine's");
         }
         if !self.lines.is_sorted_by_key(|mark| mark.position)
+            || !self.routines.is_sorted_by_key(|mark| mark.address)
             || !self.symbols.is_sorted_by_key(|symbol| symbol.address)
         {
             return Err("a table is out of order");
@@ -249,6 +260,9 @@ impl Image {
             overlays: Vec::new(),
             source: String::new(),
             faults: BTreeMap::new(),
+            shapes: Vec::new(),
+            globals: 0,
+            post_mortem: false,
         }
     }
 
@@ -277,35 +291,20 @@ impl Image {
 
     /// The stored form.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let header = [Self::MAGIC.as_slice(), &VERSION.to_le_bytes()].concat();
-        let mut bytes = postcard::to_extend(self, header).expect("a vector takes any image");
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        bytes
+        FORMAT.write(self)
     }
 
     /// Reads the stored form.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ImageError> {
-        let rest = bytes.strip_prefix(Self::MAGIC).ok_or(ImageError::NotAnImage)?;
-        let (version, rest) = rest.split_first_chunk().ok_or(ImageError::Damaged)?;
-        let version = u16::from_le_bytes(*version);
-        if version != VERSION {
-            return Err(ImageError::UnknownVersion(version));
-        }
-        let (body, checksum) = rest.split_last_chunk::<4>().ok_or(ImageError::Damaged)?;
-        if crc32fast::hash(&bytes[..bytes.len() - checksum.len()]) != u32::from_le_bytes(*checksum)
-        {
-            return Err(ImageError::Damaged);
-        }
-        let image: Self = postcard::from_bytes(body)
-            .map_err(|_| ImageError::Malformed("its tables do not parse"))?;
+        let image: Self = FORMAT.read(bytes)?;
         if image.revision != image.machine.revision() {
             return Err(ImageError::OtherRevision(image.revision, image.machine.revision()));
         }
-        image.validate().map_err(ImageError::Malformed)?;
+        image.validate().map_err(|cause| FormatError::Malformed(FORMAT.name, cause))?;
         Ok(image)
     }
 
-    fn validate(&self) -> Result<(), &'static str> {
+    pub(crate) fn validate(&self) -> Result<(), &'static str> {
         if self.entry >= self.machine.addresses() {
             return Err("the entry lies outside the machine's memory");
         }
@@ -356,7 +355,10 @@ mod tests {
     fn a_later_version_is_named() {
         let mut bytes = sample().to_bytes();
         bytes[Image::MAGIC.len()] = 9;
-        assert_eq!(Image::from_bytes(&bytes), Err(ImageError::UnknownVersion(9)));
+        assert_eq!(
+            Image::from_bytes(&bytes),
+            Err(FormatError::UnknownVersion { name: "object image", found: 9, known: 1 }.into())
+        );
     }
 
     #[test]
@@ -371,7 +373,10 @@ mod tests {
     fn words_beyond_memory_are_refused() {
         let mut image = sample();
         image.core.push(0o100000, 1, false);
-        assert!(matches!(Image::from_bytes(&image.to_bytes()), Err(ImageError::Malformed(_))));
+        assert!(matches!(
+            Image::from_bytes(&image.to_bytes()),
+            Err(ImageError::Format(FormatError::Malformed(..)))
+        ));
     }
 
     #[test]

@@ -2,31 +2,43 @@
 //!
 //! A supervisor counts its *units* from 0, and the user the same *channels* from 1.
 
-use std::collections::VecDeque;
-use std::io::{self, BufRead, Read, Write};
+mod input;
+mod lines;
 
-/// The text that a guest reads and prints, in UTF-8.
+use std::io::{self, BufRead, Write};
+
+use serde::{Deserialize, Serialize};
+
+use self::input::Input;
+pub use self::lines::Lines;
+use crate::spelling::Spelling;
+use crate::text::{self, Encoding};
+
+/// The text that a guest reads and prints. Output is in UTF-8.
 pub struct Console<'io> {
     inputs: [Option<Input<'io>>; Console::UNITS],
     outputs: [Option<Box<dyn Write + 'io>>; Console::UNITS],
     listener: Box<dyn FnMut(&str) + 'io>,
+    encoding: Option<Encoding>,
+    pub(crate) spelling: Option<Spelling>,
     pub(crate) input_is_terminal: bool,
     output_is_terminal: bool,
+    keeps_lines: bool,
     warnings: usize,
+    /// Writes and warnings: how many the guest has made, and how many the user has seen.
+    events: u64,
+    events_seen: u64,
 }
 
-struct Input<'io> {
-    source: Box<dyn BufRead + 'io>,
-    /// Lines that ended in a carriage return alone, and so came in together.
-    waiting: VecDeque<String>,
-    lines_read: usize,
-    /// A terminal would go on after its end of file.
-    has_ended: bool,
+/// How far a guest has come with its text.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Progress {
+    inputs: [input::Progress; Console::UNITS],
+    events: u64,
 }
 
 /// A guest in a loop could warn without end.
 const MAX_WARNINGS: usize = 50;
-const MAX_LINE_BYTES: usize = 8 << 20;
 
 impl Console<'_> {
     /// How many inputs there can be, and how many outputs.
@@ -40,9 +52,14 @@ impl<'io> Console<'io> {
             inputs: Default::default(),
             outputs: Default::default(),
             listener: Box::new(|_| {}),
+            encoding: None,
+            spelling: None,
             input_is_terminal: false,
             output_is_terminal: false,
+            keeps_lines: false,
             warnings: 0,
+            events: 0,
+            events_seen: 0,
         };
         unbound.with_input(1, input).with_output(1, output)
     }
@@ -51,9 +68,7 @@ impl<'io> Console<'io> {
     #[must_use]
     pub fn with_input(mut self, channel: usize, input: impl BufRead + 'io) -> Self {
         if let Some(slot) = self.inputs.get_mut(channel.wrapping_sub(1)) {
-            let source = Box::new(input);
-            *slot =
-                Some(Input { source, waiting: VecDeque::new(), lines_read: 0, has_ended: false });
+            *slot = Some(Input::new(Lines::new(input, None)));
         }
         self
     }
@@ -65,6 +80,24 @@ impl<'io> Console<'io> {
             *slot = Some(Box::new(output));
         }
         self
+    }
+
+    /// Names the encoding of the inputs. With `None` that of each is detected.
+    #[must_use]
+    pub fn with_encoding(self, encoding: Option<Encoding>) -> Self {
+        Self { encoding, ..self }
+    }
+
+    /// With `None`, a program prints [`Spelling::Words`] and a job of the monitor [`Spelling::Latin`].
+    #[must_use]
+    pub fn with_spelling(self, spelling: Option<Spelling>) -> Self {
+        Self { spelling, ..self }
+    }
+
+    /// Keeps the lines that are read, so that the run can be taken back to an earlier snapshot.
+    #[must_use]
+    pub fn rewindable(self) -> Self {
+        Self { keeps_lines: true, ..self }
     }
 
     /// Has `listener` told of what the user should know but does not end the run.
@@ -81,6 +114,9 @@ impl<'io> Console<'io> {
     }
 
     pub(crate) fn warn(&mut self, warning: &str) {
+        if !self.is_news() {
+            return;
+        }
         self.warnings += 1;
         if self.warnings <= MAX_WARNINGS {
             (self.listener)(warning);
@@ -103,17 +139,24 @@ impl<'io> Console<'io> {
     }
 
     pub(crate) fn write_to(&mut self, unit: usize, text: &str) -> io::Result<()> {
-        let Some(output) = &mut self.outputs[unit] else { return Ok(()) };
-        if unit == 0 && self.output_is_terminal {
-            return output.write_all(text.replace('\u{c}', "\n").as_bytes());
+        if text.is_empty() || !self.is_news() {
+            return Ok(());
         }
-        output.write_all(text.as_bytes())
+        let Some(output) = &mut self.outputs[unit] else { return Ok(()) };
+        let mut text = self.spelling.unwrap_or(Spelling::Latin).apply(text);
+        if unit == 0 && self.output_is_terminal {
+            text = text.replace('\u{c}', "\n").into();
+        }
+        output.write_all(text.as_bytes()).map_err(|error| in_output(unit, &error))
     }
 
     /// Flushes every output, even after one has failed.
     pub(crate) fn flush(&mut self) -> io::Result<()> {
-        let results: Vec<_> = self.outputs.iter_mut().flatten().map(Write::flush).collect();
-        results.into_iter().collect()
+        let outputs = self.outputs.iter_mut().enumerate();
+        let flush = |(unit, output): (usize, &mut Option<Box<dyn Write + 'io>>)| {
+            Some(output.as_mut()?.flush().map_err(|error| in_output(unit, &error)))
+        };
+        outputs.filter_map(flush).collect::<Vec<_>>().into_iter().collect()
     }
 
     /// The next line without its end; `None` at the end of the input.
@@ -122,13 +165,20 @@ impl<'io> Console<'io> {
             self.flush()?;
         }
         let Some(input) = &mut self.inputs[unit] else { return Ok(None) };
+        input.lines.encoding = self.encoding;
+        input.lines.is_terminal = unit == 0 && self.input_is_terminal;
         input
-            .next_line()
+            .next_line(self.keeps_lines)
             .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", self.place(unit))))
     }
 
+    /// A whole file, by the same rules as an input.
+    pub(crate) fn decode(&self, bytes: &[u8]) -> Result<String, String> {
+        text::decode(bytes, self.encoding)
+    }
+
     pub(crate) fn lines_read(&self, unit: usize) -> usize {
-        self.inputs[unit].as_ref().map_or(0, |input| input.lines_read)
+        self.inputs[unit].as_ref().map_or(0, Input::lines_read)
     }
 
     /// Names the line that was read last.
@@ -137,6 +187,29 @@ impl<'io> Console<'io> {
             0 => format!("line {} of the input", self.lines_read(unit)),
             _ => format!("line {} of input {}", self.lines_read(unit), unit + 1),
         }
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        let inputs = self
+            .inputs
+            .each_ref()
+            .map(|input| input.as_ref().map(Input::progress).unwrap_or_default());
+        Progress { inputs, events: self.events }
+    }
+
+    /// Goes on from where this console or another one stood. Nothing is shown twice.
+    pub(crate) fn resume(&mut self, progress: Progress) {
+        self.events = progress.events;
+        for (input, progress) in self.inputs.iter_mut().zip(progress.inputs) {
+            input.iter_mut().for_each(|input| input.resume(progress.clone()));
+        }
+    }
+
+    fn is_news(&mut self) -> bool {
+        self.events = self.events.saturating_add(1);
+        let is_news = self.events > self.events_seen;
+        self.events_seen = self.events_seen.max(self.events);
+        is_news
     }
 }
 
@@ -149,31 +222,7 @@ fn require<T>(units: &[Option<T>], unit: usize, kind: &str) -> Result<(), String
     }
 }
 
-impl Input<'_> {
-    fn next_line(&mut self) -> io::Result<Option<String>> {
-        self.lines_read += 1;
-        if self.waiting.is_empty() && !self.has_ended {
-            let invalid = |message| io::Error::new(io::ErrorKind::InvalidData, message);
-            let mut bytes = Vec::new();
-            self.source.by_ref().take(MAX_LINE_BYTES as u64).read_until(b'\n', &mut bytes)?;
-            if bytes.len() == MAX_LINE_BYTES {
-                return Err(invalid(format!(
-                    "longer than the limit of {} MiB",
-                    MAX_LINE_BYTES >> 20
-                )));
-            }
-            let text = str::from_utf8(&bytes).ok().filter(|text| !text.contains('\0'));
-            let text = text.ok_or_else(|| {
-                invalid("not UTF-8 text; name its encoding with --encoding".into())
-            })?;
-            let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-            self.has_ended = !text.ends_with('\n');
-            self.waiting = text
-                .replace("\r\n", "\n")
-                .split_terminator(['\n', '\r'])
-                .map(String::from)
-                .collect();
-        }
-        Ok(self.waiting.pop_front())
-    }
+fn in_output(unit: usize, error: &io::Error) -> io::Error {
+    let name = if unit == 0 { "the output".into() } else { format!("output {}", unit + 1) };
+    io::Error::new(error.kind(), format!("cannot write {name}: {error}"))
 }

@@ -1,0 +1,16 @@
+(* ---- BRANCH and BACK ---- *)
+
+_PROCEDURE CHOOSE(_VAR FRESH: CHOICE; TAG: INTEGER);
+_BEGIN FRESH.EARLIER := LATEST; FRESH.TAG := TAG; LATEST := REF(FRESH) _END;
+
+(* Makes the newest choice that has this tag the current one, and gives its next arm. *)
+_FUNCTION UNWIND(TAG: INTEGER): INTEGER;
+_BEGIN
+  _WHILE (LATEST <> 0) _AND (LATEST@.TAG <> TAG) _AND (LATEST@.TAG <> 0) _AND (TAG <> 0) _DO
+    LATEST := LATEST@.EARLIER;
+  _IF LATEST = 0 _THEN _BEGIN
+    _IF HELD <> 0 _THEN PRINTO;
+    FINISH; WRITELN('ВЫХОД ПО ALT'); HALT
+  _END;
+  CLOSE(SUCC(LATEST)); UNWIND := LATEST@.ARM
+_END;

@@ -1,0 +1,116 @@
+(* ---- External files. Each is worked on as a local one, and copied from and to a store. ---- *)
+
+_FUNCTION ASK(OPERATION, FIRST, SECOND, THIRD: INTEGER): INTEGER;
+_BEGIN
+  REQUEST[0] := OPERATION; REQUEST[1] := FIRST; REQUEST[2] := SECOND; REQUEST[3] := THIRD;
+  ASK := ARCHIVE(REF(REQUEST))
+_END;
+
+(* A file that has an address of its own may be left unbound. *)
+_PROCEDURE ATTACH(_VAR F: DRUMFILE; NAME: INTEGER; ISTEXT, OPTIONAL: BOOLEAN);
+_VAR HOST, WORDCOUNT, AT, I: INTEGER;
+_BEGIN
+  HOST := ASK(OPENING, NAME, ISTEXT, OPTIONAL); WORDCOUNT := 0; AT := 0;
+  _IF HOST <> 0 _THEN WORDCOUNT := ASK(SIZING, HOST, 0, 0)
+  _ELSE _IF _NOT OPTIONAL _THEN FAULT('this supervisor has no external files');
+  _IF WORDCOUNT _MOD F.SIZE <> 0 _THEN FAULT('an external file has components of another size');
+  _WHILE AT < WORDCOUNT _DO _BEGIN
+    _FOR I := 0 _TO F.SIZE - 1 _DO F.HEAD.VIEW@[I] := ASK(GETTING, HOST, AT + I, 0);
+    STORE(F); AT := AT + F.SIZE
+  _END;
+  REWIND(F); F.CHANGED := FALSE; F.HOST := HOST
+_END;
+
+_PROCEDURE DETACH(_VAR F: DRUMFILE);
+_VAR HOST, I, ANSWER: INTEGER;
+_BEGIN
+  HOST := F.HOST; F.HOST := 0;
+  _IF (HOST = 0) _OR _NOT F.CHANGED _THEN EXIT;
+  REWIND(F);
+  _WHILE _NOT F.HEAD.ENDED _DO _BEGIN
+    _FOR I := 0 _TO F.SIZE - 1 _DO ANSWER := ASK(DRAFTING, HOST, 0, F.HEAD.VIEW@[I]);
+    RECALL(F)
+  _END;
+  ANSWER := ASK(KEEPING, HOST, 0, 0)
+_END;
+
+(* ---- The database. Word 0 of its store starts the chain of free entries, and each of the next
+   BUCKETS words a chain of entries in use: link, length, key, and then the words. Only a link
+   makes an entry known, and it is written last, so the store is sound wherever a run is cut off. ---- *)
+
+_FUNCTION CELL(AT: INTEGER): INTEGER;
+_BEGIN CELL := ASK(GETTING, BASE, AT, 0) _END;
+
+_PROCEDURE SETCELL(AT, WORD: INTEGER);
+_BEGIN WORD := ASK(SETTING, BASE, AT, WORD) _END;
+
+_PROCEDURE OPEND(NAME: INTEGER);
+_BEGIN
+  BASE := ASK(OPENING, NAME, 2, 0);
+  _IF BASE = 0 _THEN FAULT('this supervisor has no databases')
+_END;
+
+_PROCEDURE REFUSE(NUMBER: INTEGER);
+_BEGIN
+  _IF HELD <> 0 _THEN EMPTY(HELD@);
+  FINISH;
+  _CASE NUMBER _OF
+    1: WRITELN('БД НЕ ОТКРЫТА');
+    2: WRITELN('НЕТ ЭЛЕМЕНТА БД');
+    3: WRITELN('ЭЛЕМЕНТ БД ДЛИННЕЕ ПЕРЕМЕННОЙ');
+    6: WRITELN('ПЕРЕПОЛНЕНИЕ БД')
+  _END;
+  WRITELN('ОШBD=', NUMBER:2);
+  _BACK 1
+_END;
+
+(* The word that links to the entry for a key, or that ends its chain. *)
+_FUNCTION LINKTO(KEY: INTEGER): INTEGER;
+_VAR AT: INTEGER;
+_BEGIN
+  _IF BASE = 0 _THEN REFUSE(1);
+  AT := 1 + (SEL(KEY, 0, 24) + 31 * SEL(KEY, 24, 24)) _MOD BUCKETS;
+  _WHILE (CELL(AT) <> 0) _AND (CELL(CELL(AT) + 2) <> KEY) _DO AT := CELL(AT);
+  LINKTO := AT
+_END;
+
+_PROCEDURE DISCARD(ENTRY: INTEGER);
+_BEGIN SETCELL(ENTRY, CELL(0)); SETCELL(0, ENTRY) _END;
+
+_PROCEDURE PUTD(KEY: INTEGER; _VAR VALUE: WORDS; LENGTH: INTEGER);
+_VAR AT, OLD, ENTRY, BEFORE, I: INTEGER;
+_BEGIN
+  AT := LINKTO(KEY); OLD := CELL(AT); BEFORE := 0; ENTRY := CELL(0);
+  _IF LENGTH < 0 _THEN LENGTH := 0;
+  _WHILE (ENTRY <> 0) _AND (CELL(ENTRY + 1) <> LENGTH) _DO _BEGIN BEFORE := ENTRY; ENTRY := CELL(ENTRY) _END;
+  _IF ENTRY <> 0 _THEN SETCELL(BEFORE, CELL(ENTRY))
+  _ELSE _BEGIN
+    ENTRY := ASK(SIZING, BASE, 0, 0);
+    _IF ENTRY <= BUCKETS _THEN ENTRY := BUCKETS + 1;
+    _IF ENTRY + 3 + LENGTH > 1048576 _THEN REFUSE(6);
+    SETCELL(ENTRY + 2 + LENGTH, 0); SETCELL(ENTRY + 1, LENGTH)
+  _END;
+  SETCELL(ENTRY + 2, KEY);
+  _FOR I := 0 _TO LENGTH - 1 _DO SETCELL(ENTRY + 3 + I, VALUE[I]);
+  _IF OLD = 0 _THEN SETCELL(ENTRY, 0) _ELSE SETCELL(ENTRY, CELL(OLD));
+  SETCELL(AT, ENTRY);
+  _IF OLD <> 0 _THEN DISCARD(OLD)
+_END;
+
+_PROCEDURE GETD(KEY: INTEGER; _VAR VALUE: WORDS; LENGTH: INTEGER);
+_VAR ENTRY, I: INTEGER;
+_BEGIN
+  ENTRY := CELL(LINKTO(KEY));
+  _IF ENTRY = 0 _THEN REFUSE(2);
+  _IF CELL(ENTRY + 1) > LENGTH _THEN REFUSE(3);
+  LENGTH := CELL(ENTRY + 1);
+  _FOR I := 0 _TO LENGTH - 1 _DO VALUE[I] := CELL(ENTRY + 3 + I)
+_END;
+
+_PROCEDURE DELD(KEY: INTEGER);
+_VAR AT, ENTRY: INTEGER;
+_BEGIN
+  AT := LINKTO(KEY); ENTRY := CELL(AT);
+  _IF ENTRY = 0 _THEN REFUSE(2);
+  SETCELL(AT, CELL(ENTRY)); DISCARD(ENTRY)
+_END;

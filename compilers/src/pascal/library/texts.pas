@@ -1,0 +1,178 @@
+(* ---- WRITE ---- *)
+
+_PROCEDURE EMIT(_VAR F: STREAM; C: CHAR);
+_BEGIN F.VIEW@[0] := C; APPEND(F) _END;
+
+(* WRITELN under I+. *)
+_PROCEDURE ENDLINE(_VAR F: STREAM);
+_BEGIN
+  EMIT(F, EOL);
+  _IF F.DEVICE = PAPER _THEN _BEGIN _IF HELD <> 0 _THEN PRINTO; MUTE := FALSE _END
+_END;
+
+_PROCEDURE PAD(_VAR F: STREAM; COUNT: INTEGER);
+_BEGIN
+  _WHILE COUNT > 0 _DO _BEGIN EMIT(F, ' '); COUNT := COUNT - 1 _END
+_END;
+
+_PROCEDURE PUTCHAR(_VAR F: STREAM; C: CHAR; WIDTH: INTEGER);
+_BEGIN PAD(F, WIDTH - 1); EMIT(F, C) _END;
+
+(* The first COUNT characters of a word. *)
+_PROCEDURE PUTWORD(_VAR F: STREAM; WORD, COUNT: INTEGER);
+_BEGIN
+  _WHILE COUNT > 0 _DO _BEGIN
+    EMIT(F, SHIFT(WORD, 40)); WORD := SHIFT(WORD, -8); COUNT := COUNT - 1
+  _END
+_END;
+
+_PROCEDURE PUTTEXT(_VAR F: STREAM; TEXT: @INTEGER; LENGTH, WIDTH: INTEGER);
+_BEGIN
+  PAD(F, WIDTH - LENGTH);
+  _WHILE LENGTH > 6 _DO _BEGIN PUTWORD(F, TEXT@, 6); TEXT := SUCC(TEXT); LENGTH := LENGTH - 6 _END;
+  PUTWORD(F, TEXT@, LENGTH)
+_END;
+
+_PROCEDURE PUTALFA(_VAR F: STREAM; WORD, WIDTH: INTEGER);
+_BEGIN PAD(F, WIDTH - 6); PUTWORD(F, WORD, 6) _END;
+
+(* ГГ: a word without the zeros that lead it. *)
+_PROCEDURE PUTBARE(WORD: INTEGER);
+_VAR COUNT: INTEGER;
+_BEGIN
+  COUNT := 6;
+  _WHILE (COUNT > 1) _AND (SHIFT(WORD, 40) = 0) _DO _BEGIN WORD := SHIFT(WORD, -8); COUNT := COUNT - 1 _END;
+  PUTWORD(PRINTER, WORD, COUNT)
+_END;
+
+_PROCEDURE PUTOCTAL(_VAR F: STREAM; WORD, WIDTH: INTEGER);
+_VAR COUNT: INTEGER;
+_BEGIN
+  COUNT := 1;
+  _WHILE SHIFT(WORD, 3 * COUNT) <> 0 _DO COUNT := COUNT + 1;
+  PAD(F, WIDTH - COUNT);
+  _FOR COUNT := COUNT - 1 _DOWNTO 0 _DO EMIT(F, SEL(WORD, 3 * COUNT, 3))
+_END;
+
+_PROCEDURE PUTNAME(_VAR F: STREAM; NAME, WIDTH: INTEGER);
+_VAR LENGTH: INTEGER;
+_BEGIN
+  LENGTH := 6;
+  _WHILE SHIFT(NAME, 40) = ' ' _DO _BEGIN NAME := SHIFT(NAME, -8); LENGTH := LENGTH - 1 _END;
+  PAD(F, WIDTH - LENGTH); PUTWORD(F, NAME, LENGTH)
+_END;
+
+(* The code of a digit is its value. *)
+_PROCEDURE PUTINTEGER(_VAR F: STREAM; N, WIDTH: INTEGER);
+_VAR DIGITS: _ARRAY [1..14] _OF CHAR; COUNT, BORROW: INTEGER; NEGATIVE: BOOLEAN;
+_BEGIN
+  (* Whatever an overflow has left in the exponent is dropped. *)
+  N := SEL(N, 0, 41); NEGATIVE := N < 0; COUNT := 0; BORROW := 0;
+  (* The lowest integer has no negative, so one is taken off here and put back digit by digit. *)
+  _IF NEGATIVE _THEN _BEGIN N := -1 - N; BORROW := 1 _END;
+  _REPEAT
+    COUNT := COUNT + 1; DIGITS[COUNT] := N _MOD 10 + BORROW; N := N _DIV 10;
+    _IF DIGITS[COUNT] = 10 _THEN DIGITS[COUNT] := 0 _ELSE BORROW := 0
+  _UNTIL (N = 0) _AND (BORROW = 0);
+  PAD(F, WIDTH - COUNT - ORD(NEGATIVE));
+  _IF NEGATIVE _THEN EMIT(F, '-');
+  _FOR COUNT := COUNT _DOWNTO 1 _DO EMIT(F, DIGITS[COUNT])
+_END;
+
+(* X times a power of ten. Powers up to the 17th are exact. *)
+_FUNCTION SCALED(X: REAL; POWER: INTEGER): REAL;
+_VAR FACTOR: REAL; I: INTEGER;
+_BEGIN
+  _WHILE (POWER <> 0) _AND (X <> 0) _DO _BEGIN
+    FACTOR := 1; I := 0;
+    _REPEAT FACTOR := FACTOR * 10; I := I + 1 _UNTIL (I = 17) _OR (I = ABS(POWER));
+    _IF POWER > 0 _THEN _BEGIN X := X * FACTOR; POWER := POWER - I _END
+    _ELSE _BEGIN X := X / FACTOR; POWER := POWER + I _END
+  _END;
+  SCALED := X
+_END;
+
+_PROCEDURE PUTREAL(_VAR F: STREAM; X: REAL; WIDTH, PLACES: INTEGER);
+_VAR EXPONENT, DIGITS, UNIT: INTEGER;
+_BEGIN
+  _IF PLACES < 1 _THEN PLACES := 1;
+  _IF PLACES > 10 _THEN PLACES := 10;
+  PAD(F, WIDTH - PLACES - 7);
+  _IF X < 0 _THEN EMIT(F, '-') _ELSE EMIT(F, ' ');
+  UNIT := TRUNC(SCALED(1, PLACES)); EXPONENT := 0; DIGITS := 0;
+  _IF X <> 0 _THEN _BEGIN
+    (* The binary exponent gives a decimal one that is at most one too low. *)
+    EXPONENT := (SEL(X, 41, 7) - 65) * 30103 _DIV 100000 - 1;
+    _REPEAT
+      EXPONENT := EXPONENT + 1;
+      DIGITS := ROUND(ABS(SCALED(X, PLACES - EXPONENT)))
+    _UNTIL DIGITS < 10 * UNIT
+  _END;
+  EMIT(F, DIGITS _DIV UNIT); EMIT(F, '.');
+  _WHILE UNIT > 1 _DO _BEGIN UNIT := UNIT _DIV 10; EMIT(F, DIGITS _DIV UNIT _MOD 10) _END;
+  EMIT(F, 'E');
+  _IF EXPONENT < 0 _THEN EMIT(F, '-') _ELSE EMIT(F, '+');
+  EMIT(F, ABS(EXPONENT) _DIV 10); EMIT(F, ABS(EXPONENT) _MOD 10)
+_END;
+
+(* ---- READ ---- *)
+
+_FUNCTION GETCHAR(_VAR F: STREAM): CHAR;
+_BEGIN
+  _IF ATEOF(F) _THEN FAULT('reading past the end of a file');
+  _IF PEEK(F) = EOL _THEN GETCHAR := ' ' _ELSE GETCHAR := PEEK(F);
+  ADVANCE(F)
+_END;
+
+(* The last line of a local file may lack its end. *)
+_PROCEDURE SKIPLINE(_VAR F: STREAM);
+_BEGIN
+  _WHILE _NOT ATEOLN(F) _DO ADVANCE(F);
+  _IF _NOT ATEOF(F) _THEN ADVANCE(F)
+_END;
+
+_FUNCTION ACCEPT(_VAR F: STREAM; C: CHAR): BOOLEAN;
+_BEGIN
+  _IF PEEK(F) = C _THEN _BEGIN ADVANCE(F); ACCEPT := TRUE _END _ELSE ACCEPT := FALSE
+_END;
+
+(* Reads up to the first digit of a number, and tells whether it is negative. *)
+_FUNCTION MINUS(_VAR F: STREAM): BOOLEAN;
+_BEGIN
+  _WHILE ACCEPT(F, ' ') _OR ACCEPT(F, EOL) _DO;
+  _IF ATEOF(F) _THEN FAULT('reading a number past the end of a file');
+  MINUS := _NOT ACCEPT(F, '+') _AND ACCEPT(F, '-');
+  _IF PEEK(F) > '9' _THEN FAULT('the text being read is not a number')
+_END;
+
+_FUNCTION GETINTEGER(_VAR F: STREAM): INTEGER;
+_VAR N: INTEGER; NEGATIVE: BOOLEAN;
+_BEGIN
+  NEGATIVE := MINUS(F); N := 0;
+  _WHILE PEEK(F) <= '9' _DO _BEGIN
+    _IF (N > TENTH) _OR (N = TENTH) _AND (PEEK(F) > 5 + ORD(NEGATIVE)) _THEN
+      FAULT('the integer being read is too large');
+    (* Only the last digit of the lowest integer could overflow, so it is subtracted. *)
+    _IF NEGATIVE _THEN GETINTEGER := -10 * N - PEEK(F) _ELSE GETINTEGER := 10 * N + PEEK(F);
+    _IF N = TENTH _THEN N := TENTH + 1 _ELSE N := 10 * N + PEEK(F);
+    ADVANCE(F)
+  _END
+_END;
+
+(* Digits beyond the precision of a word count only for their place. *)
+_FUNCTION GETREAL(_VAR F: STREAM): REAL;
+_VAR N, POWER: INTEGER; NEGATIVE, FRACTION: BOOLEAN;
+_BEGIN
+  NEGATIVE := MINUS(F); N := 0; POWER := 0; FRACTION := FALSE;
+  _REPEAT
+    _WHILE PEEK(F) <= '9' _DO _BEGIN
+      _IF N < TENTH _THEN N := 10 * N + PEEK(F) _ELSE POWER := POWER + 1;
+      _IF FRACTION _THEN POWER := POWER - 1;
+      ADVANCE(F)
+    _END;
+    FRACTION := _NOT FRACTION _AND ACCEPT(F, '.')
+  _UNTIL _NOT FRACTION;
+  _IF ACCEPT(F, 'E') _OR ACCEPT(F, '⏨') _THEN POWER := POWER + GETINTEGER(F);
+  _IF NEGATIVE _THEN N := -N;
+  GETREAL := SCALED(N, POWER)
+_END;

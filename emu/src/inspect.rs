@@ -1,0 +1,341 @@
+//! Reads a stopped machine with the help of its image: the chain of calls, and variables by name.
+//!
+//! Memory may hold anything, and so may the tables, so every walk here is bounded.
+
+use std::cell::Cell;
+
+use crate::Machine;
+use crate::image::{Base, Image, Link, Locator, Routine, Shape, Variable};
+
+const MAX_CALLS: usize = 20_000;
+const MAX_NESTING: usize = 8;
+/// One value shows no more scalars than this.
+const MAX_SCALARS: usize = 40;
+const MAX_CHARACTERS: usize = 200;
+
+/// A machine and the image that it is running.
+pub struct Inspector<'a, M> {
+    image: &'a Image,
+    machine: &'a M,
+}
+
+/// A call that has not returned.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Activation<'a> {
+    /// What was called.
+    pub routine: &'a Routine,
+    /// The instruction that it is at.
+    pub position: usize,
+    /// The source line of that.
+    pub line: Option<u32>,
+    frame: usize,
+}
+
+/// A variable or a part of one.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Place {
+    /// Its first word.
+    pub address: usize,
+    shape: usize,
+    frame: usize,
+}
+
+/// A call as a report shows it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Call {
+    /// The name of the routine.
+    pub routine: String,
+    /// The line that it is at.
+    pub line: Option<u32>,
+    /// The name and value of each variable.
+    pub variables: Vec<(String, String)>,
+}
+
+impl<'a, M: Machine> Inspector<'a, M> {
+    /// Looks at `machine`.
+    pub fn new(image: &'a Image, machine: &'a M) -> Self {
+        Self { image, machine }
+    }
+
+    /// The calls that have led to the instruction at `position`, the newest first.
+    pub fn activations(&self, mut position: usize) -> Vec<Activation<'a>> {
+        let mut frame = self.machine.frame();
+        let mut cell = None;
+        let mut found = Vec::new();
+        if self.routine_at(position).is_none() {
+            position = self.call_before(self.machine.link());
+        }
+        while found.len() < MAX_CALLS
+            && let Some((entry, routine)) = self.routine_at(position)
+        {
+            let line = self.image.line_in(self.machine, position);
+            found.push(Activation { routine, position, line, frame });
+            let global = |offset| self.image.globals.wrapping_add_signed(offset as isize);
+            position = self.call_before(match routine.link {
+                Link::None => break,
+                Link::Frame => {
+                    let link = self.address_in(frame + 1);
+                    frame = self.address_in(frame);
+                    link
+                }
+                Link::Entry => self.address_in(entry),
+                Link::Global(offset) => self.address_in(global(offset)),
+                Link::Stack(offset) => match self.address_in(cell.unwrap_or(global(offset))) {
+                    0 => break,
+                    next => self.address_in(*cell.insert(next) + 1),
+                },
+            });
+        }
+        found
+    }
+
+    /// A call with the values of the variables that it can name.
+    pub fn report(&self, activation: &Activation) -> Call {
+        let show = |variable: &Variable| {
+            (variable.name.clone(), self.show(self.place_of(variable, activation.frame)))
+        };
+        let visible = activation.routine.variables.iter();
+        let variables = visible.filter(|variable| is_visible(variable, activation.line));
+        Call {
+            routine: activation.routine.name.clone(),
+            line: activation.line,
+            variables: variables.map(show).collect(),
+        }
+    }
+
+    /// The variable that a name means in the first of `activations`.
+    pub fn variable(
+        &self,
+        activations: &[Activation],
+        is_name: impl Fn(&str) -> bool,
+    ) -> Option<Place> {
+        let line = activations.first()?.line;
+        let named = activations.iter().flat_map(|call| {
+            call.routine.variables.iter().map(move |variable| (variable, call.frame))
+        });
+        let (variable, frame) = named
+            .filter(|(variable, _)| is_name(&variable.name) && is_visible(variable, line))
+            .min_by_key(|(variable, _)| variable.lines.1.wrapping_sub(variable.lines.0))?;
+        Some(self.place_of(variable, frame))
+    }
+
+    /// An element of an array. The error says why there is none.
+    pub fn element(&self, array: Place, subscript: i64) -> Result<Place, String> {
+        let Some(&Shape::Array { low, length, element }) = self.shape(array) else {
+            return Err("this is not an array".into());
+        };
+        let [low, length] = [low, length].map(|bound| self.number(bound, array.frame));
+        let index = subscript.wrapping_sub(low);
+        if !(0..length).contains(&index) {
+            return Err(format!(
+                "the subscript is outside {low}..{}",
+                low.wrapping_add(length) - 1
+            ));
+        }
+        let first = Place { shape: element, ..array };
+        Ok(first.plus(index.wrapping_mul(self.size(first) as i64), element))
+    }
+
+    /// A field of a record.
+    pub fn field(&self, record: Place, is_name: impl Fn(&str) -> bool) -> Result<Place, String> {
+        let Some(Shape::Record { fields, .. }) = self.shape(record) else {
+            return Err("this is not a record".into());
+        };
+        let (_, offset, shape) =
+            fields.iter().find(|(name, ..)| is_name(name)).ok_or("there is no such field")?;
+        Ok(record.plus(self.number(*offset, record.frame), *shape))
+    }
+
+    /// What a pointer points at.
+    pub fn target(&self, pointer: Place) -> Result<Place, String> {
+        match (self.shape(pointer), self.machine.integer(pointer.address)) {
+            (Some(Shape::Pointer { nil, .. }), value) if value == *nil || value == 0 => {
+                Err("the pointer is NIL or has no value".into())
+            }
+            (Some(&Shape::Pointer { target, .. }), value) => {
+                Ok(Place { address: value as usize % M::ADDRESSES, shape: target, ..pointer })
+            }
+            _ => Err("this is not a pointer".into()),
+        }
+    }
+
+    /// The words that it takes.
+    pub fn size(&self, mut place: Place) -> usize {
+        let mut elements = 1usize;
+        for _ in 0..MAX_NESTING {
+            let number = |locator| self.number(locator, place.frame).max(0) as usize;
+            let words = match self.shape(place) {
+                Some(&Shape::Array { length, element, .. }) => {
+                    elements = elements.saturating_mul(number(length));
+                    place.shape = element;
+                    continue;
+                }
+                Some(&Shape::Record { size, .. }) => number(size),
+                Some(Shape::Real) => M::REAL_WORDS,
+                _ => 1,
+            };
+            return elements.saturating_mul(words).min(M::ADDRESSES);
+        }
+        elements.min(M::ADDRESSES)
+    }
+
+    /// Its value. A long one is cut short.
+    pub fn show(&self, place: Place) -> String {
+        self.spell(place, MAX_NESTING, &Cell::new(MAX_SCALARS))
+    }
+
+    fn spell(&self, place: Place, depth: usize, room: &Cell<usize>) -> String {
+        let (machine, address) = (self.machine, place.address);
+        let (bits, integer) = (machine.word(address), machine.integer(address));
+        let list = |items: &mut dyn Iterator<Item = (String, Place)>| {
+            let mut shown = Vec::new();
+            for (prefix, part) in items {
+                if room.get() == 0 || depth == 0 {
+                    shown.push("…".into());
+                    break;
+                }
+                shown.push(prefix + &self.spell(part, depth - 1, room));
+            }
+            shown.join(", ")
+        };
+        let text = match self.shape(place) {
+            Some(&Shape::Array { low, .. }) => {
+                let elements = (self.number(low, place.frame)..i64::MAX)
+                    .map_while(|subscript| self.element(place, subscript).ok());
+                format!("[{}]", list(&mut elements.map(|element| (String::new(), element))))
+            }
+            Some(Shape::Record { fields, .. }) => {
+                let mut fields = fields.iter().map(|(name, offset, shape)| {
+                    (format!("{name} = "), place.plus(self.number(*offset, place.frame), *shape))
+                });
+                format!("({})", list(&mut fields))
+            }
+            None | Some(Shape::Integer) => integer.to_string(),
+            Some(Shape::Real) => spell_real(machine.real(address)),
+            Some(Shape::Character) => quoted(M::characters(bits).pop()),
+            Some(Shape::Characters) => quoted(M::characters(bits)),
+            Some(Shape::String) => {
+                let start = self.address_in(address);
+                let codes = (start + 1..).flat_map(|word| M::characters(machine.word(word)));
+                quoted(codes.take((machine.integer(start) as usize).min(MAX_CHARACTERS)))
+            }
+            Some(Shape::Names(names)) => {
+                names.get(integer as usize).cloned().unwrap_or(integer.to_string())
+            }
+            Some(Shape::Set) => {
+                let members = (0..M::WORD_BITS).filter(|n| bits >> (M::WORD_BITS - 1 - n) & 1 == 1);
+                format!("[{}]", members.map(|n| n.to_string()).collect::<Vec<_>>().join(", "))
+            }
+            Some(Shape::Pointer { nil, .. }) if integer == *nil => "NIL".into(),
+            Some(Shape::Pointer { .. }) => {
+                format!("@{}", self.image.machine.show_address(self.address_in(address)))
+            }
+            Some(Shape::Opaque(what)) => what.clone(),
+            Some(Shape::Chain) => self.spell_chain(address),
+        };
+        room.set(room.get().saturating_sub(1));
+        text
+    }
+
+    /// A cell has no tag, so one that starts with no character is taken for a number.
+    fn spell_chain(&self, head: usize) -> String {
+        let next = |&cell: &usize| Some(self.address_in(cell)).filter(|&next| next != 0);
+        let (mut components, mut text) = (Vec::new(), String::new());
+        for cell in std::iter::successors(next(&head), next).take(MAX_CHARACTERS) {
+            let characters = M::characters(self.machine.word(cell + 1));
+            let is_number = text.is_empty() && characters[0].is_none();
+            text.extend(characters.into_iter().flatten());
+            if self.machine.word(cell) >> (M::WORD_BITS - 1) == 1 {
+                let word = format!("'{}'", std::mem::take(&mut text).replace('\n', "␤"));
+                components.push(if is_number {
+                    self.machine.integer(cell + 1).to_string()
+                } else {
+                    word
+                });
+            }
+        }
+        format!("({})", components.join(" "))
+    }
+
+    fn routine_at(&self, position: usize) -> Option<(usize, &'a Routine)> {
+        let address = M::address_of(position);
+        self.image.layer_in(self.machine, address).routine_at(address)
+    }
+
+    fn call_before(&self, return_address: usize) -> usize {
+        (M::position_of(return_address) + M::POSITIONS - 1) % M::POSITIONS
+    }
+
+    fn place_of(&self, variable: &Variable, frame: usize) -> Place {
+        Place { address: 0, shape: 0, frame }
+            .plus(self.number(variable.address, frame), variable.shape)
+    }
+
+    fn shape(&self, place: Place) -> Option<&'a Shape<Locator>> {
+        self.image.shapes.get(place.shape)
+    }
+
+    fn number(&self, locator: Locator, frame: usize) -> i64 {
+        let (Locator::Sum(base, offset) | Locator::Content(base, offset)) = locator;
+        let sum = offset.wrapping_add(match base {
+            Base::Zero => 0,
+            Base::Globals => self.image.globals as i64,
+            Base::Frame => frame as i64,
+        });
+        match locator {
+            Locator::Sum(..) => sum,
+            Locator::Content(..) => self.machine.integer(sum as usize),
+        }
+    }
+
+    fn address_in(&self, address: usize) -> usize {
+        self.machine.word(address) as usize % M::ADDRESSES
+    }
+}
+
+impl Place {
+    fn plus(self, words: i64, shape: usize) -> Self {
+        // An address is taken modulo the size of memory, which divides this.
+        let address = self.address.wrapping_add(words as usize) % (1 << 30);
+        Self { address, shape, ..self }
+    }
+}
+
+/// The program's own calls for the report of a fault at `position`, if the image asks for them.
+/// Of a deep recursion only both ends are given.
+pub(crate) fn post_mortem<M: Machine>(image: &Image, machine: &M, position: usize) -> Vec<Call> {
+    const AT_EACH_END: usize = 8;
+    if !image.post_mortem {
+        return Vec::new();
+    }
+    let inspector = Inspector::new(image, machine);
+    let mut own = inspector.activations(position);
+    own.retain(|activation| !activation.routine.is_library);
+    let left_out = own.len().saturating_sub(2 * AT_EACH_END);
+    if left_out > 0 {
+        own.drain(AT_EACH_END..AT_EACH_END + left_out);
+    }
+    let mut calls: Vec<_> = own.iter().map(|activation| inspector.report(activation)).collect();
+    if left_out > 0 {
+        let gap =
+            Call { routine: format!("{left_out} more calls"), line: None, variables: Vec::new() };
+        calls.insert(AT_EACH_END, gap);
+    }
+    calls
+}
+
+fn is_visible(variable: &Variable, line: Option<u32>) -> bool {
+    line.is_none_or(|line| (variable.lines.0..=variable.lines.1).contains(&line))
+}
+
+fn quoted(characters: impl IntoIterator<Item = Option<char>>) -> String {
+    format!("'{}'", characters.into_iter().map(|shown| shown.unwrap_or('·')).collect::<String>())
+}
+
+/// To the eleven digits that both machines keep.
+pub fn spell_real(value: f64) -> String {
+    format!("{:?}", format!("{value:.10e}").parse().unwrap_or(value))
+}

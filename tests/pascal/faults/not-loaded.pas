@@ -1,0 +1,6 @@
+_PROGRAM FAULTY;
+_PROCEDURE AWAY; EXTERNAL;
+_BEGIN
+  WRITE('BEFORE');
+  AWAY (* FAULT: the EXTERNAL routine AWAY is not loaded *)
+_END.
