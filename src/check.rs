@@ -10,7 +10,7 @@ use bezam_emu::zam41::Zam41;
 use bezam_emu::{Console, Machine, Stop};
 use bezam_jit::Options;
 
-use crate::session::{Bootable, Run};
+use crate::run::{Bootable, Run};
 use crate::{EngineKind, Program};
 
 /// The result of [`check`].
@@ -66,7 +66,8 @@ fn compare<'io, M: Bootable>(
         options.stop_anywhere |= pace == Pace::Steps;
         let contestant = |kind: EngineKind| {
             let output = Capture::default();
-            let Run { engine, supervisor } = M::boot(program, kind, site, console(output.clone()))?;
+            let Run { engine, supervisor, .. } =
+                Run::<M>::new(program, kind, site, console(output.clone()))?;
             Ok(Contestant { name: kind.name(), engine, supervisor, output })
         };
         EngineKind::all(options).into_iter().map(contestant).collect::<io::Result<_>>()

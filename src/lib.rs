@@ -12,19 +12,39 @@
 //! assert_eq!(output.take(), "42\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A [`Program`] is compiled or [loaded](Program::load), and a [`Session`] runs it on one engine. The
+//! session can show its [registers and memory](Session::state) and its [variables](Session::calls),
+//! [each instruction](Session::observe) as it comes, and [a snapshot](Session::snapshot).
+//!
+//! ```
+//! # use bezam::*;
+//! let program = Program::load("examples/hello.msas".as_ref(), &LoadOptions::default())?;
+//! let console = Console::new(std::io::empty(), std::io::sink());
+//! let mut session = Session::new(&program, EngineKind::Interpreter, &Site::default(), console)?;
+//! session.advance(3);
+//! let state = session.state();
+//! assert_eq!((state.kind(), state.instructions()), (MachineKind::Zam41, 3));
+//! println!("next: {}; {:?}", state.instruction(state.position()), state.registers());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod check;
 mod program;
+mod run;
 mod session;
+mod snapshot;
 
 pub use bezam_compilers::{Language, PascalDialect};
 pub use bezam_emu::besm6::{Date, Site};
 pub use bezam_emu::check::Capture;
-pub use bezam_emu::image::MachineKind;
+pub use bezam_emu::image::{Image, MachineKind};
+pub use bezam_emu::inspect::Call;
 pub use bezam_emu::text::Encoding;
-pub use bezam_emu::{Console, Fault, Spelling, Statistics, Stop};
+pub use bezam_emu::{Action, Console, Fault, Journal, Reason, Spelling, State, Statistics, Stop};
 pub use bezam_jit::{Optimisation, Options as JitOptions};
 
 pub use self::check::{Verdict, check};
 pub use self::program::{CompileErrors, LoadError, LoadOptions, Program, read_text};
 pub use self::session::{EngineKind, Session};
+pub use self::snapshot::Snapshot;

@@ -13,9 +13,13 @@ use bezam_emu::image::{Image, MachineKind};
 use bezam_emu::text::{self, Encoding};
 use bezam_emu::zam41;
 
+use crate::Snapshot;
+
 /// A program or a job that is ready to run.
 pub struct Program {
     pub(crate) job: Job,
+    /// Where a run starts, if not at the beginning.
+    pub(crate) snapshot: Option<Snapshot>,
     compiled: Option<(Compiled, Source)>,
 }
 
@@ -74,7 +78,14 @@ impl Program {
         let invalid = |cause: String| LoadError::Invalid { path: path.into(), cause };
         let text = || text::decode(&bytes, options.encoding).map_err(invalid);
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let mut snapshot = None;
         let job = match (extension.as_str(), Language::from_extension(&extension)) {
+            _ if bytes.starts_with(Snapshot::MAGIC) => {
+                let saved =
+                    Snapshot::from_bytes(&bytes).map_err(|error| invalid(error.to_string()))?;
+                let image = snapshot.insert(saved).image().map_err(|error| error.to_string());
+                image.map(|image| image.map_or(Job::UnderWay, Job::Image))
+            }
             (_, Some(language)) => {
                 let (mut options, beside) = (options.clone(), path.with_extension("segment"));
                 if language == Language::Pascal && options.segments.is_empty() && beside.is_file() {
@@ -93,13 +104,14 @@ impl Program {
             _ if bytes.starts_with(Image::MAGIC) => {
                 Image::from_bytes(&bytes).map(Job::Image).map_err(|error| error.to_string())
             }
+            ("bzs", _) => Err("not a bezam snapshot".into()),
             ("bzo", _) => Err("not a bezam object image".into()),
             _ => match Overlay::recognise(&bytes) {
                 Some(overlay) => overlay.map(Job::Overlay).map_err(String::from),
-                None => Err(unknown_extension()),
+                None => Err(unknown_extension(&extension)),
             },
         };
-        let program = Self { job: job.map_err(invalid)?, compiled: None };
+        let program = Self { job: job.map_err(invalid)?, snapshot, compiled: None };
         match options.machine {
             Some(asked) if asked != program.machine() => {
                 Err(invalid(format!("this is for the {}, not the {asked}", program.machine())))
@@ -128,10 +140,29 @@ impl Program {
         match bezam_compilers::compile(language, &source, &settings) {
             Ok(compiled) => Ok(Self {
                 job: Job::Image(compiled.image().clone()),
+                snapshot: None,
                 compiled: Some((compiled, source)),
             }),
             Err(diagnostics) => Err(LoadError::Compile(CompileErrors { source, diagnostics })),
         }
+    }
+
+    /// Makes runs start from the snapshot in a file, which must be one of this program.
+    pub fn resume(mut self, path: &Path) -> Result<Self, LoadError> {
+        let invalid = |cause: String| LoadError::Invalid { path: path.into(), cause };
+        let snapshot =
+            Snapshot::from_bytes(&read_bytes(path)?).map_err(|error| invalid(error.to_string()))?;
+        let image = snapshot.image().map_err(|error| invalid(error.to_string()))?;
+        if image.as_ref().map(|image| (&image.core.segments, &image.overlays))
+            != self.image().map(|image| (&image.core.segments, &image.overlays))
+        {
+            return Err(invalid("this is a snapshot of another program".into()));
+        }
+        if let (Some((_, source)), Some(image)) = (&mut self.compiled, &image) {
+            // The source may have been reached by another path.
+            *source = Source::new(&image.source, source.text());
+        }
+        Ok(Self { job: image.map_or(Job::UnderWay, Job::Image), snapshot: Some(snapshot), ..self })
     }
 
     /// The machine that it runs on.
@@ -168,10 +199,9 @@ impl Program {
 
     /// The text of a line that the image refers to, if the source is at hand.
     pub fn source_line(&self, line: u32) -> Option<&str> {
-        let (_, source) = self
-            .compiled
-            .as_ref()
-            .filter(|(compiled, source)| compiled.image().source == source.name())?;
+        let (_, source) = self.compiled.as_ref().filter(|(_, source)| {
+            self.image().is_some_and(|image| image.source == source.name())
+        })?;
         source.text().lines().nth(line.checked_sub(1)? as usize)
     }
 }
@@ -198,21 +228,29 @@ pub fn read_text(path: &Path, encoding: Option<Encoding>) -> Result<String, Load
         .map_err(|cause| LoadError::Invalid { path: path.into(), cause })
 }
 
-fn unknown_extension() -> String {
-    let sources: String =
-        Language::ALL.iter().map(|language| format!(".{}, ", language.extension())).collect();
+fn unknown_extension(extension: &str) -> String {
+    let sources = Language::ALL.iter().map(|language| language.extension());
+    let known: Vec<_> = sources.chain(["dub", "bzo", "bzs", "b6"]).collect();
+    let likeness = |other: &&&str| (strsim::jaro_winkler(extension, other) * 100.0) as u32;
+    let likeliest = known.iter().max_by_key(likeness).filter(|best| likeness(best) >= 75);
+    let hint = likeliest.map(|best| format!("; did you mean .{best}?")).unwrap_or_default();
     format!(
-        "the extension must be one of {sources}.dub, .bzo and .b6, unless the file is an overlay executable"
+        "the extension must be one of .{}, unless the file is an overlay executable{hint}",
+        known.join(", .")
     )
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, LoadError> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|cause| LoadError::Read { path: path.into(), cause })?;
-    if bytes.len() > MAX_SOURCE_BYTES {
-        let cause = format!("the file is longer than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
+    /// Beside memory, a snapshot holds drums and the guest's files.
+    const MAX_SNAPSHOT_BYTES: usize = 256 << 20;
+
+    let unreadable = |cause| LoadError::Read { path: path.into(), cause };
+    let (mut file, mut bytes) = (File::open(path).map_err(unreadable)?, Vec::new());
+    file.by_ref().take(Snapshot::MAGIC.len() as u64).read_to_end(&mut bytes).map_err(unreadable)?;
+    let limit = if bytes == Snapshot::MAGIC { MAX_SNAPSHOT_BYTES } else { MAX_SOURCE_BYTES };
+    file.take(limit as u64).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() > limit {
+        let cause = format!("the file is longer than the limit of {} MiB", limit >> 20);
         return Err(LoadError::Invalid { path: path.into(), cause });
     }
     Ok(bytes)

@@ -9,7 +9,7 @@ use bezam::{Capture, Console, EngineKind, Site};
 use bezam_emu::besm6::vector::Vector;
 use bezam_emu::besm6::{Address, Besm6, Dubna, Job, Register, Trap};
 use bezam_emu::check::{Contestant, Verdict, compare};
-use bezam_emu::{Engine, Machine};
+use bezam_emu::{Engine, Guards, Machine};
 use support::{bezam, folder_with, madlen};
 
 const SLIP: u64 = 3_000_017;
@@ -24,6 +24,10 @@ impl Engine<Besm6> for Faulty {
             self.machine_mut().registers.set_m(Register::new(5), Address::new(0o123));
         }
         self.0.run(limit)
+    }
+
+    fn guard(&mut self, _: Guards) {
+        unimplemented!("no comparison has guards")
     }
 
     fn machine(&self) -> &Besm6 {

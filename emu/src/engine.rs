@@ -1,5 +1,6 @@
 //! The ways of executing a machine. A guest cannot tell them apart.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::{Machine, Predecoder};
@@ -7,7 +8,7 @@ use crate::{Machine, Predecoder};
 /// Executes the machine that it owns.
 pub trait Engine<M: Machine> {
     /// Runs until the guest traps, or until exactly `limit` instructions have been completed in
-    /// all, which gives `None`.
+    /// all, which gives `None`. With guards it may give that sooner.
     fn run(&mut self, limit: u64) -> Option<M::Trap>;
 
     /// The machine as the last run left it.
@@ -18,10 +19,22 @@ pub trait Engine<M: Machine> {
     /// An engine notices stores into code, but not a machine that is replaced whole.
     fn machine_mut(&mut self) -> &mut M;
 
+    /// Sets where runs stop early. It must come before the first run.
+    fn guard(&mut self, guards: Guards);
+
     /// What the engine has translated.
     fn statistics(&self) -> Statistics {
         Statistics::default()
     }
+}
+
+/// Breakpoints and watchpoints. They cost nothing until they are met.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Guards {
+    /// A run stops before the instruction at any of these, even its first.
+    pub positions: Vec<usize>,
+    /// It stops after a change to any of these words that is [watched](Machine::watch).
+    pub addresses: Vec<usize>,
 }
 
 /// The work of a translating engine. All zero for an interpreter.
@@ -42,21 +55,70 @@ pub struct Statistics {
     pub translate_time: Duration,
     /// Why translation was given up, if it was. The guest then went on in the interpreter.
     pub failure: Option<String>,
+    /// The details, if the engine was asked to keep them.
+    pub journal: Option<Journal>,
+}
+
+/// What a translating engine has done, and where.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Journal {
+    /// For each position that regions have started at, how many did.
+    pub translations: BTreeMap<usize, u64>,
+    /// For each word whose changes have dropped regions, how many they dropped.
+    pub invalidations: BTreeMap<usize, u64>,
+    /// After the warm-up, the changes to words that have been executed: one by one, and many at once.
+    pub patched_words: u64,
+    /// See [`Journal::patched_words`].
+    pub overlaid_words: u64,
+    /// The instructions that were left to the interpreter.
+    pub interpreted: BTreeMap<Reason, u64>,
+}
+
+/// Why the interpreter was at work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The job had not yet shown that it is long.
+    WarmUp,
+    /// The code had not run often enough.
+    Cold,
+    /// The translator was busy.
+    Waiting,
+    /// The code is rewritten too often.
+    Rewritten,
+    /// An instruction met a case that its translation leaves out.
+    RareCase,
+    /// The run was about to reach a limit.
+    NearLimit,
 }
 
 /// The reference interpreter: one [`Machine::step`] after another.
-pub struct Reference<M>(Box<M>);
+pub struct Reference<M>(Box<M>, Guards);
 
 impl<M> Reference<M> {
     /// Takes over `machine`.
     pub fn new(machine: Box<M>) -> Self {
-        Self(machine)
+        Self(machine, Guards::default())
     }
 }
 
 impl<M: Machine> Engine<M> for Reference<M> {
     fn run(&mut self, limit: u64) -> Option<M::Trap> {
-        (self.0.instructions()..limit).find_map(|_| self.0.step().err())
+        let Self(machine, Guards { positions, addresses }) = self;
+        while machine.instructions() < limit && !positions.contains(&machine.position()) {
+            let changes = std::iter::from_fn(|| machine.take_changed_code());
+            if changes.filter(|address| addresses.contains(address)).count() > 0 {
+                break;
+            } else if let Err(trap) = machine.step() {
+                return Some(trap);
+            }
+        }
+        None
+    }
+
+    fn guard(&mut self, guards: Guards) {
+        self.1 = guards;
     }
 
     fn machine(&self) -> &M {
@@ -72,18 +134,24 @@ impl<M: Machine> Engine<M> for Reference<M> {
 pub struct Interpreter<M: Machine> {
     machine: Box<M>,
     predecoder: M::Predecoder,
+    guards: Guards,
 }
 
 impl<M: Machine> Interpreter<M> {
     /// Takes over `machine`.
     pub fn new(machine: Box<M>) -> Self {
-        Self { machine, predecoder: M::Predecoder::default() }
+        Self { machine, predecoder: M::Predecoder::default(), guards: Guards::default() }
     }
 }
 
 impl<M: Machine> Engine<M> for Interpreter<M> {
     fn run(&mut self, limit: u64) -> Option<M::Trap> {
-        self.predecoder.run_to(&mut self.machine, limit)
+        self.predecoder.run_to(&mut self.machine, limit, &self.guards)
+    }
+
+    fn guard(&mut self, guards: Guards) {
+        self.predecoder.bar(&guards.positions);
+        self.guards = guards;
     }
 
     fn machine(&self) -> &M {

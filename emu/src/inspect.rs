@@ -4,8 +4,10 @@
 
 use std::cell::Cell;
 
-use crate::Machine;
+use serde::{Deserialize, Serialize};
+
 use crate::image::{Base, Image, Link, Locator, Routine, Shape, Variable};
+use crate::{Spelling, State};
 
 const MAX_CALLS: usize = 20_000;
 const MAX_NESTING: usize = 8;
@@ -14,9 +16,9 @@ const MAX_SCALARS: usize = 40;
 const MAX_CHARACTERS: usize = 200;
 
 /// A machine and the image that it is running.
-pub struct Inspector<'a, M> {
+pub struct Inspector<'a> {
     image: &'a Image,
-    machine: &'a M,
+    machine: State<'a>,
 }
 
 /// A call that has not returned.
@@ -43,7 +45,7 @@ pub struct Place {
 }
 
 /// A call as a report shows it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Call {
     /// The name of the routine.
@@ -54,9 +56,9 @@ pub struct Call {
     pub variables: Vec<(String, String)>,
 }
 
-impl<'a, M: Machine> Inspector<'a, M> {
+impl<'a> Inspector<'a> {
     /// Looks at `machine`.
-    pub fn new(image: &'a Image, machine: &'a M) -> Self {
+    pub fn new(image: &'a Image, machine: State<'a>) -> Self {
         Self { image, machine }
     }
 
@@ -112,11 +114,12 @@ impl<'a, M: Machine> Inspector<'a, M> {
         activations: &[Activation],
         is_name: impl Fn(&str) -> bool,
     ) -> Option<Place> {
-        let line = activations.first()?.line;
+        let line = activations.first().and_then(|call| call.line);
         let named = activations.iter().flat_map(|call| {
             call.routine.variables.iter().map(move |variable| (variable, call.frame))
         });
         let (variable, frame) = named
+            .chain(self.image.variables.iter().map(|variable| (variable, 0)))
             .filter(|(variable, _)| is_name(&variable.name) && is_visible(variable, line))
             .min_by_key(|(variable, _)| variable.lines.1.wrapping_sub(variable.lines.0))?;
         Some(self.place_of(variable, frame))
@@ -155,9 +158,11 @@ impl<'a, M: Machine> Inspector<'a, M> {
             (Some(Shape::Pointer { nil, .. }), value) if value == *nil || value == 0 => {
                 Err("the pointer is NIL or has no value".into())
             }
-            (Some(&Shape::Pointer { target, .. }), value) => {
-                Ok(Place { address: value as usize % M::ADDRESSES, shape: target, ..pointer })
-            }
+            (Some(&Shape::Pointer { target, .. }), value) => Ok(Place {
+                address: value as usize % self.image.machine.addresses(),
+                shape: target,
+                ..pointer
+            }),
             _ => Err("this is not a pointer".into()),
         }
     }
@@ -174,12 +179,12 @@ impl<'a, M: Machine> Inspector<'a, M> {
                     continue;
                 }
                 Some(&Shape::Record { size, .. }) => number(size),
-                Some(Shape::Real) => M::REAL_WORDS,
+                Some(Shape::Real) => self.machine.real_words(),
                 _ => 1,
             };
-            return elements.saturating_mul(words).min(M::ADDRESSES);
+            return elements.saturating_mul(words).min(self.image.machine.addresses());
         }
-        elements.min(M::ADDRESSES)
+        elements.min(self.image.machine.addresses())
     }
 
     /// Its value. A long one is cut short.
@@ -215,18 +220,19 @@ impl<'a, M: Machine> Inspector<'a, M> {
             }
             None | Some(Shape::Integer) => integer.to_string(),
             Some(Shape::Real) => spell_real(machine.real(address)),
-            Some(Shape::Character) => quoted(M::characters(bits).pop()),
-            Some(Shape::Characters) => quoted(M::characters(bits)),
+            Some(Shape::Character) => quoted(machine.characters(address).pop()),
+            Some(Shape::Characters) => quoted(machine.characters(address)),
             Some(Shape::String) => {
                 let start = self.address_in(address);
-                let codes = (start + 1..).flat_map(|word| M::characters(machine.word(word)));
+                let codes = (start + 1..).flat_map(|word| machine.characters(word));
                 quoted(codes.take((machine.integer(start) as usize).min(MAX_CHARACTERS)))
             }
             Some(Shape::Names(names)) => {
                 names.get(integer as usize).cloned().unwrap_or(integer.to_string())
             }
             Some(Shape::Set) => {
-                let members = (0..M::WORD_BITS).filter(|n| bits >> (M::WORD_BITS - 1 - n) & 1 == 1);
+                let members = (0..self.image.machine.word_bits())
+                    .filter(|n| bits >> (self.image.machine.word_bits() - 1 - n) & 1 == 1);
                 format!("[{}]", members.map(|n| n.to_string()).collect::<Vec<_>>().join(", "))
             }
             Some(Shape::Pointer { nil, .. }) if integer == *nil => "NIL".into(),
@@ -245,10 +251,10 @@ impl<'a, M: Machine> Inspector<'a, M> {
         let next = |&cell: &usize| Some(self.address_in(cell)).filter(|&next| next != 0);
         let (mut components, mut text) = (Vec::new(), String::new());
         for cell in std::iter::successors(next(&head), next).take(MAX_CHARACTERS) {
-            let characters = M::characters(self.machine.word(cell + 1));
+            let characters = self.machine.characters(cell + 1);
             let is_number = text.is_empty() && characters[0].is_none();
             text.extend(characters.into_iter().flatten());
-            if self.machine.word(cell) >> (M::WORD_BITS - 1) == 1 {
+            if self.machine.word(cell) >> (self.image.machine.word_bits() - 1) == 1 {
                 let word = format!("'{}'", std::mem::take(&mut text).replace('\n', "␤"));
                 components.push(if is_number {
                     self.machine.integer(cell + 1).to_string()
@@ -261,12 +267,12 @@ impl<'a, M: Machine> Inspector<'a, M> {
     }
 
     fn routine_at(&self, position: usize) -> Option<(usize, &'a Routine)> {
-        let address = M::address_of(position);
+        let address = self.image.machine.address_of(position);
         self.image.layer_in(self.machine, address).routine_at(address)
     }
 
     fn call_before(&self, return_address: usize) -> usize {
-        (M::position_of(return_address) + M::POSITIONS - 1) % M::POSITIONS
+        (return_address * self.image.machine.instructions_per_word()).saturating_sub(1)
     }
 
     fn place_of(&self, variable: &Variable, frame: usize) -> Place {
@@ -292,7 +298,7 @@ impl<'a, M: Machine> Inspector<'a, M> {
     }
 
     fn address_in(&self, address: usize) -> usize {
-        self.machine.word(address) as usize % M::ADDRESSES
+        self.machine.word(address) as usize % self.image.machine.addresses()
     }
 }
 
@@ -306,7 +312,7 @@ impl Place {
 
 /// The program's own calls for the report of a fault at `position`, if the image asks for them.
 /// Of a deep recursion only both ends are given.
-pub(crate) fn post_mortem<M: Machine>(image: &Image, machine: &M, position: usize) -> Vec<Call> {
+pub(crate) fn post_mortem(image: &Image, machine: State, position: usize) -> Vec<Call> {
     const AT_EACH_END: usize = 8;
     if !image.post_mortem {
         return Vec::new();
@@ -332,7 +338,8 @@ fn is_visible(variable: &Variable, line: Option<u32>) -> bool {
 }
 
 fn quoted(characters: impl IntoIterator<Item = Option<char>>) -> String {
-    format!("'{}'", characters.into_iter().map(|shown| shown.unwrap_or('·')).collect::<String>())
+    let text: String = characters.into_iter().map(|shown| shown.unwrap_or('·')).collect();
+    format!("'{}'", Spelling::Words.apply(&text))
 }
 
 /// To the eleven digits that both machines keep.

@@ -3,7 +3,9 @@
 //! A *position* names one instruction and an *address* one word. They differ on a machine that
 //! packs several instructions into a word.
 
-use std::fmt;
+use std::{fmt, io};
+
+use crate::{Action, Guards, State};
 
 /// A processor and its memory, without devices.
 pub trait Machine: Clone + 'static {
@@ -18,8 +20,6 @@ pub trait Machine: Clone + 'static {
     const ADDRESSES: usize;
     /// Every position is below this.
     const POSITIONS: usize;
-    /// The width of a word.
-    const WORD_BITS: u32;
     /// How many words a real takes.
     const REAL_WORDS: usize;
 
@@ -49,16 +49,14 @@ pub trait Machine: Clone + 'static {
     /// The bits of the word at `address`.
     fn word(&self, address: usize) -> u64;
 
-    /// The position of the first instruction in the word at `address`.
-    fn position_of(address: usize) -> usize {
-        address % Self::ADDRESSES * (Self::POSITIONS / Self::ADDRESSES)
-    }
-
     /// The word at `address`, read as an integer.
     fn integer(&self, address: usize) -> i64;
 
     /// The real that starts at `address`.
     fn real(&self, address: usize) -> f64;
+
+    /// The accumulator, read as an integer and as a real.
+    fn accumulator(&self) -> (i64, f64);
 
     /// What each code in a word prints as.
     fn characters(word: u64) -> Vec<Option<char>>;
@@ -68,6 +66,24 @@ pub trait Machine: Clone + 'static {
 
     /// Where the routine in assembly that was called last will return to, by the same convention.
     fn link(&self) -> usize;
+
+    /// The same machine, for code that is not generic.
+    fn state(&self) -> State<'_>;
+
+    /// The name and the bits of each register, but for the position.
+    fn named_registers(&self) -> Vec<(&'static str, u64)>;
+
+    /// The instruction at `position`, as assembly text.
+    fn instruction(&self, position: usize) -> String;
+
+    /// What the next instruction is.
+    fn action(&self) -> Action;
+
+    /// Registers, count and memory, for a snapshot.
+    fn save(&self) -> Vec<u8>;
+
+    /// The machine that was saved.
+    fn restore(bytes: &[u8]) -> io::Result<Box<Self>>;
 
     /// The instructions around the next one, which is marked, one to a line.
     fn listing(&self) -> String;
@@ -96,19 +112,27 @@ pub trait Predecoder<M: Machine>: Default {
     ) -> Pause<M::Trap>;
 
     /// Runs as [`Engine::run`](crate::Engine::run) does, taking every report of changed code.
-    fn run_to(&mut self, machine: &mut M, limit: u64) -> Option<M::Trap> {
+    fn run_to(&mut self, machine: &mut M, limit: u64, guards: &Guards) -> Option<M::Trap> {
         loop {
+            let mut is_caught = false;
             while let Some(address) = machine.take_changed_code() {
                 self.forget(address);
+                is_caught |= guards.addresses.contains(&address);
+            }
+            if is_caught {
+                return None;
             }
             let budget = limit.saturating_sub(machine.instructions());
             match self.run(machine, budget, |_| false) {
-                Pause::Asked => return None,
+                Pause::Asked | Pause::Barred => return None,
                 Pause::Trap(trap) => return Some(trap),
                 Pause::CodeChanged => {}
             }
         }
     }
+
+    /// Pauses before the instructions at these positions, none of which may have run yet.
+    fn bar(&mut self, positions: &[usize]);
 
     /// Drops what was decoded from a word that has changed.
     fn forget(&mut self, address: usize);
@@ -125,6 +149,8 @@ pub trait Predecoder<M: Machine>: Default {
 pub enum Pause<Trap> {
     /// The budget is spent, or the caller asked for a pause at this jump target.
     Asked,
+    /// The next instruction is at a breakpoint.
+    Barred,
     /// A store changed a watched word; what was derived from it must be dropped before going on.
     CodeChanged,
     /// The guest needs its supervisor.

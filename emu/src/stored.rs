@@ -1,6 +1,8 @@
 //! The frame that bezam's own stored formats share: a magic number, a version, the content in the
 //! postcard encoding, and a checksum.
 
+use std::io;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -65,4 +67,17 @@ impl Format {
         postcard::from_bytes(body)
             .map_err(|_| FormatError::Malformed(name, "its content does not parse"))
     }
+}
+
+/// A part of a snapshot, which has no frame of its own.
+pub(crate) fn encode(content: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(content).expect("a vector takes any content")
+}
+
+pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> io::Result<T> {
+    postcard::from_bytes(bytes).map_err(|_| malformed())
+}
+
+pub(crate) fn malformed() -> io::Error {
+    io::Error::other(FormatError::Malformed("snapshot", "it holds an impossible state"))
 }

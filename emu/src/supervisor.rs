@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use serde::{Deserialize, Serialize};
+
 use crate::inspect::Call;
 use crate::{Engine, Machine};
 
@@ -28,6 +30,18 @@ pub trait Supervisor<M: Machine> {
 
     /// Writes out whatever the devices still hold, once the run is over.
     fn finish(&mut self) -> io::Result<()>;
+}
+
+/// A supervisor whose devices can go into a snapshot.
+pub trait Resumable<M: Machine>: Supervisor<M> {
+    /// The state of the devices.
+    fn save(&self) -> Vec<u8>;
+
+    /// Takes up what was saved.
+    fn restore(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// Passes on the text that has been printed, and leaves the devices as they are.
+    fn flush(&mut self) -> io::Result<()>;
 }
 
 /// Why a run ended.
@@ -70,7 +84,7 @@ impl fmt::Display for Stop {
 }
 
 /// An error of the guest program.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fault {
     /// What went wrong, in English.

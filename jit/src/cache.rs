@@ -144,6 +144,19 @@ impl<M: Guest> Cache<M> {
         true
     }
 
+    /// The words of the region that was put in force last.
+    pub fn newest_words(&self) -> impl Iterator<Item = usize> {
+        self.live
+            .last()
+            .into_iter()
+            .flat_map(|region| &region.source.words)
+            .map(|word| word.address)
+    }
+
+    pub fn is_read(&self, address: usize) -> bool {
+        self.readers[address] > 0
+    }
+
     pub fn is_in_force(&self, key: usize) -> bool {
         self.table[key] != 0
     }

@@ -13,6 +13,7 @@ mod cache;
 mod compiler;
 mod graph;
 mod guest;
+mod journal;
 mod options;
 mod profile;
 mod tier;

@@ -21,6 +21,11 @@ pub struct Options {
     /// Test the instruction limit before every instruction. Otherwise it is tested once a loop,
     /// and the interpreter takes the last few instructions before a limit.
     pub stop_anywhere: bool,
+    /// Keep a [journal](bezam_emu::Journal).
+    pub keeps_journal: bool,
+    /// A change to any word of a block of this many drops all the block's translations. More than 1
+    /// serves only to measure what coarser watching would cost.
+    pub page_words: usize,
     /// One bit for each [`Optimisation`] that is on.
     optimisations: u32,
 }
@@ -99,6 +104,8 @@ impl Default for Options {
             cache_bytes: 32 << 20,
             verify: false,
             stop_anywhere: false,
+            keeps_journal: false,
+            page_words: 1,
             optimisations: !0,
         }
     }

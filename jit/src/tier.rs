@@ -1,8 +1,9 @@
 //! Decides what is interpreted and what is translated, and keeps translations true.
 
 use std::iter;
+use std::ops::Range;
 
-use bezam_emu::{Engine, Pause, Predecoder, Statistics};
+use bezam_emu::{Engine, Guards, Journal, Pause, Predecoder, Reason, Statistics};
 
 use crate::cache::{Cache, Dependency, Source};
 use crate::guest::{Arrival, Exit, Habits};
@@ -18,7 +19,8 @@ const MANY_REGIONS: u64 = 24;
 
 /// The translating engine, with the fast interpreter as its first tier.
 pub struct Jit<M: Translatable> {
-    machine: Box<M>,
+    pub(crate) machine: Box<M>,
+    guards: Guards,
     options: Options,
     interpreter: M::Predecoder,
     profile: Profile,
@@ -28,14 +30,17 @@ pub struct Jit<M: Translatable> {
     /// The table of the cache to come, whose address the worker already has.
     table: Box<[usize]>,
     cache: Option<Cache<M>>,
-    statistics: Statistics,
+    pub(crate) statistics: Statistics,
 }
 
 impl<M: Translatable> Jit<M> {
     /// Takes over `machine`.
     pub fn new(machine: Box<M>, options: Options) -> Self {
+        let mut statistics = Statistics::default();
+        statistics.journal = options.keeps_journal.then(Journal::default);
         Self {
             machine,
+            guards: Guards::default(),
             options,
             interpreter: M::Predecoder::default(),
             profile: Profile::new::<M>(options.threshold),
@@ -43,7 +48,7 @@ impl<M: Translatable> Jit<M> {
             worker: None,
             table: Box::default(),
             cache: None,
-            statistics: Statistics::default(),
+            statistics,
         }
     }
 
@@ -136,6 +141,7 @@ impl<M: Translatable> Jit<M> {
             options.has(Optimisation::ShareCode) && self.statistics.regions >= MANY_REGIONS;
         // Code that has not run is likely to be data, and a rare jump is not worth following.
         let is_wanted = match arrival {
+            _ if self.guards.positions.contains(&position) => false,
             _ if position == self.machine.position() => true,
             _ if is_translated && shares_code => false,
             _ if profile.threshold == 0 => true,
@@ -159,6 +165,7 @@ impl<M: Translatable> Jit<M> {
         };
         self.statistics.translate_time += time;
         self.statistics.regions += 1;
+        self.note(|journal| *journal.translations.entry(source.position).or_default() += 1);
         if let Some(host) = host {
             self.cache =
                 Some(Cache::new(host, std::mem::take(&mut self.table), self.options.cache_bytes)?);
@@ -185,23 +192,42 @@ impl<M: Translatable> Jit<M> {
             self.cache.as_mut().is_some_and(|cache| cache.wake(key, position, &mut self.machine));
         if is_awake {
             self.profile.set_heat(position, self.profile.threshold);
+            if let Some(cache) = self.cache.as_ref().filter(|_| self.options.page_words > 1) {
+                let mut pages: Vec<_> =
+                    cache.newest_words().map(|address| self.page_of(address)).collect();
+                pages.dedup();
+                pages.into_iter().flatten().for_each(|address| self.machine.watch(address));
+            }
         }
         is_awake
     }
 
-    #[inline]
-    fn drop_changed_code(&mut self) {
-        if let Some(first) = self.machine.take_changed_code() {
-            self.drop_changes(first);
-        }
+    fn page_of(&self, address: usize) -> Range<usize> {
+        let start = address - address % self.options.page_words;
+        start..M::ADDRESSES.min(start.saturating_add(self.options.page_words))
     }
 
-    fn drop_changes(&mut self, first: usize) {
+    /// Returns whether a guarded word is among them.
+    #[inline]
+    fn drop_changed_code(&mut self) -> bool {
+        self.machine.take_changed_code().is_some_and(|first| self.drop_changes(first))
+    }
+
+    fn drop_changes(&mut self, first: usize) -> bool {
         self.changes.extend(iter::successors(Some(first), |_| self.machine.take_changed_code()));
         let is_overlay = self.changes.len() > OVERLAY_WORDS;
+        let is_caught = self.guards.addresses.iter().any(|address| self.changes.contains(address));
+        let count = self.changes.len() as u64;
+        self.note(|journal| {
+            *if is_overlay { &mut journal.overlaid_words } else { &mut journal.patched_words } +=
+                count
+        });
         while let Some(address) = self.changes.pop() {
             self.interpreter.forget(address);
             let has_spoilt = self.invalidate(address, Dependency::is_watched);
+            if self.options.page_words > 1 {
+                self.page_of(address).for_each(|other| _ = self.invalidate(other, |_| true));
+            }
             if !is_overlay {
                 self.profile.note_change(address, has_spoilt, self.machine.instructions());
             } else if let Some(cache) =
@@ -213,11 +239,14 @@ impl<M: Translatable> Jit<M> {
                     .for_each(|position| self.profile.prime(position));
             }
         }
+        is_caught
     }
 
     /// Puts to sleep the regions that a change of a word has `affected`. Returns whether there were any.
     fn invalidate(&mut self, address: usize, affected: fn(&Dependency) -> bool) -> bool {
-        let Some(cache) = &mut self.cache else { return false };
+        let Some(cache) = self.cache.as_mut().filter(|cache| cache.is_read(address)) else {
+            return false;
+        };
 
         let dropped =
             cache.invalidate(address, affected, self.options.has(Optimisation::ContentCache));
@@ -226,6 +255,11 @@ impl<M: Translatable> Jit<M> {
             self.machine.watch(M::address_of(position));
         }
         self.statistics.invalidations += dropped.len() as u64;
+        if !dropped.is_empty() {
+            self.note(|journal| {
+                *journal.invalidations.entry(address).or_default() += dropped.len() as u64
+            });
+        }
         !dropped.is_empty()
     }
 
@@ -243,7 +277,9 @@ impl<M: Translatable> Jit<M> {
                 self.profile.set_heat(dropped, self.profile.threshold);
             }
         }
-        self.interpret_blindly(1)
+        self.because(if has_changed { Reason::Rewritten } else { Reason::RareCase }, |this| {
+            this.interpret_blindly(1)
+        })
     }
 
     /// Goes on at a position that has no code in force.
@@ -258,35 +294,64 @@ impl<M: Translatable> Jit<M> {
             }
             _ => {}
         }
-        self.interpret(budget)
+        let reason = match self.statistics.journal {
+            Some(_)
+                if self
+                    .profile
+                    .is_restless(M::address_of(position), self.machine.instructions()) =>
+            {
+                Reason::Rewritten
+            }
+            Some(_) if self.worker.as_ref().is_some_and(Worker::is_busy) => Reason::Waiting,
+            _ => Reason::Cold,
+        };
+        self.because(reason, |this| this.interpret(budget))
     }
 }
 
 impl<M: Translatable> Engine<M> for Jit<M> {
     fn run(&mut self, limit: u64) -> Option<M::Trap> {
-        if self.machine.instructions() < self.options.warm_up
-            && let Some(trap) =
-                self.interpreter.run_to(&mut self.machine, limit.min(self.options.warm_up))
-        {
-            return Some(trap);
+        if self.machine.instructions() < self.options.warm_up {
+            let end = limit.min(self.options.warm_up);
+            let trap = self.because(Reason::WarmUp, |this| {
+                this.interpreter.run_to(&mut this.machine, end, &this.guards)
+            });
+            // The last instruction too may have changed a guarded word.
+            if trap.is_some()
+                || self.machine.instructions() < end
+                || !self.guards.addresses.is_empty()
+            {
+                return trap;
+            }
         }
 
         let budget = |machine: &M| limit.saturating_sub(machine.instructions());
         while budget(&self.machine) > 0 {
-            self.drop_changed_code();
+            if self.drop_changed_code() {
+                return None;
+            }
             let pause = match self.enter(budget(&self.machine)) {
                 None => self.step_outside(budget(&self.machine)),
                 Some(Exit::Trap(trap)) => Pause::Trap(trap),
                 Some(Exit::Dispatch) => Pause::Asked,
-                Some(Exit::Budget) => self.interpret_blindly(budget(&self.machine)),
+                Some(Exit::Budget) => self.because(Reason::NearLimit, |this| {
+                    this.interpret_blindly(budget(&this.machine))
+                }),
                 Some(Exit::Interpret) => self.side_exit(false),
                 Some(Exit::Rewritten) => self.side_exit(true),
             };
-            if let Pause::Trap(trap) = pause {
-                return Some(trap);
+            match pause {
+                Pause::Trap(trap) => return Some(trap),
+                Pause::Barred => return None,
+                _ => {}
             }
         }
         None
+    }
+
+    fn guard(&mut self, guards: Guards) {
+        self.interpreter.bar(&guards.positions);
+        self.guards = guards;
     }
 
     fn machine(&self) -> &M {

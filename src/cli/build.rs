@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use bezam::{MachineKind, read_text};
 use bezam_compilers::job_deck;
 use bezam_emu::besm6::b6;
-use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
 
-use super::output::{protect, write_file};
+use super::output::{protect, usage, write_file};
 use super::{Error, Reading, Status, no_image};
 
 #[derive(Args)]
@@ -48,7 +47,7 @@ enum Format {
 pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     let Arguments { file, output, emit, input, reading } = arguments;
     if input.is_some() && !matches!(emit, Format::Dub) {
-        clap::Error::raw(ErrorKind::ArgumentConflict, "--input needs --emit dub\n").exit();
+        usage("--input needs --emit dub");
     }
     [file]
         .into_iter()

@@ -12,11 +12,11 @@ use super::output::protect;
 
 type Input = Box<dyn BufRead>;
 
-#[derive(Args)]
+#[derive(Args, Debug)]
 pub struct Channels {
     /// Let input N of the program read FILE. N runs from 1, which is standard input, to 16
     #[arg(long = "input", value_name = "N=FILE", value_parser = binding)]
-    inputs: Vec<(usize, PathBuf)>,
+    pub inputs: Vec<(usize, PathBuf)>,
 
     /// Let output N of the program write FILE. 1 is standard output
     #[arg(long = "output", value_name = "N=FILE", value_parser = binding)]
@@ -24,6 +24,14 @@ pub struct Channels {
 }
 
 impl Channels {
+    /// The same, with the outputs in a folder.
+    pub fn within(&self, folder: &Path) -> Self {
+        let moved = |(channel, path): &(usize, PathBuf)| {
+            (*channel, folder.join(path.file_name().unwrap_or_default()))
+        };
+        Self { inputs: self.inputs.clone(), outputs: self.outputs.iter().map(moved).collect() }
+    }
+
     pub fn open_inputs(&self) -> Result<Vec<(usize, Input)>, Error> {
         let open = |(channel, path): &(usize, PathBuf)| {
             let file =
@@ -34,11 +42,11 @@ impl Channels {
     }
 
     /// No output is created until all the inputs are open, and none may be an input or the program.
-    pub fn bind(
+    pub fn bind<'io>(
         &self,
-        mut console: Console<'static>,
+        mut console: Console<'io>,
         program: &Path,
-    ) -> Result<Console<'static>, Error> {
+    ) -> Result<Console<'io>, Error> {
         for (channel, input) in self.open_inputs()? {
             console = console.with_input(channel, input);
         }

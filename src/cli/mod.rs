@@ -1,14 +1,22 @@
 //! The command line. Standard output belongs to the guest or to the listing asked for; everything
 //! else goes to standard error.
 
+mod batch;
 mod build;
 mod channels;
 mod check;
+mod debug;
 mod disasm;
+mod ending;
+mod interrupt;
+mod manuals;
 mod output;
+mod profile;
 mod replay;
 mod run;
+mod running;
 mod site;
+mod trace;
 mod tuning;
 
 use std::io;
@@ -22,13 +30,18 @@ use self::output::say;
 
 /// Compilers and a JIT-accelerated emulator for the BESM-6 and the ZAM-41
 #[derive(Parser)]
-#[command(version, after_help = EXIT_STATUS)]
+#[command(name = "bezam", version, after_help = NOTES)]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
 }
 
-const EXIT_STATUS: &str = "\
+const NOTES: &str = "\
+Examples:
+  bezam run primes.pas
+  bezam run job.dub --tapes ~/dubna/tapes
+  bezam debug primes.pas
+
 Exit status:
   0  the guest stopped normally
   1  a file could not be read, compiled or written
@@ -40,13 +53,41 @@ Exit status:
 #[derive(Subcommand)]
 enum Command {
     /// Run a program, compiling it first if it is a source
+    #[command(after_help = run::EXAMPLES)]
     Run(run::Arguments),
     /// Compile or assemble a program into a file
+    #[command(
+        after_help = "Examples:\n  bezam build primes.pas -o primes.bzo\n  bezam build sum.algams -o sum.dub --emit dub --input data.txt"
+    )]
     Build(build::Arguments),
     /// List a program's words as assembly
+    #[command(after_help = "Example:\n  bezam disasm primes.bzo | less")]
     Disasm(disasm::Arguments),
     /// Run programs or single-step vectors on all three engines, and compare them
+    #[command(
+        after_help = "Examples:\n  bezam check primes.pas job.dub\n  bezam check vectors.jsonl"
+    )]
     Check(check::Arguments),
+    /// Run many programs, on all cores
+    #[command(after_help = batch::EXAMPLES)]
+    Batch(batch::Arguments),
+    /// Step through a run, forwards and backwards
+    #[command(after_help = debug::EXAMPLES)]
+    Debug(debug::Arguments),
+    /// Count a run's instructions by routine, line and operation
+    #[command(after_help = profile::EXAMPLES)]
+    Profile(profile::Arguments),
+    /// Print the script that makes a shell complete bezam's arguments
+    #[command(
+        after_help = "Example:\n  bezam completions bash > ~/.local/share/bash-completion/completions/bezam"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(after_help = "Example:\n  bezam man | man -l -")]
+    Man,
 }
 
 /// The exit statuses, from the least serious.
@@ -54,9 +95,11 @@ enum Command {
 enum Status {
     Success = 0,
     BadFile = 1,
+    Usage = 2,
     Fault = 3,
     Limit = 4,
     Difference = 5,
+    Interrupted = 130,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -70,7 +113,7 @@ enum Error {
 }
 
 /// How input files are read.
-#[derive(Args)]
+#[derive(Args, Debug)]
 struct Reading {
     /// The machine to compile for. Every other input names its own
     #[arg(long, value_enum)]
@@ -95,13 +138,13 @@ struct Reading {
     encoding: Option<Encoding>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Debug, ValueEnum)]
 enum MachineName {
     Besm6,
     Zam41,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
 enum DialectName {
     /// The manual
     #[default]
@@ -126,7 +169,7 @@ impl Reading {
         })
     }
 
-    fn load(&self, path: &Path) -> Result<Program, Error> {
+    fn options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
         (options.encoding, options.machine) = (self.encoding, self.machine());
         options.libraries.clone_from(&self.libraries);
@@ -135,7 +178,11 @@ impl Reading {
             DialectName::Manual => PascalDialect::Manual,
             DialectName::Compiler => PascalDialect::Compiler,
         };
-        let program = Program::load(path, &options)?;
+        options
+    }
+
+    fn load(&self, path: &Path) -> Result<Program, Error> {
+        let program = Program::load(path, &self.options())?;
         program.listing().inspect(|listing| say(listing.trim_end()));
         Ok(program)
     }
@@ -151,12 +198,19 @@ fn no_image(path: &Path) -> Error {
 
 pub fn main() -> ExitCode {
     let result = match CommandLine::parse().command {
-        Command::Run(arguments) => run::execute(&arguments),
+        Command::Run(arguments) => run::execute(arguments),
         Command::Build(arguments) => build::execute(&arguments),
         Command::Disasm(arguments) => disasm::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
+        Command::Batch(arguments) => batch::execute(arguments),
+        Command::Debug(arguments) => debug::execute(arguments),
+        Command::Profile(arguments) => profile::execute(arguments),
+        Command::Completions { shell } => manuals::completions(shell),
+        Command::Man => manuals::man(),
     };
-    ExitCode::from(result.unwrap_or_else(report) as u8)
+    let status = result.unwrap_or_else(report);
+    interrupt::pass_on();
+    ExitCode::from(status as u8)
 }
 
 fn report(error: Error) -> Status {

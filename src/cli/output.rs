@@ -13,6 +13,11 @@ pub fn say(message: impl Display) {
     _ = writeln!(anstream::stderr(), "{message}");
 }
 
+/// Ends the process for a command line that makes no sense.
+pub fn usage(message: &str) -> ! {
+    clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
+}
+
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Error> {
     let mut stdout = io::stdout().lock();
     let written = stdout.write_all(text.as_ref()).and_then(|()| stdout.flush());

@@ -19,6 +19,10 @@ pub struct Tuning {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=2000))]
     region_size: Option<u16>,
 
+    /// Drop the translations of a whole block of N words when one of them changes. For experiments
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    page_words: Option<u16>,
+
     /// Switch optimisations off
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = optimisation())]
     without: Vec<Optimisation>,
@@ -29,6 +33,7 @@ impl Tuning {
         options.threshold = self.threshold.unwrap_or(options.threshold);
         options.warm_up = self.warm_up.unwrap_or(options.warm_up);
         options.region_size = self.region_size.map_or(options.region_size, usize::from);
+        options.page_words = self.page_words.map_or(options.page_words, usize::from);
         self.without
             .iter()
             .fold(options, |options, &optimisation| options.with(optimisation, false))

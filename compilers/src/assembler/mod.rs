@@ -167,6 +167,7 @@ impl<'a, I: Symbolic> Assembler<'a, I> {
     fn note(&mut self, note: Note) {
         let routine = match note {
             Note::Shape(shape) => return self.image.shapes.push(shape),
+            Note::Everywhere(variables) => return self.image.variables.extend(variables),
             Note::Globals => return self.image.globals = self.align(),
             Note::PostMortem => return self.image.post_mortem = true,
             Note::Routine(routine) => Some(routine),

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use bezam_emu::image::Note;
 use bezam_emu::zam41::Operation::{Doa, Pza, Sko, Snz, Stp, Sze, Uaa, Uma, Umb};
 use bezam_emu::zam41::Word;
 
@@ -11,7 +12,7 @@ use super::ast::{
     SwitchKind, Taken, Test,
 };
 use super::labels::Labels;
-use super::layout::{self, Sections};
+use super::layout::{self, Sections, note_on};
 use crate::assembler::Sum;
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Source;
@@ -40,6 +41,8 @@ pub fn generate(
         texts: HashMap::new(),
         made: HashSet::new(),
     };
+    let mut open = vec![&*section.name.text];
+    generator.code.push(note_on(open[0]));
     if !section.statements.iter().any(|(statement, _)| matches!(statement, Statement::Start)) {
         generator.code.push(Item::Label(start.into()));
     }
@@ -48,7 +51,22 @@ pub fn generate(
         match statement {
             Statement::Label(_) => generator.code.push(Item::Label(generator.label(place))),
             Statement::Start => generator.code.push(Item::Label(start.into())),
-            Statement::Procedure | Statement::End | Statement::Switch { .. } => {}
+            Statement::Procedure => {
+                let labels =
+                    section.statements[..place].iter().rev().map_while(|(statement, _)| {
+                        match statement {
+                            Statement::Label(name) => Some(&*name.text),
+                            _ => None,
+                        }
+                    });
+                open.push(labels.last().unwrap_or(open[open.len() - 1]));
+                generator.code.push(note_on(open[open.len() - 1]));
+            }
+            Statement::End => {
+                open.truncate(1.max(open.len() - 1));
+                generator.code.push(note_on(open[open.len() - 1]));
+            }
+            Statement::Switch { .. } => {}
             Statement::Instruction(instruction) => {
                 generator.code.push(Item::Line(source.line_of(*span)));
                 if let Err(error) = generator.instruction(instruction) {
@@ -59,7 +77,7 @@ pub fn generate(
     }
     generator.code.push(Item::Line(source.line_of(section.end)));
     generator.emit(Stp, Sum::name("CAUSE.END"));
-    [generator.code, vec![Item::Line(0)], generator.constants].concat()
+    [generator.code, vec![Item::Line(0), Item::Note(Note::End)], generator.constants].concat()
 }
 
 struct Generator<'a> {

@@ -8,6 +8,7 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use bezam_emu::image::{Base, Link, Locator, Note, Routine, Shape, Variable};
 use bezam_emu::zam41::{Address, Operation, Word};
 
 use super::ast::{Name, Program, Resident};
@@ -48,6 +49,17 @@ impl Sections {
 /// What the labels of a section start with. No name of the library does.
 pub fn private(section: &str) -> String {
     format!("_{section}")
+}
+
+/// Describes a section or a procedure. The library makes SAR the base of the globals.
+pub fn note_on(name: &str) -> Item {
+    let (name, variables) = (name.into(), Vec::new());
+    Item::Note(Note::Routine(Routine { name, is_library: false, link: Link::Stack(0), variables }))
+}
+
+fn expression(index: i64) -> Variable {
+    let address = Locator::Sum(Base::Zero, HEADS + 2 * index);
+    Variable { name: format!("E{}", index + 1), address, shape: 0, lines: (0, u32::MAX) }
 }
 
 pub fn link(source: &Source, program: Program, errors: &mut Errors) -> Assembly {
@@ -154,6 +166,8 @@ fn library(source: &Source) -> Vec<Item> {
         Item::Source(source.name().into()),
         Item::Start(Sum::name("BOOT")),
         Item::Equate("INTERPRETER".into(), sum(INTERPRETER)),
+        Item::Note(Note::Shape(Shape::Chain)),
+        Item::Note(Note::Everywhere((0..VARIABLES as i64).map(expression).collect())),
         Item::Origin(HEADS.into()),
     ];
     items.extend(vec![Item::Word(Word::SIGN.bits().into()); 2 * VARIABLES]);

@@ -11,6 +11,8 @@ pub struct Decoder {
     decoded: Box<[Decoded; Position::COUNT]>,
     /// How often each instruction has left its quickest path.
     unusual: Vec<u8>,
+    /// These are never decoded.
+    barred: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -30,7 +32,7 @@ impl Default for Decoder {
     fn default() -> Self {
         let decoded = vec![Decoded::default(); Position::COUNT].try_into();
         let decoded = decoded.unwrap_or_else(|_| unreachable!("the length is the array's"));
-        Self { decoded, unusual: vec![0; Position::COUNT] }
+        Self { decoded, unusual: vec![0; Position::COUNT], barred: Vec::new() }
     }
 }
 
@@ -184,9 +186,12 @@ impl Predecoder<Besm6> for Decoder {
                     if here.address() == Address::ZERO {
                         trap!(Trap::JumpToZero);
                     }
-                    table[here.index()] = decode(machine, here);
                     modifier = address;
                     remaining += 1;
+                    if self.barred.contains(&here.index()) {
+                        break Pause::Barred;
+                    }
+                    table[here.index()] = decode(machine, here);
                 }
 
                 Some(Atx) => store_then!(effective!(), {
@@ -310,6 +315,10 @@ impl Predecoder<Besm6> for Decoder {
     }
 
     #[inline]
+    fn bar(&mut self, positions: &[usize]) {
+        self.barred = positions.into();
+    }
+
     fn forget(&mut self, address: usize) {
         self.decoded[Position::left(Address::new(address)).index()..][..2].fill(Decoded::default());
         self.unusual[Position::left(Address::new(address)).index()..][..2].fill(0);

@@ -7,6 +7,8 @@ use crate::image::Image;
 /// A zone of a tape or a file, as the host stores it.
 pub(super) const ZONE_BYTES: usize = 6 * 1024;
 
+const QUOTES: [char; 2] = ['‘', '’'];
+
 /// Something to run.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -17,6 +19,8 @@ pub enum Job {
     Deck(Deck),
     /// A program that the monitor has linked. Its cards are the run's input.
     Overlay(Overlay),
+    /// A job of the monitor that a snapshot will bring back.
+    UnderWay,
 }
 
 /// The cards of a job, as the monitor finds them on its input drums.
@@ -35,6 +39,13 @@ impl Deck {
     /// Reads one card from each line. A line that starts with a backquote is one word in octal.
     pub fn parse(text: &str) -> Result<Self, LineError> {
         let mut deck = Self { words: Vec::new(), warnings: Vec::new() };
+        // The machine has these quotes too, but a deck without any apostrophe has come from a scan.
+        let is_scanned = !text.contains('\'');
+        if let Some(line) = text.lines().position(|card| card.contains(QUOTES)) {
+            let fate = if is_scanned { "are read as apostrophes" } else { "are not apostrophes on the BESM-6" };
+            deck.warnings.push(LineError::new(line + 1, format!("the quotes ‘ and ’ {fate}")));
+        }
+        let text = if is_scanned { text.replace(QUOTES, "'") } else { text.into() };
         // The monitor must meet an end, whether or not the job has one.
         for (line, card) in (1..).zip(text.lines().chain(["*end file"])) {
             match card.strip_prefix('`') {

@@ -20,6 +20,7 @@ mod processor;
 mod real;
 mod reference;
 mod supervisor;
+mod timing;
 pub mod vector;
 mod word;
 

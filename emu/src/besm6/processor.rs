@@ -1,13 +1,17 @@
 //! The state of the machine: registers, memory and the instruction count.
 
-use std::fmt;
+use std::{fmt, io};
+
+use serde::{Deserialize, Serialize};
 
 use super::interpreter::Decoder;
 use super::{
-    Address, Instruction, Memory, Mode, Opcode, Position, Register, Word, gost, reference,
+    Address, Instruction, Memory, Mode, Opcode, Operation, Position, Register, Word, gost,
+    reference, timing,
 };
 use crate::image::Image;
-use crate::{Difference, Machine};
+use crate::state::Either;
+use crate::{Action, Difference, Machine, State, stored};
 
 /// A BESM-6 processor in user mode, with its memory.
 #[derive(Clone)]
@@ -21,7 +25,7 @@ pub struct Besm6 {
 }
 
 /// Everything in the processor that a program can see.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Registers {
     /// The accumulator.
@@ -109,7 +113,6 @@ impl Machine for Besm6 {
     const NAME: &'static str = "besm6";
     const ADDRESSES: usize = Address::COUNT;
     const POSITIONS: usize = Position::COUNT;
-    const WORD_BITS: u32 = Word::BITS;
     const REAL_WORDS: usize = 1;
 
     fn step(&mut self) -> Result<(), Trap> {
@@ -151,6 +154,10 @@ impl Machine for Besm6 {
         self.memory.load(Address::new(address)).to_f64()
     }
 
+    fn accumulator(&self) -> (i64, f64) {
+        (self.registers.acc.mantissa(), self.registers.acc.to_f64())
+    }
+
     fn characters(word: u64) -> Vec<Option<char>> {
         Word::new(word).bytes().map(gost::glyph).into()
     }
@@ -161,6 +168,64 @@ impl Machine for Besm6 {
 
     fn link(&self) -> usize {
         self.registers.m(Register::new(0o15)).index()
+    }
+
+    fn state(&self) -> State<'_> {
+        State(Either::Besm6(self))
+    }
+
+    fn named_registers(&self) -> Vec<(&'static str, u64)> {
+        #[rustfmt::skip]
+        const NAMES: [&str; 15] = [
+            "m1", "m2", "m3", "m4", "m5", "m6", "m7", "m10", "m11", "m12", "m13", "m14", "m15", "m16", "m17",
+        ];
+        let Registers { acc, rmr, m, modifier, mode, .. } = self.registers;
+        let others = [
+            ("acc", acc.bits()),
+            ("rmr", rmr.bits()),
+            ("rau", mode.bits().into()),
+            ("mod", modifier.index() as u64),
+        ];
+        others
+            .into_iter()
+            .chain(NAMES.into_iter().zip(m[1..].iter().map(|m| m.index() as u64)))
+            .collect()
+    }
+
+    fn instruction(&self, position: usize) -> String {
+        self.fetch(Position::new(position)).to_string()
+    }
+
+    #[inline]
+    fn action(&self) -> Action {
+        let instruction = self.fetch(self.registers.position);
+        Action {
+            mnemonic: instruction.opcode.mnemonic(),
+            nanoseconds: timing::nanoseconds(instruction),
+            is_call: instruction.opcode.operation() == Operation::Vjm,
+            is_transfer: instruction.opcode.code() == 0o70,
+        }
+    }
+
+    fn save(&self) -> Vec<u8> {
+        let words: Vec<_> = (0..Address::COUNT)
+            .map(|address| self.memory.device_load(Address::new(address)))
+            .collect();
+        stored::encode(&(self.registers, self.instructions, words))
+    }
+
+    fn restore(bytes: &[u8]) -> io::Result<Box<Self>> {
+        let (registers, instructions, words): (Registers, u64, Vec<Word>) = stored::decode(bytes)?;
+        if words.len() != Address::COUNT
+            || registers.m[0] != Address::ZERO
+            || instructions >> 62 != 0
+        {
+            return Err(stored::malformed());
+        }
+        let mut machine = Self::new();
+        (machine.registers, machine.instructions) = (registers, instructions);
+        machine.memory.device_write(Address::ZERO, &words);
+        Ok(machine)
     }
 
     fn listing(&self) -> String {

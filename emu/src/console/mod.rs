@@ -22,7 +22,7 @@ pub struct Console<'io> {
     encoding: Option<Encoding>,
     pub(crate) spelling: Option<Spelling>,
     pub(crate) input_is_terminal: bool,
-    output_is_terminal: bool,
+    pub(crate) output_is_terminal: bool,
     keeps_lines: bool,
     warnings: usize,
     /// Writes and warnings: how many the guest has made, and how many the user has seen.

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::notes::{Base, Link, Locator, Note, Routine, RoutineMark, Shape, Variable};
 use crate::stored::{Format, FormatError};
-use crate::{Machine, besm6, zam41};
+use crate::{Machine, State, besm6, zam41};
 
 const FORMAT: Format = Format { magic: Image::MAGIC, version: 1, name: "object image" };
 
@@ -34,6 +34,8 @@ pub struct Image {
     /// What the program means by stopping with these codes. A cause may show two numbers that the
     /// program leaves, as `{1}` and `{2}`.
     pub faults: BTreeMap<usize, String>,
+    /// The variables that belong to no routine.
+    pub variables: Vec<Variable>,
     /// The shapes of the variables.
     pub shapes: Vec<Shape<Locator>>,
     /// The address that the main program's variables are counted from.
@@ -153,7 +155,35 @@ impl MachineKind {
         }
     }
 
-    fn word_bits(self) -> u32 {
+    /// How many instructions a word holds. A position is an address times this, plus a place in the word.
+    #[inline]
+    pub fn instructions_per_word(self) -> usize {
+        match self {
+            Self::Besm6 => 2,
+            Self::Zam41 => 1,
+        }
+    }
+
+    /// The address of the word that holds the instruction at `position`.
+    #[inline]
+    pub fn address_of(self, position: usize) -> usize {
+        position / self.instructions_per_word()
+    }
+
+    /// An address in the form of [`MachineKind::show_address`].
+    pub fn parse_address(self, text: &str) -> Option<usize> {
+        let radix = if self == Self::Besm6 { 8 } else { 10 };
+        usize::from_str_radix(text, radix).ok().filter(|&address| address < self.addresses())
+    }
+
+    /// A position as an address, with `R` for a right half.
+    pub fn show_position(self, position: usize) -> String {
+        let half = if position.is_multiple_of(self.instructions_per_word()) { "" } else { "R" };
+        self.show_address(self.address_of(position)) + half
+    }
+
+    /// The width of a word.
+    pub fn word_bits(self) -> u32 {
         match self {
             Self::Besm6 => besm6::Word::BITS,
             Self::Zam41 => zam41::Word::BITS,
@@ -216,7 +246,8 @@ impl Layer {
         symbols.map(|symbol| (symbol.address, symbol.name.as_str())).collect()
     }
 
-    fn holds(&self, address: usize) -> bool {
+    /// Whether it has a word at `address`.
+    pub fn holds(&self, address: usize) -> bool {
         self.segments.iter().any(|s| (s.origin..s.origin + s.words.len()).contains(&address))
     }
 
@@ -260,6 +291,7 @@ impl Image {
             overlays: Vec::new(),
             source: String::new(),
             faults: BTreeMap::new(),
+            variables: Vec::new(),
             shapes: Vec::new(),
             globals: 0,
             post_mortem: false,
@@ -275,18 +307,28 @@ impl Image {
 
     /// The layer that `machine` has at `address`. Overlays share addresses and change their own
     /// words, so it is the one that memory resembles most.
-    pub fn layer_in(&self, machine: &impl Machine, address: usize) -> &Layer {
+    pub fn layer_in(&self, machine: State, address: usize) -> &Layer {
         let likeness = |layer: &&Layer| {
             let same = layer.words().filter(|&(address, word)| machine.word(address) == word);
             (same.count() << 20) / layer.words().count()
         };
-        let overlays = self.overlays.iter().map(|overlay| &overlay.layer);
-        overlays.filter(|layer| layer.holds(address)).max_by_key(likeness).unwrap_or(&self.core)
+        let mut holders = self.layers().skip(1).filter(|layer| layer.holds(address)).peekable();
+        match (holders.next(), holders.peek()) {
+            (Some(first), Some(_)) => {
+                [first].into_iter().chain(holders).max_by_key(likeness).unwrap_or(first)
+            }
+            (only, _) => only.unwrap_or(&self.core),
+        }
+    }
+
+    /// The core, and then the overlays.
+    pub fn layers(&self) -> impl Iterator<Item = &Layer> {
+        [&self.core].into_iter().chain(self.overlays.iter().map(|overlay| &overlay.layer))
     }
 
     /// The source line of the instruction that `machine` has at `position`.
-    pub fn line_in<M: Machine>(&self, machine: &M, position: usize) -> Option<u32> {
-        self.layer_in(machine, M::address_of(position)).line_at(position)
+    pub fn line_in(&self, machine: State, position: usize) -> Option<u32> {
+        self.layer_in(machine, self.machine.address_of(position)).line_at(position)
     }
 
     /// The stored form.

@@ -13,6 +13,8 @@ pub enum Note {
     Routine(Routine),
     /// What follows is no routine.
     End,
+    /// Variables that belong to no routine.
+    Everywhere(Vec<Variable>),
     /// The next entry in the list of shapes.
     Shape(Shape<Locator>),
     /// [`Base::Globals`] is the next word.

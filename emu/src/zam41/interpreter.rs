@@ -9,7 +9,11 @@ use crate::{Machine, Pause, Predecoder};
 const HALF: u32 = Word::MAGNITUDE_BITS;
 
 /// The decoded form of every instruction that has run since its word last changed.
-pub struct Decoder(Box<[Decoded; Address::COUNT]>);
+pub struct Decoder {
+    decoded: Box<[Decoded; Address::COUNT]>,
+    /// These are never decoded.
+    barred: Vec<usize>,
+}
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(4))]
@@ -27,7 +31,7 @@ const HAS_RUN: u8 = 8;
 
 impl Default for Decoder {
     fn default() -> Self {
-        Self(for_every_word())
+        Self { decoded: for_every_word(), barred: Vec::new() }
     }
 }
 
@@ -41,7 +45,7 @@ impl Predecoder<Zam41> for Decoder {
         use Operation::*;
 
         let Registers { mut a, mut m, mut b, counter, mut overflow } = machine.registers;
-        let (table, memory) = (&mut *self.0, &mut machine.memory);
+        let (table, memory) = (&mut *self.decoded, &mut machine.memory);
         let (mut next, mut remaining) = (counter.index(), budget);
 
         let pause = loop {
@@ -114,9 +118,12 @@ impl Predecoder<Zam41> for Decoder {
                     if flags & HAS_RUN != 0 {
                         break Pause::Trap(Trap::Illegal);
                     }
+                    next -= 1;
+                    if self.barred.contains(&here.index()) {
+                        break Pause::Barred;
+                    }
                     memory.watch(here);
                     table[here.index()] = decode(memory.load(here));
-                    next -= 1;
                 }
                 Some(operation @ (Stp | Czy | Pis | Bcz | Bpi)) => {
                     remaining += 1;
@@ -185,12 +192,16 @@ impl Predecoder<Zam41> for Decoder {
         pause
     }
 
+    fn bar(&mut self, positions: &[usize]) {
+        self.barred = positions.into();
+    }
+
     fn forget(&mut self, address: usize) {
-        self.0[address] = Decoded::default();
+        self.decoded[address] = Decoded::default();
     }
 
     fn has_run(&self, position: usize) -> bool {
-        self.0[position].flags & HAS_RUN != 0
+        self.decoded[position].flags & HAS_RUN != 0
     }
 
     /// Nothing here has a slow path. The translator learns of its own from its side exits.

@@ -1,11 +1,14 @@
 //! The state of the machine: registers, memory and the instruction count.
 
-use std::fmt;
+use std::{fmt, io};
+
+use serde::{Deserialize, Serialize};
 
 use super::interpreter::Decoder;
-use super::{Address, Instruction, Memory, Operation, Word, kw, reference};
+use super::{Address, Instruction, Memory, Opcode, Operation, Word, kw, reference};
 use crate::image::Image;
-use crate::{Difference, Machine};
+use crate::state::Either;
+use crate::{Action, Difference, Machine, State, stored};
 
 /// A ZAM-41 processor with the largest core.
 #[derive(Clone)]
@@ -19,7 +22,7 @@ pub struct Zam41 {
 }
 
 /// Everything in the processor that a program can see.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Registers {
     /// The accumulator.
@@ -91,7 +94,6 @@ impl Machine for Zam41 {
     const NAME: &'static str = "zam41";
     const ADDRESSES: usize = Address::COUNT;
     const POSITIONS: usize = Address::COUNT;
-    const WORD_BITS: u32 = Word::BITS;
     const REAL_WORDS: usize = 2;
 
     fn step(&mut self) -> Result<(), Trap> {
@@ -129,12 +131,12 @@ impl Machine for Zam41 {
         self.memory.load(Address::new(address)).number().into()
     }
 
-    /// A sign and 38 bits of fraction, and in the second word's sign and low byte the exponent.
     fn real(&self, address: usize) -> f64 {
-        let [high, low] = [0, 1].map(|word| self.memory.load(Address::new(address).offset(word)));
-        let fraction = (high.magnitude() << 15 | low.magnitude() >> 8) as f64;
-        let exponent = Word::from_parts(low.is_negative(), low.magnitude() & 0xFF).number();
-        libm::ldexp(if high.is_negative() { -fraction } else { fraction }, exponent - 38)
+        real([0, 1].map(|word| self.memory.load(Address::new(address).offset(word))))
+    }
+
+    fn accumulator(&self) -> (i64, f64) {
+        (self.registers.a.number().into(), real([self.registers.a, self.registers.m]))
     }
 
     fn characters(word: u64) -> Vec<Option<char>> {
@@ -147,6 +149,56 @@ impl Machine for Zam41 {
 
     fn link(&self) -> usize {
         self.memory.load(Instruction::LINK).address().index()
+    }
+
+    fn state(&self) -> State<'_> {
+        State(Either::Zam41(self))
+    }
+
+    fn named_registers(&self) -> Vec<(&'static str, u64)> {
+        let Registers { a, m, b, overflow, .. } = self.registers;
+        let [a, m, b] = [a, m, b].map(|word| word.bits().into());
+        vec![("a", a), ("m", m), ("b", b), ("overflow", overflow.into())]
+    }
+
+    fn instruction(&self, position: usize) -> String {
+        self.fetch(Address::new(position)).to_string()
+    }
+
+    #[inline]
+    fn action(&self) -> Action {
+        let opcode = self.fetch(self.registers.counter).opcode;
+        Action {
+            mnemonic: match opcode {
+                Opcode::Wired(operation) => operation.mnemonic(),
+                Opcode::Programmed(_) => "programmed",
+                Opcode::Unassigned(_) => "illegal",
+            },
+            // All that is attested is a speed of more than 30,000 instructions a second.
+            nanoseconds: 33_000,
+            is_call: matches!(opcode, Opcode::Programmed(_) | Opcode::Wired(Operation::Ssl)),
+            is_transfer: opcode == Opcode::Wired(Operation::Bcz),
+        }
+    }
+
+    fn save(&self) -> Vec<u8> {
+        let used = self
+            .memory
+            .words
+            .iter()
+            .rposition(|&word| word != Word::ZERO)
+            .map_or(0, |last| last + 1);
+        stored::encode(&(self.registers, self.instructions, &self.memory.words[..used]))
+    }
+
+    fn restore(bytes: &[u8]) -> io::Result<Box<Self>> {
+        let (registers, instructions, words): (Registers, u64, Vec<Word>) = stored::decode(bytes)?;
+        if words.len() > Address::COUNT || instructions >> 62 != 0 {
+            return Err(stored::malformed());
+        }
+        let mut machine = Box::new(Self { registers, instructions, memory: Memory::new() });
+        machine.memory.write(0, &words);
+        Ok(machine)
     }
 
     fn listing(&self) -> String {
@@ -186,6 +238,13 @@ impl Machine for Zam41 {
                 Difference::between(format_args!("word {address:?}"), ours, theirs)
             })
     }
+}
+
+/// A sign and 38 bits of fraction, and in the second word's sign and low byte the exponent.
+fn real([high, low]: [Word; 2]) -> f64 {
+    let fraction = (high.magnitude() << 15 | low.magnitude() >> 8) as f64;
+    let exponent = Word::from_parts(low.is_negative(), low.magnitude() & 0xFF).number();
+    libm::ldexp(if high.is_negative() { -fraction } else { fraction }, exponent - 38)
 }
 
 impl fmt::Display for Trap {

@@ -3,20 +3,20 @@
 //! That the system had symbolic inputs and outputs with decoders, and numbered causes of a stop, is
 //! attested. How a program asked for them is not, and is reconstructed here.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 use std::io;
 
 use super::{Address, Instruction, Operation, Registers, Trap, Word, Zam41, kw};
 use crate::besm6::gost;
 use crate::image::Image;
-use crate::{Console, Fault, Machine, Stop, Supervisor};
+use crate::{Console, Fault, Machine, Resumable, Stop, Supervisor, stored};
 
 /// The devices that a program of the ZAM-41 finds.
 pub struct System<'io> {
     image: Image,
     console: Console<'io>,
     /// What the guest has not yet taken of the current line of each input.
-    lines: HashMap<usize, VecDeque<u8>>,
+    lines: BTreeMap<usize, VecDeque<u8>>,
     /// The drums and the tape, as far as they have been used.
     stores: [Vec<Word>; 2],
 }
@@ -41,7 +41,7 @@ impl<'io> System<'io> {
             drums[address] = Word::new(word as u32);
         }
         let stores = [drums, Vec::new()];
-        (machine, Self { image: image.clone(), console, lines: HashMap::new(), stores })
+        (machine, Self { image: image.clone(), console, lines: BTreeMap::new(), stores })
     }
 
     fn read(&mut self, machine: &Zam41, input: usize) -> Result<Word, Stop> {
@@ -99,7 +99,7 @@ impl<'io> System<'io> {
         let [last, caller] =
             [machine.registers.counter, machine.memory.load(Instruction::LINK).address()]
                 .map(|next| next.offset(-1).index());
-        let line = |address| self.image.line_in(machine, address);
+        let line = |address| self.image.line_in(machine.state(), address);
         let address = if line(last).is_none() && line(caller).is_some() { caller } else { last };
         Stop::Fault(Fault { cause, address, line: line(address), calls: Vec::new() })
     }
@@ -141,6 +141,23 @@ impl Supervisor<Zam41> for System<'_> {
     }
 
     fn finish(&mut self) -> io::Result<()> {
+        self.console.flush()
+    }
+}
+
+impl Resumable<Zam41> for System<'_> {
+    fn save(&self) -> Vec<u8> {
+        stored::encode(&(self.console.progress(), &self.lines, &self.stores))
+    }
+
+    fn restore(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let progress;
+        (progress, self.lines, self.stores) = stored::decode(bytes)?;
+        self.console.resume(progress);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
         self.console.flush()
     }
 }

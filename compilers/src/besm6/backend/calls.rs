@@ -44,6 +44,8 @@ impl Generator<'_> {
         }
         let depth = self.frames.depth(id);
         self.begin(id, Link::Frame);
+        // A debugger stops at lines, and can make nothing of a frame that is half built.
+        self.set_line(0);
         if self.reach.closures[id.0] {
             self.code.label(self.closure_label(id));
             if depth > 1 {
@@ -67,6 +69,7 @@ impl Generator<'_> {
             self.code.naming(Operation::Mtj, FRAME, display(depth));
         }
 
+        self.set_line(routine.line.unwrap_or(0));
         let size = self.frames.size(id) as i64;
         let stack_test = routine.line.map(|_| {
             self.code.naming(Operation::Ita, Register::ZERO, FRAME);

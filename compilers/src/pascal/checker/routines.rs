@@ -99,9 +99,7 @@ impl Checker<'_> {
 
     pub(super) fn routine_body(&mut self, id: RoutineId, name: Ident, block: &ast::Block) {
         self.routines[id.0].line = self.heading_line(name);
-        if !self.is_in_library() {
-            self.routines[id.0].name = self.unit.source.slice(name.span).into();
-        }
+        self.routines[id.0].name = self.unit.source.slice(name.span).into();
         let switches = self.switches(name.span);
         if switches.exports {
             self.export(name, id);

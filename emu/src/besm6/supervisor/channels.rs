@@ -3,7 +3,9 @@
 //! These devices are bezam's own. The monitor reads a terminal through `*71` but cannot tell of an
 //! end, and it ignores the flags that select them. The accumulator holds the number of the unit.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
+
+use serde::{Deserialize, Serialize};
 
 use super::{Console, Refusal, Span};
 use crate::besm6::{Address, Besm6, Word, gost};
@@ -14,10 +16,10 @@ pub(super) const WRITE: usize = 3;
 
 const NEW_PAGE: u8 = 0o201;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Reader {
     /// What the guest has not yet taken of the current line of each input.
-    lines: HashMap<usize, VecDeque<u8>>,
+    lines: BTreeMap<usize, VecDeque<u8>>,
 }
 
 impl Reader {

@@ -3,11 +3,13 @@
 //! They cover what besm6/dubna does of them, which is what the surviving programs need: the
 //! scanner's numbers are all octal, and its names have at most twelve characters.
 
+use serde::{Deserialize, Serialize};
+
 use super::{bytes, indexed};
 use crate::besm6::{Address, Besm6, Register, Word};
 
 /// Both services go on from where they were if they are given no address.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Conversions {
     source: Address,
     /// The characters taken from the source.
@@ -16,6 +18,10 @@ pub(super) struct Conversions {
 }
 
 impl Conversions {
+    pub fn is_sound(&self) -> bool {
+        self.column < 1 << 32
+    }
+
     /// Leaves a fragment in the accumulator, its kind in M16 and more of it in the low-order register.
     pub fn scan(&mut self, machine: &mut Besm6) {
         let request = machine.registers.acc;

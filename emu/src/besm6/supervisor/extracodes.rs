@@ -81,7 +81,15 @@ impl Dubna<'_> {
 
             // Page numbering off and on.
             (0o64, 0 | 1) => {}
-            (0o64, _) => self.printer.print(machine, address, console)?,
+            (0o64, _) => {
+                self.printer.print(machine, address, console)?;
+                // Someone is watching, and a compiled program never overprints.
+                if console.output_is_terminal
+                    && self.image.as_ref().is_some_and(|image| !image.faults.is_empty())
+                {
+                    self.printer.close_line(console)?;
+                }
+            }
             // Meant for debugging: a jump under watch.
             (0o67, _) => {
                 registers.position =

@@ -9,6 +9,7 @@ mod functions;
 mod plotter;
 mod printer;
 mod punch;
+mod saving;
 mod site;
 mod storage;
 mod stores;
@@ -99,6 +100,7 @@ impl<'io> Dubna<'io> {
                 this.console.spelling.get_or_insert(Spelling::Words);
                 Ok(())
             }
+            Job::UnderWay => Ok(()),
             Job::Deck(deck) => {
                 this.prepare_monitor(deck)?;
                 boot::start_job(&mut machine, &mut this.storage)
@@ -178,8 +180,10 @@ impl<'io> Dubna<'io> {
     }
 
     fn fault(&self, machine: &Besm6, cause: String, position: Position) -> Fault {
-        let line = self.image.as_ref().and_then(|image| image.line_in(machine, position.index()));
-        let calls = self.image.as_ref().map(|image| post_mortem(image, machine, position.index()));
+        let line =
+            self.image.as_ref().and_then(|image| image.line_in(machine.state(), position.index()));
+        let calls =
+            self.image.as_ref().map(|image| post_mortem(image, machine.state(), position.index()));
         Fault { cause, address: position.address().index(), line, calls: calls.unwrap_or_default() }
     }
 }

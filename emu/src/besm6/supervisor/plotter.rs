@@ -1,9 +1,11 @@
 //! The three plotters. Each collects its own commands, and a finished page becomes an SVG file.
 
+use serde::{Deserialize, Serialize};
+
 use std::fmt::Write;
 use std::mem;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Plotters {
     pub calcomp: Vec<u8>,
     pub tektronix: Vec<u8>,

@@ -3,6 +3,8 @@
 //! Every card is pictured in Braille patterns. Object modules are also written as octal cards that
 //! a deck can take, and COSY texts as text.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Refusal, Span, bytes, text_code};
 use crate::besm6::{Memory, Word, cosy};
 
@@ -13,7 +15,7 @@ const CARD_WORDS: usize = 24;
 /// The twelve holes of each column, the top row in the lowest bit.
 type Card = [usize; 80];
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Punch {
     pictures: String,
     modules: String,

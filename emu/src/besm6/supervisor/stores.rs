@@ -82,6 +82,13 @@ impl Stores {
         Ok(Word::ZERO)
     }
 
+    pub fn reattach(&mut self, site: &Site) -> io::Result<()> {
+        for store in &mut self.0 {
+            store.path = site.readmit(&store.path, "bzd")?;
+        }
+        Ok(())
+    }
+
     /// Writes out all that can be written, and gives the first error.
     pub fn commit(&mut self, console: &mut Console) -> io::Result<()> {
         let mut result = Ok(());
@@ -118,7 +125,7 @@ impl Stores {
             (None, Kind::Database)
                 if !name.is_empty() && name.chars().all(char::is_alphanumeric) =>
             {
-                site.local_folder.join(format!("{name}.bzd"))
+                site.readmit(Path::new(&format!("{name}.bzd")), "bzd")?
             }
             (None, Kind::Database) => {
                 return Err(Refusal::Arithmetic(format!(

@@ -9,6 +9,8 @@ mod text;
 
 use std::io;
 
+use serde::{Deserialize, Serialize};
+
 use self::paper::{COLUMNS, Paper};
 use super::{Console, Refusal, Span};
 use crate::besm6::{Address, Besm6, Memory, Word};
@@ -16,12 +18,16 @@ use crate::besm6::{Address, Besm6, Memory, Word};
 /// The flag of a span that selects the monitor's own compact text, with no layout words.
 const COMPACT: usize = 0o10;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Printer {
     paper: Paper,
 }
 
 impl Printer {
+    pub fn is_sound(&self) -> bool {
+        self.paper.is_sound()
+    }
+
     pub fn print(
         &mut self,
         machine: &Besm6,

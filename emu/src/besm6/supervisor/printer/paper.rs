@@ -5,15 +5,19 @@
 
 use std::{io, iter, mem};
 
+use serde::{Deserialize, Serialize};
+
 use crate::Console;
 use crate::besm6::gost::{self, SPACE};
 
 pub(super) const COLUMNS: usize = 128;
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct Paper {
     pub column: usize,
     /// Whether characters are being added to a line that an earlier call printed.
     pub overprinting: bool,
+    #[serde(with = "serde_big_array::BigArray")]
     line: [u8; COLUMNS],
     /// The line is complete, but is kept in case the next call overprints it.
     held: bool,
@@ -26,6 +30,7 @@ pub(super) struct Paper {
 }
 
 /// What comes before the next line.
+#[derive(Serialize, Deserialize)]
 enum Advance {
     Lines(usize),
     Page,
@@ -47,6 +52,10 @@ impl Default for Paper {
 }
 
 impl Paper {
+    pub fn is_sound(&self) -> bool {
+        self.column < 4 * COLUMNS && !matches!(self.advance, Advance::Lines(COLUMNS..))
+    }
+
     pub fn put(&mut self, code: u8) {
         if self.column >= COLUMNS {
             self.emit();

@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::{Sector, raw_sector};
+use serde::{Deserialize, Serialize};
+
+use super::{Sector, Site, raw_sector};
 use crate::besm6::job::ZONE_BYTES;
 use crate::besm6::{Word, cosy, koi7};
 use crate::replace_file;
@@ -17,7 +19,7 @@ const EXTENSIONS: [&str; 3] = ["bin", "txt", "utxt"];
 /// A unit has no more zones than this.
 const MAX_BYTES: u64 = 4096 * ZONE_BYTES as u64;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct HostFiles {
     /// By the path of the raw form.
     images: BTreeMap<PathBuf, Image>,
@@ -25,7 +27,7 @@ pub struct HostFiles {
     products: Vec<(PathBuf, String)>,
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct Image {
     bytes: Vec<u8>,
     is_written: bool,
@@ -53,6 +55,17 @@ impl HostFiles {
                 || fs::canonicalize(form).is_ok_and(|target| target.starts_with(&folder))
         };
         forms(&path).all(stays_inside).then_some(path)
+    }
+
+    pub(super) fn reattach(&mut self, site: &Site) -> io::Result<()> {
+        let images = std::mem::take(&mut self.images).into_iter();
+        self.images = images
+            .map(|(path, image)| Ok((site.readmit(&path, "bin")?, image)))
+            .collect::<io::Result<_>>()?;
+        for (path, _) in &mut self.products {
+            *path = site.readmit(path, "svg")?;
+        }
+        Ok(())
     }
 
     pub(super) fn exists(&self, path: &Path) -> bool {

@@ -5,14 +5,18 @@ mod host_files;
 mod mounting;
 mod tape;
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
+use std::io;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 
+use serde::{Deserialize, Serialize};
+use serde_big_array::Array;
+
 pub(super) use self::host_files::HostFiles;
 pub(super) use self::tape::{Tape, VolumeId};
-use super::Refusal;
+use super::{Refusal, Site};
 use crate::besm6::{Address, Deck, Dubna, Memory, Word};
 use crate::image::Image;
 
@@ -25,11 +29,11 @@ const VOLUME_UNITS: Range<usize> = 0o30..0o70;
 /// Physical transfers from this drum upwards reach the monitor's tape.
 const FIRST_SYSTEM_DRUM: usize = 0o21;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Storage {
     /// All 32 drums as one medium.
     drums: Sectors,
-    units: HashMap<usize, Volume>,
+    units: BTreeMap<usize, Volume>,
     system: Option<Rc<Tape>>,
     /// The files that the guest has found, which it names by their place here, from 1.
     found: Vec<PathBuf>,
@@ -38,6 +42,7 @@ pub(super) struct Storage {
     pub host_files: HostFiles,
 }
 
+#[derive(Serialize, Deserialize)]
 enum Volume {
     /// What the guest writes is kept apart, for as long as the tape is mounted.
     Tape {
@@ -55,8 +60,8 @@ enum Volume {
 }
 
 /// The sectors that have been written. All others hold zeros.
-#[derive(Default)]
-struct Sectors(HashMap<usize, Box<Sector>>);
+#[derive(Default, Serialize, Deserialize)]
+struct Sectors(BTreeMap<usize, Box<Array<Word, SECTOR_WORDS>>>);
 
 type Sector = [Word; SECTOR_WORDS];
 
@@ -80,6 +85,26 @@ impl Storage {
         {
             self.drums.entry(number)[..words.len()].copy_from_slice(words);
         }
+    }
+
+    /// Finds again what a snapshot only names.
+    pub fn reattach(&mut self, site: &Site) -> io::Result<()> {
+        let (mut tapes, mut paths) =
+            (Vec::from_iter(&mut self.system), Vec::from_iter(&mut self.found));
+        for volume in self.units.values_mut() {
+            match volume {
+                Volume::Tape { tape, .. } => tapes.push(tape),
+                Volume::File { path, .. } => paths.push(path),
+                Volume::Scratch { .. } => {}
+            }
+        }
+        for tape in tapes {
+            *tape = Rc::new(tape.find_again(&site.tape_folders)?);
+        }
+        for path in paths {
+            *path = site.readmit(path, "bin")?;
+        }
+        self.host_files.reattach(site)
     }
 
     pub fn load_overlays(&mut self, image: &Image) {
@@ -184,11 +209,11 @@ impl Storage {
 
 impl Sectors {
     fn get(&self, number: usize) -> Option<Sector> {
-        self.0.get(&number).map(|sector| **sector)
+        self.0.get(&number).map(|sector| sector.0)
     }
 
     fn entry(&mut self, number: usize) -> &mut Sector {
-        self.0.entry(number).or_insert_with(|| Box::new(BLANK))
+        &mut self.0.entry(number).or_insert_with(|| Box::new(Array(BLANK))).0
     }
 }
 

@@ -6,6 +6,8 @@ use std::{fmt, io};
 
 use memmap2::Mmap;
 
+use serde::{Deserialize, Serialize};
+
 use super::{SECTOR_WORDS, Sector, ZONE_WORDS, raw_sector};
 use crate::besm6::Word;
 use crate::besm6::job::ZONE_BYTES;
@@ -24,7 +26,7 @@ const REPAIR: [Word; 3] =
     [Word::new(0x7090_1B70_A01C), Word::new(0x7B7B_55EC_C4AE), Word::new(0x7080_1890_D000)];
 
 /// Six characters in the TEXT code, and three decimal digits.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct VolumeId(pub Word);
 
 impl VolumeId {
@@ -58,9 +60,13 @@ impl fmt::Display for VolumeId {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Tape {
     pub id: VolumeId,
-    image: Mmap,
+    /// A tape from a snapshot has none until it is found again.
+    #[serde(skip)]
+    image: Option<Mmap>,
+    bytes: usize,
     is_simh: bool,
 }
 
@@ -85,9 +91,23 @@ impl Tape {
         })
     }
 
+    pub(super) fn find_again(&self, folders: &[PathBuf]) -> io::Result<Self> {
+        let found = Self::find(self.id, folders)?;
+        if found.bytes != self.bytes {
+            return Err(io::Error::other(format!(
+                "tape {} is not the one that the snapshot was made with",
+                self.id
+            )));
+        }
+        Ok(found)
+    }
+
     pub(super) fn sector(&self, number: usize) -> Option<Sector> {
-        let mut sector =
-            if self.is_simh { self.simh_sector(number) } else { raw_sector(&self.image, number) }?;
+        let mut sector = if self.is_simh {
+            self.simh_sector(number)
+        } else {
+            raw_sector(self.image.as_ref()?, number)
+        }?;
         if self.id == VolumeId::MONITOR && number == DAMAGED_SECTOR && sector.ends_with(&DAMAGE) {
             sector[SECTOR_WORDS - REPAIR.len()..].copy_from_slice(&REPAIR);
         }
@@ -109,11 +129,12 @@ impl Tape {
             (true, true) => path.extension().is_none(),
             (_, is_simh) => is_simh,
         };
-        Ok(Self { id, image, is_simh })
+        Ok(Self { id, bytes: image.len(), image: Some(image), is_simh })
     }
 
     fn simh_sector(&self, number: usize) -> Option<Sector> {
-        let zone = self.image.chunks(SIMH_ZONE_BYTES).nth(SIMH_HIDDEN_ZONES + number / 4)?;
+        let zone =
+            self.image.as_ref()?.chunks(SIMH_ZONE_BYTES).nth(SIMH_HIDDEN_ZONES + number / 4)?;
         let words: &[[u8; 8]; SECTOR_WORDS] =
             zone.as_chunks().0[SIMH_SERVICE_WORDS + number % 4 * SECTOR_WORDS..].first_chunk()?;
         Some(words.map(|bytes| Word::new(u64::from_le_bytes(bytes))))

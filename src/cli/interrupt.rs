@@ -1,0 +1,72 @@
+//! Ctrl-C and SIGTERM ask a run to stop in good order. A second one ends the process at once.
+
+use std::io::{self, BufReader, Read};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
+
+use bezam::{Session, Stop};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::{flag, low_level};
+
+/// Runs look for a request after this many instructions.
+pub const SLICE: u64 = 1 << 22;
+
+static IS_REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+pub fn listen() {
+    for signal in [SIGINT, SIGTERM] {
+        // Without a handler the signal just ends the process.
+        _ = flag::register_conditional_default(signal, IS_REQUESTED.clone())
+            .and_then(|_| flag::register_usize(signal, SIGNAL.clone(), signal as usize))
+            .and_then(|_| flag::register(signal, IS_REQUESTED.clone()));
+    }
+}
+
+pub fn is_requested() -> bool {
+    IS_REQUESTED.load(Ordering::Relaxed)
+}
+
+/// Forgets a Ctrl-C, and tells whether there was one.
+pub fn take() -> bool {
+    SIGNAL.load(Ordering::Relaxed) == SIGINT as usize && IS_REQUESTED.swap(false, Ordering::Relaxed)
+}
+
+/// Dies of the signal, if there was one, so that a shell stops its loop too.
+pub fn pass_on() {
+    if is_requested() {
+        _ = low_level::emulate_default_handler(SIGNAL.load(Ordering::Relaxed) as i32);
+    }
+}
+
+/// Advances to `limit`, unless asked to stop.
+pub fn advance(session: &mut Session, limit: u64) -> Stop {
+    loop {
+        let stop = session.advance(limit.min(session.instructions() + SLICE));
+        if stop != Stop::Limit || session.instructions() >= limit || is_requested() {
+            return stop;
+        }
+    }
+}
+
+/// Standard input, which does not go on waiting after a request.
+pub fn standard_input() -> BufReader<impl Read + use<>> {
+    struct Input;
+
+    impl Read for Input {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            let (input, patience) =
+                (rustix::stdio::stdin(), Timespec { tv_sec: 0, tv_nsec: 200_000_000 });
+            while !is_requested() {
+                match poll(&mut [PollFd::new(&input, PollFlags::IN)], Some(&patience)) {
+                    Ok(0) | Err(rustix::io::Errno::INTR) => {}
+                    _ => return Ok(rustix::io::read(input, buffer)?),
+                }
+            }
+            Err(io::Error::other("interrupted"))
+        }
+    }
+
+    BufReader::new(Input)
+}

@@ -1,0 +1,44 @@
+//! `bezam completions` and `bezam man`
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+use clap_mangen::Man;
+
+use super::output::print;
+use super::{CommandLine, Error, Status};
+
+pub fn completions(shell: Shell) -> Result<Status, Error> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "bezam", &mut script);
+    print(script).map(|()| Status::Success)
+}
+
+/// One page, with a part for each command.
+pub fn man() -> Result<Status, Error> {
+    let mut command = CommandLine::command().disable_help_subcommand(true);
+    command.build();
+    let render = |page: &mut Vec<u8>| {
+        let whole = Man::new(command.clone());
+        whole.render_title(page)?;
+        whole.render_name_section(page)?;
+        for part in command.get_subcommands() {
+            let (man, mut text) = (Man::new(part.clone()), Vec::new());
+            man.render_synopsis_section(&mut text)?;
+            man.render_description_section(&mut text)?;
+            man.render_options_section(&mut text)?;
+            page.extend(format!(".SH \"BEZAM {}\"\n", part.get_name().to_uppercase()).bytes());
+            page.extend(String::from_utf8_lossy(&text).replace("\n.SH ", "\n.SS ").bytes());
+            page.extend(verbatim(".SS NOTES", part.get_after_help()).bytes());
+        }
+        page.extend(verbatim(".SH NOTES", command.get_after_help()).bytes());
+        std::io::Result::Ok(())
+    };
+    let mut page = Vec::new();
+    render(&mut page).expect("a vector takes any page");
+    print(page).map(|()| Status::Success)
+}
+
+fn verbatim(heading: &str, text: Option<impl ToString>) -> String {
+    let escaped = text.map(|text| text.to_string().replace('\\', "\\e").replace('-', "\\-"));
+    escaped.map(|text| format!("{heading}\n.nf\n{text}\n.fi\n")).unwrap_or_default()
+}

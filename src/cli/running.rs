@@ -1,0 +1,132 @@
+//! The options of every command that runs a guest.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+
+use bezam::{Console, EngineKind, JitOptions, Program, Session, Site, Spelling};
+use clap::{Args, ValueEnum};
+use serde::Serialize;
+
+use super::channels::Channels;
+use super::output::say;
+use super::site::{Tapes, wall_clock};
+use super::tuning::Tuning;
+use super::{Error, Reading, interrupt};
+
+#[derive(Args)]
+pub struct Running {
+    /// How to execute the program
+    #[arg(long, value_enum, default_value_t)]
+    pub engine: EngineName,
+
+    /// Stop after exactly N instructions in all
+    #[arg(long, value_name = "N")]
+    pub limit: Option<u64>,
+
+    /// Give the guest the real date and time, and not 4 July 2024, 23:45:56
+    #[arg(long)]
+    pub wall_clock: bool,
+
+    /// The alphabet of the capitals that Latin and Cyrillic share [default: words; for jobs of the monitor, latin]
+    #[arg(long, value_enum)]
+    spelling: Option<SpellingName>,
+
+    #[command(flatten)]
+    pub channels: Channels,
+
+    #[command(flatten)]
+    pub tapes: Tapes,
+
+    #[command(flatten)]
+    pub reading: Reading,
+
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum EngineName {
+    /// Translate hot code to host code
+    #[default]
+    Jit,
+    /// The fast interpreter
+    Interp,
+    /// The plain interpreter that the others are checked against
+    Reference,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum SpellingName {
+    /// Cyrillic in a word that has a Russian letter
+    Words,
+    /// Always Latin, as besm6/dubna prints them
+    #[value(alias = "mixed")]
+    Latin,
+    /// Always Cyrillic
+    Cyrillic,
+}
+
+impl Running {
+    pub fn limit(&self) -> u64 {
+        self.limit.unwrap_or(u64::MAX)
+    }
+
+    pub fn engine(&self, options: JitOptions) -> EngineKind {
+        match self.engine {
+            EngineName::Jit => EngineKind::Jit(self.tuning.apply(options)),
+            EngineName::Interp => EngineKind::Interpreter,
+            EngineName::Reference => EngineKind::Reference,
+        }
+    }
+
+    pub fn site(&self) -> Site {
+        let mut site = self.tapes.site();
+        site.wall_clock = self.wall_clock.then_some(wall_clock);
+        site
+    }
+
+    /// The options that can change a result, for a job that may have a limit of its own.
+    pub fn describe(&self, limit: Option<u64>) -> String {
+        let Self { wall_clock, spelling, channels, reading, .. } = self;
+        let files: Vec<_> = self.site().files;
+        format!("{:?}", (limit.or(self.limit), wall_clock, spelling, channels, reading, files))
+    }
+
+    /// Gives a console the encoding and the spelling.
+    pub fn dress<'io>(&self, console: Console<'io>) -> Console<'io> {
+        console.with_encoding(self.reading.encoding).with_spelling(self.spelling.map(|name| {
+            match name {
+                SpellingName::Words => Spelling::Words,
+                SpellingName::Latin => Spelling::Latin,
+                SpellingName::Cyrillic => Spelling::Cyrillic,
+            }
+        }))
+    }
+
+    /// Starts the program in `file` on `console` and the channels of the command line.
+    pub fn start(
+        &self,
+        program: &Program,
+        file: &Path,
+        options: JitOptions,
+        console: Console<'static>,
+    ) -> Result<Session<'static>, Error> {
+        let name = file.display().to_string();
+        let console = self
+            .dress(console)
+            .on_warning(move |warning| say(format_args!("warning: {name}: {warning}")));
+        let console = self.channels.bind(console, file)?;
+        Session::new(program, self.engine(options), &self.site(), console)
+            .map_err(|error| Error::Refused(error.to_string()))
+    }
+}
+
+pub fn standard_console() -> Console<'static> {
+    let stdout = io::stdout().lock();
+    let is_terminal = stdout.is_terminal();
+    let output: Box<dyn Write> =
+        if is_terminal { Box::new(stdout) } else { Box::new(BufWriter::new(stdout)) };
+    Console::new(interrupt::standard_input(), output)
+        .with_terminals(io::stdin().is_terminal(), is_terminal)
+}
