@@ -20,9 +20,12 @@ struct Arguments {
     /// The dubna binary
     #[arg(long, value_name = "PATH")]
     peer: Option<PathBuf>,
-    /// Also time the translator without these optimisations; may be repeated
-    #[arg(long, value_name = "NAME,...")]
-    without: Vec<String>,
+    /// The example `native`, which has the Pascal kernels in Rust
+    #[arg(long, value_name = "PATH")]
+    native: Option<PathBuf>,
+    /// Time `bezam run` with these options; may be repeated
+    #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true, default_values = ["--engine interp", "--engine jit"])]
+    with: Vec<String>,
     /// How often each contender runs each workload
     #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
@@ -39,9 +42,10 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 fn main() -> Outcome<()> {
     let arguments = Arguments::parse();
     let peer = arguments.peer.as_deref().map(path::absolute).transpose()?;
+    let native = arguments.native.as_deref().map(path::absolute).transpose()?;
     let contenders: Vec<_> = (peer.into_iter().map(Contender::Peer))
-        .chain([Contender::Interpreter, Contender::Jit])
-        .chain(arguments.without.into_iter().map(Contender::JitWithout))
+        .chain(arguments.with.into_iter().map(Contender::Bezam))
+        .chain(native.map(Contender::Native))
         .collect();
 
     let mut paths = arguments.workloads;

@@ -6,20 +6,21 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use wait4::Wait4;
 
 use crate::Outcome;
 
 /// The line with which dubna starts its own report on a run.
 const PEER_FOOTER: &str = "------------------------------------------------------------\n";
+const NATIVE_KERNELS: [&str; 3] = ["integers.pas", "recursion.pas", "reals.pas"];
 const STATS_FILE: &str = "stats.json";
 
 pub enum Contender {
     Peer(PathBuf),
-    Interpreter,
-    Jit,
-    JitWithout(String),
+    /// With its options.
+    Bezam(String),
+    Native(PathBuf),
 }
 
 pub struct Workload {
@@ -34,13 +35,13 @@ pub struct Series {
     pub samples: Vec<Sample>,
 }
 
-#[derive(Clone, Copy, Default, Deserialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Sample {
     pub wall_seconds: f64,
     pub cpu_seconds: f64,
     pub peak_bytes: u64,
-    /// These two come from `--stats`, so the peer has none.
+    /// These two come from `--stats`, so only bezam has them.
     pub instructions: u64,
     pub translated_instructions: u64,
 }
@@ -49,7 +50,12 @@ impl Workload {
     /// Fails if any two runs of a program print different text.
     pub fn measure(&self, contenders: &[Contender], rounds: u16) -> Outcome<Vec<Series>> {
         let is_decks = self.programs.iter().all(|path| path.extension() == Some("dub".as_ref()));
-        let can_run = |contender: &&Contender| is_decks || !matches!(contender, Contender::Peer(_));
+        let has_twin = |path: &PathBuf| NATIVE_KERNELS.iter().any(|name| path.ends_with(name));
+        let can_run = |contender: &&Contender| match contender {
+            Contender::Peer(_) => is_decks,
+            Contender::Bezam(_) => true,
+            Contender::Native(_) => self.programs.iter().all(has_twin),
+        };
         let contenders: Vec<_> = contenders.iter().filter(can_run).collect();
         let empty = |contender: &&Contender| Series {
             contender: contender.name(),
@@ -77,29 +83,27 @@ impl Contender {
     fn name(&self) -> String {
         match self {
             Self::Peer(_) => "dubna".into(),
-            Self::Interpreter => "interp".into(),
-            Self::Jit => "jit".into(),
-            Self::JitWithout(names) => format!("jit without {names}"),
+            Self::Bezam(options) => options.clone(),
+            Self::Native(_) => "native".into(),
         }
     }
 
     fn command(&self, program: &Path) -> Command {
-        let ours = |options: [&str; 2]| {
-            let mut command = Command::new(env!("CARGO_BIN_EXE_bezam"));
-            command.arg("run").arg(program).args(options).args(["--stats", STATS_FILE]);
-            command
-        };
+        let mut command = Command::new(match self {
+            Self::Peer(path) | Self::Native(path) => path,
+            Self::Bezam(_) => Path::new(env!("CARGO_BIN_EXE_bezam")),
+        });
         match self {
-            Self::Peer(path) => {
-                let mut command = Command::new(path);
-                // The flag fixes the date.
-                command.arg("-r").arg(program);
-                command
-            }
-            Self::Interpreter => ours(["--engine", "interp"]),
-            Self::Jit => ours(["--engine", "jit"]),
-            Self::JitWithout(names) => ours(["--without", names]),
-        }
+            // The flag fixes the date.
+            Self::Peer(_) => command.arg("-r").arg(program),
+            Self::Bezam(options) => command
+                .arg("run")
+                .arg(program)
+                .args(options.split_whitespace())
+                .args(["--stats", STATS_FILE]),
+            Self::Native(_) => command.args(program.file_stem()),
+        };
+        command
     }
 
     /// Gives the figures and what the guest has printed.
@@ -117,16 +121,15 @@ impl Contender {
         let usage = child.wait4()?;
         let wall_seconds = start.elapsed().as_secs_f64();
 
-        // A guest's fault, which has status 3, is a result like any other.
-        if !matches!(usage.status.code(), Some(0 | 3)) {
+        // A fault and a limit, which have the statuses 3 and 4, are results like any other.
+        if !matches!(usage.status.code(), Some(0 | 3 | 4)) {
             let (program, cause) = (program.display(), fs::read_to_string(errors)?);
             return Err(format!("{program} fails on {}: {}", self.name(), cause.trim()).into());
         }
-        let counts = if let Self::Peer(_) = self {
-            output.truncate(output.rfind(PEER_FOOTER).unwrap_or(output.len()));
-            Sample::default()
-        } else {
-            serde_json::from_slice(&fs::read(folder.path().join(STATS_FILE))?)?
+        output.truncate(output.rfind(PEER_FOOTER).unwrap_or(output.len()));
+        let counts = match self {
+            Self::Bezam(_) => serde_json::from_slice(&fs::read(folder.path().join(STATS_FILE))?)?,
+            _ => Sample::default(),
         };
         let cpu_seconds = (usage.rusage.utime + usage.rusage.stime).as_secs_f64();
         Ok((

@@ -16,6 +16,7 @@ pub struct Row {
     speedup: Spread,
     peak_bytes: u64,
     translated_share: f64,
+    samples: Vec<Sample>,
 }
 
 #[derive(Serialize)]
@@ -43,6 +44,7 @@ impl Row {
             speedup: Spread::of(rounds.map(|(base, run)| base.wall_seconds / run.wall_seconds)),
             peak_bytes: series.samples.iter().map(|run| run.peak_bytes).max().unwrap_or(0),
             translated_share: spread(share).median,
+            samples: series.samples.clone(),
         }
     }
 }

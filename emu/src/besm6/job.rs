@@ -42,7 +42,11 @@ impl Deck {
         // The machine has these quotes too, but a deck without any apostrophe has come from a scan.
         let is_scanned = !text.contains('\'');
         if let Some(line) = text.lines().position(|card| card.contains(QUOTES)) {
-            let fate = if is_scanned { "are read as apostrophes" } else { "are not apostrophes on the BESM-6" };
+            let fate = if is_scanned {
+                "are read as apostrophes"
+            } else {
+                "are not apostrophes on the BESM-6"
+            };
             deck.warnings.push(LineError::new(line + 1, format!("the quotes ‘ and ’ {fate}")));
         }
         let text = if is_scanned { text.replace(QUOTES, "'") } else { text.into() };

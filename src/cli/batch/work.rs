@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, Read};
+use std::io::{self, BufRead, BufReader, BufWriter};
 use std::path::Path;
 use std::time::Instant;
 
@@ -13,6 +13,8 @@ use super::records::{Folder, Record};
 use crate::cli::ending::{Ending, Figures};
 use crate::cli::running::Running;
 use crate::cli::{Error, Status, interrupt};
+
+const MAX_HASHED_BYTES: u64 = 1 << 28;
 
 /// Gives `None` if it was interrupted, and the figures if it ran now. An error is the folder's.
 pub fn work(
@@ -107,9 +109,6 @@ fn run(
 
 /// Changes with anything that a job's result depends on, but for the tapes. All engines give the same.
 fn fingerprint(job: &Job, running: &Running) -> String {
-    /// No more of a file is looked at, as it may be a device.
-    const MAX_BYTES: u64 = 1 << 28;
-
     let (options, site) = (running.reading.options(), running.site());
     let mut hasher = crc32fast::Hasher::new();
     hasher.update(running.describe(job.limit).as_bytes());
@@ -127,9 +126,10 @@ fn fingerprint(job: &Job, running: &Running) -> String {
         .chain(named)
         .chain(channels)
     {
-        let mut bytes = Vec::new();
-        // A file that cannot be read is an error of the job.
-        _ = File::open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes));
+        // A pipe can be read only once, and a file that cannot be read is an error of the job.
+        let is_plain =
+            fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() <= MAX_HASHED_BYTES);
+        let bytes = is_plain.then(|| fs::read(path).ok()).flatten().unwrap_or_default();
         hasher.update(&(bytes.len() as u64).to_le_bytes());
         hasher.update(&bytes);
     }
