@@ -128,7 +128,7 @@ impl<'a> Lowerer<'a> {
         let place = self.start_of(address, shape).offset(self.product(index, row.size.clone()), 1);
         let selected = self.selected(Located::Whole(place, row), span)?;
         match selected.selection {
-            Selection::Members(_) => self.read_record(&selected, span),
+            Selection::Members { .. } => self.read_record(&selected, span),
             _ => self.read_selected(selected, span),
         }
         self.emit_all(vec![Statement::Jump(again), Statement::Label(done)]);

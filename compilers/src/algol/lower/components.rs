@@ -212,13 +212,21 @@ impl<'a> Lowerer<'a> {
         });
     }
 
+    /// Elements count as they are declared, or else as the composition lists name them.
     fn compositions_agree(&mut self, left: &Selection, right: &Selection, span: Span) -> bool {
         let ((left_count, left), (right_count, right)) = (left.composition(), right.composition());
+        let agree_as_declared = left.len() == right.len();
+        let [left, right]: [Vec<_>; 2] = [left, right].map(|members| {
+            let members = members.iter().map(|(_, member)| member);
+            if agree_as_declared {
+                members.collect()
+            } else {
+                members.flat_map(Selection::as_listed).collect()
+            }
+        });
         left.len() == right.len() && {
             self.agreed(left_count, right_count, "4.2.6.1", span);
-            left.iter()
-                .zip(right)
-                .all(|((_, left), (_, right))| self.compositions_agree(left, right, span))
+            left.iter().zip(right).all(|(left, right)| self.compositions_agree(left, right, span))
         }
     }
 

@@ -30,7 +30,11 @@ pub enum Selection {
         stride: Expr,
         row: Box<Selection>,
     },
-    Members(Vec<(Name, Selection)>),
+    Members {
+        members: Vec<(Name, Selection)>,
+        /// An outer composition list names them one by one, as in `A.(B, D.E, D.F)`.
+        are_listed_apart: bool,
+    },
 }
 
 #[derive(Clone)]
@@ -94,7 +98,7 @@ impl Selection {
             Self::At(.., inner) | Self::Grown(_, inner) | Self::Rows { row: inner, .. } => {
                 inner.types()
             }
-            Self::Members(members) => {
+            Self::Members { members, .. } => {
                 members.iter().flat_map(|(_, member)| member.types()).collect()
             }
             Self::Whole(_) => unreachable!("it has been taken apart"),
@@ -109,8 +113,19 @@ impl Selection {
                 let (each, members) = row.composition();
                 (times(count.clone(), each), members)
             }
-            Self::Members(members) => (Expr::Integer(1), members),
+            Self::Members { members, .. } => (Expr::Integer(1), members),
             Self::Scalar { .. } | Self::Whole(_) => (Expr::Integer(1), &[]),
+        }
+    }
+
+    /// The elements of a composition list that it stands for.
+    pub fn as_listed(&self) -> Vec<&Self> {
+        match self {
+            Self::At(.., inner) => inner.as_listed(),
+            Self::Members { members, are_listed_apart: true } => {
+                members.iter().flat_map(|(_, member)| member.as_listed()).collect()
+            }
+            _ => vec![self],
         }
     }
 
@@ -211,7 +226,7 @@ impl<'a> Lowerer<'a> {
                 let address = self.library_call("REACH", [address, words]);
                 self.settle(address, *inner)
             }
-            Selection::Rows { .. } | Selection::Members(_) => {
+            Selection::Rows { .. } | Selection::Members { .. } => {
                 Selected { address: self.keep(address), selection }
             }
             Selection::Scalar { .. } | Selection::Whole(_) => Selected { address, selection },
@@ -225,7 +240,7 @@ impl<'a> Lowerer<'a> {
             {
                 Ok(variable) => visit(this, variable),
                 Err(many) => match &many.selection {
-                    Selection::Members(members) => {
+                    Selection::Members { members, .. } => {
                         members.iter().cloned().for_each(|(_, selection)| {
                             this.each(&Selected { address: many.address.clone(), selection }, visit)
                         })
@@ -487,7 +502,11 @@ impl<'a> Lowerer<'a> {
                         }),
                     }
                 }
-                self.compose(&field.shape, inner, is_single)?
+                let mut selection = self.compose(&field.shape, inner, is_single)?;
+                if let Selection::Members { are_listed_apart, .. } = &mut selection {
+                    *are_listed_apart = true;
+                }
+                selection
             };
             selections.push((field.name.clone(), at(&field.offset, selection)));
         }
@@ -502,7 +521,10 @@ fn at(offset: &Expr, selection: Selection) -> Selection {
 }
 
 fn together(mut members: Vec<(Name, Selection)>) -> Selection {
-    if members.len() == 1 { members.remove(0).1 } else { Selection::Members(members) }
+    match members.len() {
+        1 => members.remove(0).1,
+        _ => Selection::Members { members, are_listed_apart: false },
+    }
 }
 
 fn grown(extent: &Extent, selection: Selection) -> Selection {
