@@ -89,7 +89,9 @@ impl Nursery {
         let run = Command::new(self.builds.join("debug").join(target))
             .args([format!("--seconds={seconds}"), format!("--seed={}", self.seed)])
             .output()?;
-        Ok((!run.status.success()).then(|| start.elapsed().as_secs_f64()))
+        // The last input may run past the end, and what it finds then is too late.
+        let time = start.elapsed().as_secs_f64();
+        Ok((!run.status.success() && time <= seconds as f64).then_some(time))
     }
 }
 

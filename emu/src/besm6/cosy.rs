@@ -3,7 +3,7 @@
 use super::{Word, koi7};
 
 /// The columns of a card.
-pub const COLUMNS: usize = 80;
+pub(crate) const COLUMNS: usize = 80;
 const PADDED_COLUMNS: usize = 83;
 const END: u8 = b'\n';
 

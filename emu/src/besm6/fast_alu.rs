@@ -11,7 +11,7 @@ use super::{Mode, Operation, Word};
 pub const GUARD_BITS: u32 = 22;
 
 /// The low-order bits that the guard bits do not cover.
-pub const UNGUARDED: u64 = (1 << (40 - GUARD_BITS)) - 1;
+pub(crate) const UNGUARDED: u64 = (1 << (40 - GUARD_BITS)) - 1;
 
 /// The sum or difference of two integers: numbers that share an exponent, where nothing is
 /// normalised and nothing carries. The low-order register then becomes zero.

@@ -42,7 +42,7 @@ impl Memory {
     }
 
     /// Loads for a device, to which address 0 is a word like any other.
-    pub fn device_load(&self, address: Address) -> Word {
+    pub(crate) fn device_load(&self, address: Address) -> Word {
         if address == Address::ZERO { self.hidden_word } else { self.load(address) }
     }
 

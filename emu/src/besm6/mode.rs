@@ -74,7 +74,7 @@ impl Mode {
 
     /// The same mode after an operation of `group`.
     #[must_use]
-    pub const fn with_group(self, group: Group) -> Self {
+    pub(crate) const fn with_group(self, group: Group) -> Self {
         Self(self.0 & !Self::GROUP | group as u8)
     }
 

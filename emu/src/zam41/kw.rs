@@ -5,9 +5,9 @@
 //! controls is our choice: what CS meant is not known.
 
 /// Fills a word after its last character, and prints as nothing.
-pub const EMPTY: u8 = 0;
+pub(crate) const EMPTY: u8 = 0;
 /// Starts a symbol that the code lacks.
-pub const ESCAPE: u8 = 0o23;
+pub(crate) const ESCAPE: u8 = 0o23;
 
 #[rustfmt::skip]
 const GLYPHS: [char; 64] = [

@@ -29,7 +29,7 @@ impl<'io> System<'io> {
     /// Added to the number of an input, this selects the decoder for the symbols of ALGOL. It gives
     /// one that KW-ZAM lacks as ESC and two characters, each with three or four bits of its code in
     /// GOST 10859.
-    pub const ALGOL_DECODER: usize = Console::UNITS;
+    const ALGOL_DECODER: usize = Console::UNITS;
 
     /// A machine that is about to run `image`, and its supervisor.
     pub fn start(image: &Image, console: Console<'io>) -> (Box<Zam41>, Self) {

@@ -1,6 +1,8 @@
 //! Compiled EOL against its direct evaluation: the output, H, the files, and every cell of every
 //! expression as Appendix B lays it out.
 
+use std::collections::HashSet;
+
 use bezam_compilers::{Language, Options};
 use bezam_emu::check::Capture;
 use bezam_emu::zam41::{Address, System, Word, Zam41};
@@ -55,7 +57,9 @@ fn expression(machine: &Zam41, index: usize) -> Vec<Vec<Word>> {
     let head = Address::new(7680 - 73 + 2 * index);
     let (mut link, mut last) = (machine.memory.load(head), Word::SIGN);
     let mut components: Vec<Vec<Word>> = Vec::new();
+    let mut seen = HashSet::new();
     while link != Word::SIGN {
+        assert!(seen.insert(link.address().index()), "E{index} is a ring");
         if link.is_negative() {
             components.push(Vec::new());
         }

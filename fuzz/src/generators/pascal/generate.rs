@@ -262,11 +262,12 @@ impl Generator<'_, '_> {
 
     fn call_statement(&mut self, routine: usize) -> Statement {
         let call = self.call(routine, 1);
-        if self.program.routines[routine].is_function {
-            Statement::Write(Expr::Call(call))
-        } else {
-            Statement::Call(call)
+        if !self.program.routines[routine].is_function {
+            return Statement::Call(call);
         }
+        // The function may well change the variable, which must have been read by then.
+        let variable = Expr::Variable(self.place(Type::Integer, true, 0));
+        Statement::Write(Expr::Binary("+", Box::new(variable), Box::new(Expr::Call(call))))
     }
 
     fn call(&mut self, routine: usize, depth: usize) -> Call {
