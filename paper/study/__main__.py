@@ -7,17 +7,27 @@ from pathlib import Path
 
 from .experiments import EXPERIMENTS
 from .host import BUILD, ROOT, Host, Json
+from .publish import publish
 
 DATA = ROOT / "paper" / "data"
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="paper/run", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="EXPERIMENT", help=f"some of {', '.join(EXPERIMENTS)}; by default all")
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="EXPERIMENT",
+        help=f"some of {', '.join(EXPERIMENTS)}; by default all",
+    )
     mode = parser.add_mutually_exclusive_group()
-    mode.add_argument("--quick", action="store_true", help="measure less, and leave the committed data alone")
+    mode.add_argument(
+        "--quick", action="store_true", help="measure less, and leave the committed data alone"
+    )
     mode.add_argument("--from-data", action="store_true", help="measure nothing")
-    mode.add_argument("--check", action="store_true", help="the same, and fail if the docs differ from the data")
+    mode.add_argument(
+        "--check", action="store_true", help="the same, and fail if the docs differ from the data"
+    )
     tapes = os.environ.get("BESM6_PATH", "").split(os.pathsep)[0] or None
     parser.add_argument("--tapes", type=Path, default=tapes, metavar="DIR", help="the Dubna tapes")
     parser.add_argument("--peer", type=Path, metavar="PATH", help="the binary of besm6/dubna")
@@ -25,7 +35,9 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(EXPERIMENTS):
         parser.error(f"there is no experiment {unknown.pop()}")
-    if arguments.tapes and not any((arguments.tapes / name).is_file() for name in ("monsys.9", "9")):
+    if arguments.tapes and not any(
+        (arguments.tapes / name).is_file() for name in ("monsys.9", "9")
+    ):
         parser.error(f"{arguments.tapes} does not hold the tape monsys.9")
     if arguments.peer and not os.access(arguments.peer, os.X_OK):
         parser.error(f"{arguments.peer} is not a program")
@@ -41,7 +53,9 @@ def measure(host: Host, names: list[str], folder: Path) -> dict[str, Json]:
             continue
         print(f"{name}: measuring", flush=True)
         measured[name] = {"provenance": host.provenance(), "data": EXPERIMENTS[name].measure(host)}
-        (folder / f"{name}.json").write_text(json.dumps(measured[name], separators=(",", ":")) + "\n")
+        (folder / f"{name}.json").write_text(
+            json.dumps(measured[name], separators=(",", ":")) + "\n"
+        )
     return measured
 
 
@@ -51,9 +65,10 @@ def main() -> None:
     names = [] if arguments.from_data or arguments.check else arguments.names or list(EXPERIMENTS)
     host = Host(tapes, peer, arguments.quick, arguments.seed)
     measured = measure(host, names, BUILD / "quick" if arguments.quick else DATA)
-    files = {name: measured.get(name) or json.loads((DATA / f"{name}.json").read_text()) for name in EXPERIMENTS}
-
-    from .publish import publish
+    files = {
+        name: measured.get(name) or json.loads((DATA / f"{name}.json").read_text())
+        for name in EXPERIMENTS
+    }
 
     publish(files, is_quick=arguments.quick, only_checks=arguments.check)
 

@@ -54,7 +54,9 @@ def thresholds(host: Host) -> Json:
     lengths = range(19, 28, 4 if host.is_quick else 1)
     programs = decks(host, ["lu.dub", "compile.dub"])
     return {
-        str(1 << power): host.time(programs, [f"{each} --limit {1 << power}" for each in settings], 7)
+        str(1 << power): host.time(
+            programs, [f"{each} --limit {1 << power}" for each in settings], 7
+        )
         for power in lengths
     }
 
@@ -64,7 +66,10 @@ def rewriting(host: Host) -> Json:
     programs = decks(host, JOBS)
     limit = ["--limit", "20000000"] if host.is_quick else []
     watching = ["--warm-up", "0", "--without", "patched-operands", *limit]
-    profiles = {path.name: host.json_from("bezam", "profile", path, *watching, "--json") for path in programs}
+    profiles = {
+        path.name: host.json_from("bezam", "profile", path, *watching, "--json")
+        for path in programs
+    }
     counts = {
         name: {"instructions": profile["instructions"]}
         | {key: profile["translator"][key] for key in ("patched_words", "overlaid_words")}
@@ -82,7 +87,12 @@ def faults(host: Host) -> Json:
     if len(rows) != (ROOT / "fuzz" / "planted-faults.toml").read_text().count("[[fault]]"):
         raise SystemExit(f"`{' '.join(command)}` did not get through the faults:\n{table}")
     return [
-        {"name": name, "file": file, "target": target, "seconds": None if time == "MISSED" else float(time)}
+        {
+            "name": name,
+            "file": file,
+            "target": target,
+            "seconds": None if time == "MISSED" else float(time),
+        }
         for name, file, target, time in rows
     ]
 
@@ -107,21 +117,29 @@ def our_code(host: Host, program: Path, machine: str) -> Json:
 
 
 def their_code(host: Host, deck: Path) -> Json:
-    """The loader's list gives the size. The same job without its execution gives the compiler's share."""
+    """The loader's list gives the size. The job without its run gives the compiler's share."""
     with tempfile.TemporaryDirectory() as folder:
         listed, compiled = Path(folder, "listed.dub"), Path(folder, "compiled.dub")
         listed.write_text(deck.read_text().replace("*no load list\n", ""))
         compiled.write_text(deck.read_text().replace("*execute\n", ""))
-        modules = re.findall(r" (?<!E )(0[0-7]{4})\b", host.bezam("run", listed).partition("*EXECUTE")[2])
+        modules = re.findall(
+            r" (?<!E )(0[0-7]{4})\b", host.bezam("run", listed).partition("*EXECUTE")[2]
+        )
         first, second = sorted({int(address, 8) for address in modules})[:2]
-        whole, compiling = (host.json_from("bezam", "run", path, "--stats")["instructions"] for path in (deck, compiled))
+        whole, compiling = (
+            host.json_from("bezam", "run", path, "--stats")["instructions"]
+            for path in (deck, compiled)
+        )
     return {"words": second - first, "instructions": whole - compiling}
 
 
 def compilers(host: Host) -> Json:
     twins = BENCHES / "twins"
     return {
-        name: {"ours": our_code(host, twins / ours, "besm6"), "theirs": their_code(host, twins / theirs)}
+        name: {
+            "ours": our_code(host, twins / ours, "besm6"),
+            "theirs": their_code(host, twins / theirs),
+        }
         for name, (ours, theirs) in TWINS.items()
     }
 
@@ -129,7 +147,10 @@ def compilers(host: Host) -> Json:
 def machines(host: Host) -> Json:
     programs = ["benches/twins/sums", "benches/kernels/relaxation", "examples/integral"]
     return {
-        Path(program).name: {machine: our_code(host, ROOT / f"{program}.algams", machine) for machine in ("besm6", "zam41")}
+        Path(program).name: {
+            machine: our_code(host, ROOT / f"{program}.algams", machine)
+            for machine in ("besm6", "zam41")
+        }
         for program in programs
     }
 
@@ -149,10 +170,18 @@ def batches(host: Host) -> Json:
                 time.sleep(0.01)
             if process.returncode != os.EX_OK:
                 raise SystemExit("a batch has failed")
-            return {"jobs": count, "threads": threads, "wall_seconds": time.perf_counter() - start, "peak_bytes": peak}
+            return {
+                "jobs": count,
+                "threads": threads,
+                "wall_seconds": time.perf_counter() - start,
+                "peak_bytes": peak,
+            }
 
     rounds, most = (2, 200) if host.is_quick else (7, 1000)
-    return {"turns": [[run(100, threads) for threads in (1, 2)] for _ in range(rounds)], "long": run(most, 2)}
+    return {
+        "turns": [[run(100, threads) for threads in (1, 2)] for _ in range(rounds)],
+        "long": run(most, 2),
+    }
 
 
 def peak_memory(process: int) -> int:
@@ -175,7 +204,11 @@ class Experiment:
             return "it needs the Dubna tapes (--tapes or BESM6_PATH)"
         if self.needs_peer and not host.peer:
             return "it needs besm6/dubna (--peer)"
-        return "it rebuilds bezam for each fault, which is not quick" if self.is_slow and host.is_quick else None
+        return (
+            "it rebuilds bezam for each fault, which is not quick"
+            if self.is_slow and host.is_quick
+            else None
+        )
 
 
 EXPERIMENTS = {
