@@ -2,14 +2,14 @@
 #let build = sys.inputs.build
 #let data = json(build + "/results.json")
 #let n(name) = data.numbers.at(name)
-#let results(name, caption) = {
+#let results(name, text-columns: 1, caption) = {
   let rows = data.tables.at(name)
   figure(caption: caption, {
     set text(size: 8.5pt, number-width: "tabular")
     set par(justify: false)
     table(
       columns: rows.first().len(),
-      align: (column, _) => bottom + if column == 0 { left } else { right },
+      align: (column, _) => bottom + if column < text-columns { left } else { right },
       stroke: none,
       inset: (x: 5pt, y: 2.6pt),
       table.hline(),
@@ -49,9 +49,9 @@
   host's, and their programs keep variables between instructions and rewrite both as they run. bezam
   emulates two of them, the Soviet BESM-6 and the Polish ZAM-41, with three engines that a guest cannot
   tell apart, down to the count of instructions. On compute jobs under the BESM-6's surviving monitor,
-  its translator is #n("jobs-jit") times as fast as the established emulator, start-up included. The choice
-  that matters most is how finely code is watched: dropping translations by the page, as is usual, makes
-  the same engine #n("large-pages-mean") times slower than dropping them by the word. Differential fuzzing catches
+  its translator is #n("jobs-jit") times as fast as the established emulator, start-up included. Every
+  job that we measured rewrites its own code, so translations are dropped by the word; told to drop them by
+  the page, the same engine is slower than its own interpreter. Differential fuzzing catches
   #n("faults-caught") of #n("faults") planted faults, half of them within #n("faults-median") seconds. Compilers for four languages
   of the period give both machines programs to run. One command repeats every measurement here.
 ]
@@ -65,12 +65,12 @@ manual. Such work needs an emulator that is exact, since a wrong last bit looks 
 reading; that is repeatable, since a difference must be found again; and that is fast, since the runs
 come in thousands.
 
-The emulators of these machines are interpreters, and for good reasons. Dynamic translation is well
+The emulators of the BESM-6 that we know are interpreters, and for good reasons. Dynamic translation is well
 understood for guests that resemble their hosts: they have bytes, IEEE arithmetic, and a linker that
 keeps code and data on separate pages. Our guests have none of these. A floating-point sum on the
 BESM-6 depends on mode bits, and leaves its low-order digits in a second register that the program may
-read at any later time. A subroutine on the ZAM-41 stores its return address in its own first word.
-The BESM-6's monitor system loads each pass of each compiler over the last, at the same addresses.
+read at any later time. Its programs patch the addresses in their own instructions, and its monitor
+system loads one compiler over another at the same addresses.
 
 This paper asks what translation is worth under such conditions, and what it takes to trust it. We
 describe a translator that keeps the guest's whole state exact at every point where anyone can look
@@ -177,7 +177,7 @@ coverage to guide it.
 
 The host is a shared virtual machine with #n("cores") cores of an #n("processor"), under
 #n("system"), and bezam is built by Rust #n("toolchain"). The peer is besm6/dubna, built with `-O3`. We time whole
-processes, so booting the monitor, compiling and translating all count. Contenders take turns, and must print the
+processes, so booting the monitor, compiling and translating all count. Contenders take turns in shuffled order, and must print the
 same text. Each ratio is the geometric mean of the ratios within a round, and brackets and error bars
 give its 95% confidence interval by Student's $t$.
 
@@ -204,7 +204,7 @@ short pay visibly for the warm-up.
 
 == What each optimisation is worth
 
-#results("switches")[Time with one optimisation off, over the time with all on, for the six long jobs.] <switches-table>
+#results("switches", text-columns: 2)[Time with one optimisation off, over the time with all on, for the six long jobs.] <switches-table>
 
 Of #n("switches") optimisations, #n("switches-clear") have an effect on the whole suite whose interval excludes 1
 (@switches-table). The largest is that of #raw(n("switches-best")), at #n("switches-best-slowdown"). The others either serve one
@@ -221,9 +221,9 @@ registers.
 We cut two jobs off at lengths that double, and compare each threshold with the interpreter
 (@thresholds-plot). A setting _pays_ from the length after which its interval stays above 1. With a
 threshold of 10 and no warm-up, `compile` falls to #n("worst-compile-threshold 10") of the interpreter's speed at its worst. The
-default falls to #n("worst-compile-default"), and pays from #n("pays-compile-default") instructions on (@thresholds-table). As
-translation runs on another core, a poor threshold costs little in waiting. It costs in the translator's
-attention, which goes to code that will not run again. The warm-up is there for the many jobs that are over
+default falls to #n("worst-compile-default"), and pays from #n("pays-compile-default") instructions on (@thresholds-table). Above
+the lowest, the threshold matters little: translation runs on another core, and while that is busy the
+hottest places are the first to ask again. The warm-up is there for the many jobs that are over
 before a first region could come back.
 
 #results("thresholds")[The length from which a setting pays, its least speed-up, and that at the longest length.] <thresholds-table>
@@ -241,7 +241,7 @@ To measure that, the translator has a switch that drops all of a block's transla
 changes, whether that word is code or not. With the machine's own pages of 1,024 words, jobs take #n("large-pages") times as
 long, which is far slower than not translating at all. Blocks of 64 words still cost a factor of #n("small-pages"). The
 cause is false sharing: compilers of the time put a routine's variables right after its instructions. The
-switch keeps dormant regions, so none of this time goes to translating again. It does set its flags word by
+switch keeps dormant regions, which spares it most of the translating. It does set its flags word by
 word, so it overstates the cost of a large page against protection by hardware, while it pays nothing for signals.
 
 == Catching faults
@@ -265,7 +265,7 @@ instructions of the historical compiler's (@compilers-table). In ALGOL the compa
 to do either; we have not established which checks the historical compiler makes. One program for each language
 shows that the code is of the period's order, and no more.
 
-#results("machines")[The same ALGAMS programs on both machines. A word of the BESM-6 holds two instructions.] <machines-table>
+#results("machines")[The same ALGAMS programs on both machines. Sizes are without constants and libraries; a word of the BESM-6 holds two instructions.] <machines-table>
 
 The ZAM-41 needs #n("zam-least") to #n("zam-most") times as many instructions as the BESM-6 for the same ALGAMS
 (@machines-table), the more as a program leans on floating point, which it does in software.
@@ -287,8 +287,8 @@ ALGEC and EOL-2, the only outside witnesses are the examples in their documents.
 
 *The host is noisy.* The same run of the peer varied by up to #n("noise"). Taking turns removes slow drift, but
 the intervals assume independent, log-normal rounds, and there are few of them. All timings are from one
-machine. The translator uses a second core where the peer uses one, so its gain in processor time is smaller than
-that in waiting.
+machine. The translator uses a second core where the peer uses one, so its gain in processor time is smaller:
+#n("jobs-processor") on the five compute jobs.
 
 *The workloads are ours.* They run under the historical monitor and compilers, but we wrote them, and tuned
 the translator on them. The rates of rewriting describe one monitor system.

@@ -28,6 +28,7 @@ eol:
   type: book
   title: "Język programowania EOL-2 dla ZAM-41. Opis"
   publisher: "Instytut Maszyn Matematycznych"
+  date: 1971
 cranelift:
   type: repository
   title: "Cranelift Code Generator"

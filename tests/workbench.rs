@@ -48,7 +48,7 @@ fn the_walk_through_finds_its_bug() {
 #[test]
 fn points_are_met_both_ways_across_many_snapshots_on_every_engine() {
     let folder = folder_with(&[("long.pas", LONG), ("data", b"5\n")]);
-    let script = "break NOTE; c; c; bt; delete; watch RARE; c; c; c; rc; rc; p SUM; delete; b 3; rc; rc; rc; c; p N; finish; delete; c";
+    let script = "break NOTE; c; cont; bt; del; watch RARE; c; c; c; rc; reverse-c; p SUM; delete; b 3; rc; rc; rc; c; p N; finish; delete; c";
     let expected = [
         "#0 NOTE, line 2",
         "#1 LONG, line 7",

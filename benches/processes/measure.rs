@@ -65,7 +65,10 @@ impl Workload {
         for program in &self.programs {
             let mut expected = None;
             for round in 0..usize::from(rounds) {
-                for (contender, series) in contenders.iter().zip(&mut all) {
+                // No contender always starts on a host that the same rival has warmed or tired.
+                let mut turns: Vec<_> = contenders.iter().zip(&mut all).collect();
+                fastrand::Rng::with_seed(round as u64).shuffle(&mut turns);
+                for (contender, series) in turns {
                     let (sample, output) = contender.run(program)?;
                     series.samples[round].add(sample);
                     if *expected.get_or_insert_with(|| output.clone()) != output {

@@ -47,10 +47,10 @@ def walls(samples: Json) -> list[float]:
     return [sample["wall_seconds"] for sample in samples]
 
 
-def ratio(workloads: Iterable[Json], slower: str, faster: str) -> Estimate:
+def ratio(workloads: Iterable[Json], slower: str, faster: str, clock: str = "wall_seconds") -> Estimate:
     """Times are paired within a round, which gives the geometric mean over the workloads."""
-    pairs = [zip(walls(each[slower]), walls(each[faster]), strict=True) for each in workloads]
-    rounds = zip(*([a / b for a, b in pair] for pair in pairs), strict=True)
+    pairs = [zip(each[slower], each[faster], strict=True) for each in workloads]
+    rounds = zip(*([a[clock] / b[clock] for a, b in pair] for pair in pairs), strict=True)
     return estimate(statistics.geometric_mean(ratios) for ratios in rounds)
 
 
@@ -60,4 +60,4 @@ def figure(value: float) -> str:
 
 
 def millions(count: float) -> str:
-    return figure(count / 1e6)
+    return figure(count / 1e6) if count >= 10_000 else f"{count / 1e6:.4f}"

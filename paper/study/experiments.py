@@ -42,9 +42,9 @@ def kernels(host: Host) -> Json:
 
 def switches(host: Host) -> Json:
     listed = host.bezam("run", "--help").partition("--without")[2].partition("Tracing:")[0]
-    names = re.findall(r"^\s+- ([a-z-]+):", listed, re.MULTILINE)
-    options = ["--engine jit", *(f"--without {name}" for name in names)]
-    return host.time(decks(host, JOBS), options, 5)
+    purposes = dict(re.findall(r"^\s+- ([a-z-]+):\s+(.*?)\.?$", listed, re.MULTILINE))
+    options = ["--engine jit", *(f"--without {name}" for name in purposes)]
+    return {"purposes": purposes, "times": host.time(decks(host, JOBS), options, 11)}
 
 
 def thresholds(host: Host) -> Json:

@@ -82,7 +82,7 @@ class Host:
         information = Path("/proc/cpuinfo")
         lines = information.read_text().splitlines() if information.exists() else []
         models = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
-        sources = ["*.rs", "*.toml", "*.lock", "benches", "compilers"]
+        sources = ["*.rs", "*Cargo.toml", "*.lock", "fuzz", "benches", "compilers"]
         outside_git = (0, 128)
         return {
             "commit": self.output("git", "rev-parse", "HEAD", statuses=outside_git).strip(),

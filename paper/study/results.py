@@ -75,6 +75,7 @@ class Results:
         self.numbers |= {
             "jobs-jit": figure(means[2].mean),
             "jobs-jit-interval": str(means[2]),
+            "jobs-processor": str(ratio(compute, PEER, JIT, "cpu_seconds")),
             "jobs-interp": figure(means[1].mean),
             "jobs-least": figure(min(speeds_of_jit)),
             "jobs-most": figure(max(speeds_of_jit)),
@@ -132,7 +133,8 @@ class Results:
 
     def slowdowns(self, *names: str) -> dict[str, Estimate]:
         """For each switch, over the jobs with these names or else over all, the worst first."""
-        jobs = [job for name, job in self.data["switches"].items() if not names or name in names]
+        times = self.data["switches"]["times"]
+        jobs = [job for name, job in times.items() if not names or name in names]
         switches = {
             options.split()[1]: ratio(jobs, options, JIT) for options in jobs[0] if options != JIT
         }
@@ -140,11 +142,13 @@ class Results:
 
     def add_switches(self) -> None:
         overall = self.slowdowns()
-        by_job = {name: self.slowdowns(name) for name in self.data["switches"]}
-        rows = [["Without", "Slowdown, all jobs", "Worst job", "Its slowdown"]]
+        by_job = {name: self.slowdowns(name) for name in self.data["switches"]["times"]}
+        purposes = self.data["switches"]["purposes"]
+        rows = [["Without", "What it does", "Slowdown, all jobs", "Worst job", "Its slowdown"]]
         for switch, slowdown in overall.items():
             worst = max((each[switch].mean, name) for name, each in by_job.items())[1]
-            rows.append([switch, str(slowdown), stem(worst), str(by_job[worst][switch])])
+            figures = [str(slowdown), stem(worst), str(by_job[worst][switch])]
+            rows.append([switch, purposes[switch], *figures])
         self.tables["switches"] = rows
         self.numbers |= {
             "switches": str(len(overall)),
@@ -219,7 +223,6 @@ class Results:
             "patches-most": f"{max(rates):,.0f}",
             "small-pages": str(ratio(times.values(), pages[0], word)),
             "large-pages": str(ratio(times.values(), pages[1], word)),
-            "large-pages-mean": f"{ratio(times.values(), pages[1], word).mean:.0f}",
             "pages-length": f"{int(word.split()[-1]) / 1e6:.0f}",
         }
 

@@ -5,8 +5,9 @@ use clap::Parser;
 #[derive(Parser, Clone)]
 #[command(
     multicall = true,
+    infer_subcommands = true,
     disable_help_flag = true,
-    help_template = "{subcommands}\n\nAn empty line repeats a movement."
+    help_template = "{subcommands}\n\nA command may be cut short, and Tab completes it. An empty line repeats a movement."
 )]
 pub enum Command {
     /// Stop at a LINE, a routine, a label or an *ADDRESS

@@ -1,6 +1,7 @@
 //! `bezam debug`
 
 mod commands;
+mod completion;
 mod moves;
 mod names;
 mod points;
@@ -15,10 +16,12 @@ use bezam_emu::Lines as TextLines;
 use bezam_emu::inspect::Inspector;
 use clap::error::ErrorKind;
 use clap::{Args, Parser};
-use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
+use rustyline::history::DefaultHistory;
+use rustyline::{CompletionType, Config, Editor};
 
 use self::commands::Command;
+use self::completion::CommandNames;
 use self::moves::{Lines, Stride};
 use self::points::{Kind, Points};
 use self::timeline::Timeline;
@@ -89,7 +92,9 @@ impl Debugger<'_> {
     fn converse(&mut self) -> Result<Status, Error> {
         let refusal =
             |error: ReadlineError| Error::Refused(format!("cannot read the terminal: {error}"));
-        let mut editor = DefaultEditor::new().map_err(refusal)?;
+        let config = Config::builder().completion_type(CompletionType::List).build();
+        let mut editor = Editor::<_, DefaultHistory>::with_config(config).map_err(refusal)?;
+        editor.set_helper(Some(CommandNames));
         let mut repeated = None;
         while !interrupt::is_requested() {
             let line = match editor.readline(PROMPT) {
