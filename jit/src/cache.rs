@@ -157,7 +157,13 @@ impl<M: Guest> Cache<M> {
         self.readers[address] > 0
     }
 
-    pub fn is_in_force(&self, key: usize) -> bool {
+    /// How many guest words the region in force for `key` was made from.
+    pub fn words_of(&self, key: usize) -> Option<usize> {
+        let mut live = self.is_in_force(key).then(|| self.live.iter())?;
+        live.find(|region| region.source.key == key).map(|region| region.source.words.len())
+    }
+
+    fn is_in_force(&self, key: usize) -> bool {
         self.table[key] != 0
     }
 

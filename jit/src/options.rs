@@ -67,7 +67,7 @@ optimisations! {
     PatchedOperands "patched-operands",
     /// Take a called routine and the place that it returns to into the caller's region.
     InlineCalls "inline-calls",
-    /// Once there are many regions, end a new one where another starts.
+    /// End a new region where another starts, if that one is large or there are many.
     ShareCode "share-code",
     /// Leave cases that an instruction has never met to the interpreter, and emit no code for them.
     SideExits "side-exits",

@@ -16,6 +16,8 @@ use crate::{Error, Optimisation, Options, Translatable};
 const OVERLAY_WORDS: usize = 8;
 /// Copying code into several regions makes it faster, but a large program cannot wait for that.
 const MANY_REGIONS: u64 = 24;
+/// A region of this many words takes so long to translate that it is never copied.
+const LARGE_REGION_WORDS: usize = 48;
 
 /// The translating engine, with the fast interpreter as its first tier.
 pub struct Jit<M: Translatable> {
@@ -136,14 +138,19 @@ impl<M: Translatable> Jit<M> {
         let Self { options, profile, interpreter, .. } = self;
         let is_patched =
             options.has(Optimisation::PatchedOperands) && profile.is_patched(address, now);
-        let is_translated = self.cache.as_ref().is_some_and(|cache| cache.is_in_force(key));
-        let shares_code =
-            options.has(Optimisation::ShareCode) && self.statistics.regions >= MANY_REGIONS;
+        let is_worth_sharing =
+            |words| words >= LARGE_REGION_WORDS || self.statistics.regions >= MANY_REGIONS;
+        let is_shared = options.has(Optimisation::ShareCode)
+            && self
+                .cache
+                .as_ref()
+                .and_then(|cache| cache.words_of(key))
+                .is_some_and(is_worth_sharing);
         // Code that has not run is likely to be data, and a rare jump is not worth following.
         let is_wanted = match arrival {
             _ if self.guards.positions.contains(&position) => false,
             _ if position == self.machine.position() => true,
-            _ if is_translated && shares_code => false,
+            _ if is_shared => false,
             _ if profile.threshold == 0 => true,
             Arrival::Fall => is_patched || interpreter.has_run(position),
             Arrival::Jump => profile.heat(position) > profile.threshold / 32,

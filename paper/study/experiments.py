@@ -29,7 +29,7 @@ def decks(host: Host, names: list[str]) -> list[Path]:
 def jobs(host: Host) -> Json:
     peer = ("--peer", str(host.peer))
     one_line = host.time([BENCHES / "decks" / "one-line.dub"], ENGINES, 51, *peer)
-    return host.time(decks(host, JOBS), ENGINES, 7, *peer) | one_line
+    return host.time(decks(host, JOBS), ENGINES, 11, *peer) | one_line
 
 
 def kernels(host: Host) -> Json:

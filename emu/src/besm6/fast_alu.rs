@@ -169,16 +169,20 @@ fn quotient(dividend: u64, divisor: u64) -> u64 {
     const QUARTER: u64 = 1 << 39;
     let scaled = u128::from(dividend) << 40;
     let floor = (scaled / u128::from(divisor)) as u64;
-    let mut remainder = (scaled as u64).wrapping_sub(floor.wrapping_mul(divisor));
-    if remainder == 0 {
+    let remainder_before = |steps: u32| {
+        (dividend << (40 - steps)).wrapping_sub((floor >> steps).wrapping_mul(divisor))
+    };
+    if remainder_before(0) == 0 {
         return floor;
     }
-    for step in 0..40 {
-        let bit = floor >> step & 1;
-        remainder = (remainder + bit * divisor) / 2;
-        if (QUARTER..=divisor - QUARTER).contains(&remainder) {
-            return floor + 1 - bit;
+    // Two equal quotient bits in a row come only from a remainder that keeps the case.
+    let mut candidates = (floor ^ floor << 1 | 1) & Word::FRACTION.bits();
+    while candidates != 0 {
+        let step = candidates.trailing_zeros();
+        if (QUARTER..=divisor - QUARTER).contains(&remainder_before(step + 1)) {
+            return floor + 1 - (floor >> step & 1);
         }
+        candidates &= candidates - 1;
     }
     floor
 }
@@ -239,4 +243,28 @@ impl Guarded {
 #[inline(always)]
 fn zero(rmr: Word) -> (Word, Word) {
     (Word::ZERO, rmr & !Word::FRACTION)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotients_are_those_of_the_forty_steps() {
+        // Ends of the range, where the walk back is longest, and bit patterns between them.
+        let scattered = (1..300u64).map(|n| n.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (25 + n % 39));
+        let offsets = (0..8).chain(scattered).map(|offset| offset as i64);
+        let mantissas: Vec<_> = offsets
+            .flat_map(|n| [(1 << 39) + n, (1 << 40) - 1 - n])
+            .flat_map(|n| [n, !n])
+            .collect();
+        for &dividend in &mantissas {
+            for &divisor in &mantissas {
+                let [acc, x] = [dividend, divisor].map(|mantissa| Word::from_parts(64, mantissa));
+                let [fast, plain] = [evaluate, alu::evaluate]
+                    .map(|model| model(Operation::Div, acc, x, Word::ZERO, Mode::new(0)));
+                assert_eq!(fast, plain, "{dividend:o} / {divisor:o}");
+            }
+        }
+    }
 }
