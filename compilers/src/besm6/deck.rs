@@ -35,7 +35,7 @@ pub enum DeckError {
     #[error("only a compiled program can carry data")]
     ReadsNothing,
     /// There are overlays, but no way to tell the program where they have gone.
-    #[error("only a compiled program can carry overlays")]
+    #[error("a job can carry the parts of an ALGAMS program, but no segment or other overlay")]
     Overlays,
     /// The data has a character that the machine lacks.
     #[error("line {0} of the data: the BESM-6 has no character {1:?}")]
