@@ -9,7 +9,9 @@
     set par(justify: false)
     table(
       columns: rows.first().len(),
-      align: (column, _) => bottom + if column < text-columns { left } else { right },
+      align: (column, row) => (
+        (if row == 0 { bottom } else { top }) + (if column < text-columns { left } else { right })
+      ),
       stroke: none,
       inset: (x: 5pt, y: 2.6pt),
       table.hline(),
