@@ -47,7 +47,9 @@ def walls(samples: Json) -> list[float]:
     return [sample["wall_seconds"] for sample in samples]
 
 
-def ratio(workloads: Iterable[Json], slower: str, faster: str, clock: str = "wall_seconds") -> Estimate:
+def ratio(
+    workloads: Iterable[Json], slower: str, faster: str, clock: str = "wall_seconds"
+) -> Estimate:
     """Times are paired within a round, which gives the geometric mean over the workloads."""
     pairs = [zip(each[slower], each[faster], strict=True) for each in workloads]
     rounds = zip(*([a[clock] / b[clock] for a, b in pair] for pair in pairs), strict=True)
