@@ -26,8 +26,8 @@ impl Engine<Besm6> for Faulty {
         self.0.run(limit)
     }
 
-    fn guard(&mut self, _: Guards) {
-        unimplemented!("no comparison has guards")
+    fn guard(&mut self, guards: Guards) {
+        self.0.guard(guards);
     }
 
     fn machine(&self) -> &Besm6 {

@@ -16,7 +16,7 @@ use crate::{Error, Optimisation, Options, Translatable};
 const OVERLAY_WORDS: usize = 8;
 /// Copying code into several regions makes it faster, but a large program cannot wait for that.
 const MANY_REGIONS: u64 = 24;
-/// A region of this many words takes so long to translate that it is never copied.
+/// A region of this many words takes so long to translate that others always end at its start.
 const LARGE_REGION_WORDS: usize = 48;
 
 /// The translating engine, with the fast interpreter as its first tier.
