@@ -9,6 +9,7 @@ mod besm6;
 mod diagnostic;
 mod eol;
 mod ir;
+mod optimiser;
 mod pascal;
 mod source;
 mod zam41;

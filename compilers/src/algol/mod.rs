@@ -39,11 +39,13 @@ pub fn compile(
     if machine == MachineKind::Zam41 {
         let items = read_libraries(&options.libraries, zam41::parse_msas)?;
         let program = lower(source, dialect, machine, &labels(&items))?;
-        return Compiled::assemble(zam41::generate(program, items, options));
+        return Compiled::assemble(zam41::generate(program, items, options.optimise));
     }
     let items = read_libraries(&options.libraries, besm6::parse_madlen)?;
     let program = lower(source, dialect, machine, &labels(&items))?;
-    Compiled::assemble(besm6::generate(program, items, options).map_err(|error| vec![error])?)
+    Compiled::assemble(
+        besm6::generate(program, items, options.optimise).map_err(|error| vec![error])?,
+    )
 }
 
 /// The routines go wherever there is room, and their faults are blamed on their callers.

@@ -3,8 +3,7 @@
 mod assembly;
 mod backend;
 mod deck;
-mod madlen;
 
+pub use assembly::parse_madlen;
 pub use backend::generate;
 pub use deck::{DeckError, job_deck};
-pub use madlen::parse_madlen;

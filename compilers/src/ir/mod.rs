@@ -10,15 +10,13 @@
 
 mod build;
 mod notes;
-mod optimise;
 mod reach;
 mod walk;
 
 use bezam_emu::image::Shape;
 
-pub use self::optimise::optimise;
 pub use self::reach::Reach;
-use self::walk::{Node, rewrite, walk};
+pub use self::walk::{Node, rewrite, walk};
 use crate::source::Span;
 
 pub struct Program {

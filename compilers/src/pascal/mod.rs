@@ -54,8 +54,8 @@ pub fn compile(source: &Source, options: &Options) -> Result<Compiled, Vec<Diagn
         errors.into_iter().map(|error| text.locate(error)).collect::<Vec<_>>()
     };
     let lowered = Checker::lower(&library, &program, &segments, errors).map_err(locate)?;
-    let assembly =
-        besm6::generate(lowered, Vec::new(), options).map_err(|error| locate(vec![error]))?;
+    let assembly = besm6::generate(lowered, Vec::new(), options.optimise)
+        .map_err(|error| locate(vec![error]))?;
     let lists = program.switches.at(Span::NOWHERE).has_listed;
     Ok(Compiled { lists, ..Compiled::assemble(assembly)? })
 }

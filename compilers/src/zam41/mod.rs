@@ -2,8 +2,7 @@
 
 mod assembly;
 mod backend;
-mod msas;
 
 pub use assembly::{Assembly, Item, Mnemonic, Order};
+pub use assembly::{Statement, library, parse_msas, parse_section, rename};
 pub use backend::{PRECISION, encode_real, generate};
-pub use msas::{Statement, library, parse_msas, parse_section, rename};

@@ -5,10 +5,10 @@
 
 use bezam_emu::besm6::{Address, Operation, Register, Word};
 
-use super::emitter::{Operand, integer};
+use super::emitter::Operand;
 use super::frames::{FRAME, POINTER, SCRATCH, display};
 use super::{Generator, data_label};
-use crate::besm6::assembly::{Item, Sum};
+use crate::besm6::assembly::{Item, Sum, integer};
 use crate::ir::{Binary, Check, Expr, Number, RoutineId};
 
 /// A part of an address that is known only at run time: a value times a stride.

@@ -3,9 +3,9 @@
 use bezam_emu::besm6::{Operation, Register, Word};
 
 use super::Generator;
-use super::emitter::{Operand, integer};
+use super::emitter::Operand;
 use super::frames::SCRATCH;
-use crate::besm6::assembly::Sum;
+use crate::besm6::assembly::{Sum, integer};
 use crate::ir::{Binary, Check, Expr, Number, Unary};
 
 /// The exponent under which a mantissa is read as an integer.

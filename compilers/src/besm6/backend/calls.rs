@@ -6,12 +6,12 @@
 use bezam_emu::besm6::{Mode, Operation, Register};
 use bezam_emu::image::Link;
 
-use super::emitter::{Operand, integer};
+use super::emitter::Operand;
 use super::frames::{
     FRAME, HEADER_WORDS, LINK, POINTER, RETURN_ADDRESS, SCRATCH, STATIC_LINK, display,
 };
 use super::{Generator, MAIN_FRAME};
-use crate::besm6::assembly::Sum;
+use crate::besm6::assembly::{Sum, integer};
 use crate::ir::{Call, Callee, Expr, Number, RoutineId};
 
 pub const STACK_FAULT: &str = "rt/stack";

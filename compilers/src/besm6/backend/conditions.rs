@@ -4,7 +4,8 @@ use bezam_emu::besm6::{Group, Operation, Word};
 
 use super::Generator;
 use super::address::constant;
-use super::emitter::{Operand, integer};
+use super::emitter::Operand;
+use crate::besm6::assembly::integer;
 use crate::ir::{Check, Expr, FaultId, Number, Range, Relation, Unary};
 
 impl Generator<'_> {

@@ -308,8 +308,3 @@ fn instruction(operation: Operation, register: Register, address: Sum) -> Item {
         address,
     })
 }
-
-/// An integer as the back end keeps it: two's complement, under an exponent of zero.
-pub fn integer(value: i64) -> Word {
-    Word::from_parts(0, value)
-}

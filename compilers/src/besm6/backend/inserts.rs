@@ -7,8 +7,7 @@ use bezam_emu::besm6::{Operation, Register};
 
 use super::Generator;
 use super::emitter::Operand;
-use crate::besm6::assembly::{Code, Half, Item, Sum};
-use crate::besm6::madlen::parse_items;
+use crate::besm6::assembly::{Code, Half, Item, Sum, parse_items};
 use crate::ir::{Program, Routine, Statement};
 
 const KEPT: [usize; 5] = [0o10, 0o11, 0o12, 0o14, 0o15];

@@ -22,12 +22,11 @@ use bezam_emu::besm6::{Address, Operation, Register, gost};
 use bezam_emu::image::{Link, Note};
 
 use self::emitter::Emitter;
-pub(super) use self::emitter::integer;
 use self::frames::Frames;
-use super::assembly::{Assembly, Item, Sum};
-use crate::Options;
+use crate::besm6::assembly::{Assembly, Item, Sum};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{self, Data, DataId, FaultId, Held, Program, Reach, RoutineId};
+use crate::ir::{Data, DataId, FaultId, Held, Program, Reach, RoutineId};
+use crate::optimiser;
 
 const RUNTIME: &str = include_str!("runtime.madlen");
 
@@ -47,10 +46,10 @@ const MAIN_FRAME: &str = "rt/frame";
 pub fn generate(
     mut program: Program,
     libraries: Vec<Item>,
-    options: &Options,
+    optimise: bool,
 ) -> Result<Assembly, Diagnostic> {
-    if options.optimise {
-        ir::optimise(&mut program, holding::HOLDERS.len());
+    if optimise {
+        optimiser::optimise(&mut program, holding::HOLDERS.len());
     }
     let program = &program;
     let reach = Reach::of(program);
@@ -58,8 +57,8 @@ pub fn generate(
         program,
         frames: Frames::lay_out(program, &reach)?,
         reach: &reach,
-        optimise: options.optimise,
-        code: Emitter::new(options.optimise),
+        optimise,
+        code: Emitter::new(optimise),
         current: RoutineId::MAIN,
         line: 0,
         stubs: Vec::new(),

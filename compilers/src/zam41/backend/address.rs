@@ -6,7 +6,7 @@ use bezam_emu::zam41::{Address, Word};
 use super::{Generator, data_label, real};
 use crate::assembler::{Sum, Term};
 use crate::ir::{Expr, Number};
-use crate::zam41::{Item, Mnemonic, Order};
+use crate::zam41::assembly::{Item, Mnemonic, Order};
 
 /// Words of memory that can be reached without using A or M.
 #[derive(Clone)]

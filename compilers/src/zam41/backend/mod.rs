@@ -17,17 +17,17 @@ use bezam_emu::zam41::Address;
 use bezam_emu::zam41::Operation::{self, Sko};
 
 pub use self::real::{PRECISION, encode as encode_real};
-use super::{Assembly, Item, Mnemonic, Order, library};
-use crate::Options;
 use crate::assembler::Sum;
-use crate::ir::{self, Data, DataId, FaultId, Label, Landmark, PartId, Program, Reach, RoutineId};
+use crate::ir::{Data, DataId, FaultId, Label, Landmark, PartId, Program, Reach, RoutineId};
+use crate::optimiser;
+use crate::zam41::assembly::{Assembly, Item, Mnemonic, Order, library};
 
 const RUNTIME: &str = include_str!("runtime.msas");
 
 /// `libraries` are the user's own routines in assembly.
-pub fn generate(mut program: Program, libraries: Vec<Item>, options: &Options) -> Assembly {
-    if options.optimise {
-        ir::optimise(&mut program, 0);
+pub fn generate(mut program: Program, libraries: Vec<Item>, optimise: bool) -> Assembly {
+    if optimise {
+        optimiser::optimise(&mut program, 0);
     }
     let program = &program;
     let reach = Reach::of(program);
@@ -38,7 +38,7 @@ pub fn generate(mut program: Program, libraries: Vec<Item>, options: &Options) -
     let mut generator = Generator {
         program,
         reach: &reach,
-        optimise: options.optimise,
+        optimise,
         offsets,
         items: vec![
             Item::Source(program.source.clone()),

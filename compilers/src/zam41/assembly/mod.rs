@@ -1,10 +1,13 @@
 //! The ZAM-41's instructions as the assembler takes them, and their MSAS text.
 
+mod msas;
+
 use std::fmt;
 
 use bezam_emu::image::MachineKind;
 use bezam_emu::zam41::{Address, Instruction, Opcode, Operation, Word};
 
+pub use self::msas::{Statement, library, parse_msas, parse_section, rename};
 use crate::assembler::{self, Sum, Symbolic, quote};
 
 pub type Assembly = assembler::Assembly<Order>;

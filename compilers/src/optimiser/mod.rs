@@ -9,7 +9,7 @@ mod loops;
 mod slots;
 
 use self::slots::Slots;
-use super::{Expr, Node, Program, Statement, walk};
+use crate::ir::{Expr, Node, Program, Statement, walk};
 
 /// `index_registers` is how many the back end can spare for [`Statement::Hold`].
 pub fn optimise(program: &mut Program, index_registers: usize) {

@@ -1,10 +1,13 @@
 //! The BESM-6's instructions as the assembler takes them, and their Madlen text.
 
+mod madlen;
+
 use std::fmt;
 
-use bezam_emu::besm6::{Address, Instruction, Opcode, Register};
+use bezam_emu::besm6::{Address, Instruction, Opcode, Register, Word};
 use bezam_emu::image::MachineKind;
 
+pub use self::madlen::{parse_items, parse_madlen};
 use crate::assembler::{self, Symbolic, quote};
 pub use crate::assembler::{Sum, Term};
 
@@ -26,6 +29,11 @@ pub enum Code {
     Number(Opcode),
     /// Bits 20 to 16, above a long address.
     Field(u8),
+}
+
+/// An integer as compiled code keeps it: two's complement, under an exponent of zero.
+pub fn integer(value: i64) -> Word {
+    Word::from_parts(0, value)
 }
 
 impl Symbolic for Half {
@@ -76,9 +84,8 @@ impl Symbolic for Half {
         Instruction::PADDING.encode().map_or(0, u64::from)
     }
 
-    /// An integer as compiled code keeps it.
     fn constant(number: i64) -> Result<u64, String> {
-        let word = super::backend::integer(number);
+        let word = integer(number);
         (word.mantissa() == number)
             .then_some(word.bits())
             .ok_or(format!("{number} does not fit into a word"))

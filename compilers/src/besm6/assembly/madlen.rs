@@ -4,7 +4,7 @@
 
 use bezam_emu::besm6::{Opcode, Word, gost, koi7};
 
-use super::assembly::{Assembly, Code, Half, Item, Sum, Term};
+use super::{Assembly, Code, Half, Item, Sum, Term};
 use crate::assembler::unquote;
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::{Source, Span};
@@ -16,7 +16,7 @@ pub fn parse_madlen(source: &Source) -> Result<Assembly, Vec<Diagnostic>> {
     Ok(Assembly::written(source, parse_items(source.text())?))
 }
 
-pub(super) fn parse_items(text: &str) -> Result<Vec<(Item, Span)>, Vec<Diagnostic>> {
+pub fn parse_items(text: &str) -> Result<Vec<(Item, Span)>, Vec<Diagnostic>> {
     let mut errors = Errors::default();
     let mut items = Vec::new();
     let mut next = 0;
