@@ -1,4 +1,5 @@
-//! Runs one program on several engines side by side, and finds where they part.
+//! Runs one program on several engines side by side, and finds the first difference in
+//! registers, memory, output or the contents of a device.
 
 use std::cell::RefCell;
 use std::io::{self, Write};
@@ -15,7 +16,7 @@ pub struct Contestant<'io, M> {
     pub name: &'static str,
     /// The engine, holding the loaded machine.
     pub engine: Box<dyn Engine<M>>,
-    /// Its supervisor.
+    /// The supervisor, which owns the devices.
     pub supervisor: Box<dyn Supervisor<M> + 'io>,
     /// Where the supervisor writes the guest's output.
     pub output: Capture,
@@ -43,7 +44,7 @@ pub enum Verdict<M> {
         /// How many instructions each completed.
         instructions: u64,
     },
-    /// One did.
+    /// An engine differed from the reference.
     Diverged(Box<Divergence<M>>),
 }
 
@@ -60,7 +61,7 @@ pub struct Divergence<M> {
     pub within: u64,
     /// The reference's state after them.
     pub expected: Box<M>,
-    /// The other engine's.
+    /// The other engine's state after them.
     pub actual: Box<M>,
     /// An earlier state, from which the difference is reached without the supervisor if it was
     /// found by stepping.
@@ -101,12 +102,15 @@ pub fn lockstep<M: Machine>(
         let within = target - before.instructions();
         let (stop, output, was_served) = reference.advance(target);
         let machine = reference.engine.machine();
+        // Only the supervisor changes a device, so most strides need no look at them.
+        let contents = was_served.then(|| reference.supervisor.contents());
         for other in others.iter_mut() {
             let (other_stop, other_output, _) = other.advance(target);
             let difference = machine
                 .first_difference(other.engine.machine())
                 .or_else(|| Difference::between("the end of the run", &stop, &other_stop))
                 .or_else(|| Difference::between("the output", &output, &other_output))
+                .or_else(|| device_difference(contents.as_ref()?, &other.supervisor.contents()))
                 .or_else(|| {
                     Difference::between(
                         "the translator's failure",
@@ -140,8 +144,19 @@ pub fn lockstep<M: Machine>(
     }
 }
 
+/// The first device whose contents differ. They are too long to show, so a checksum stands for them.
+fn device_difference(
+    expected: &[(&str, Vec<u8>)],
+    actual: &[(&str, Vec<u8>)],
+) -> Option<Difference> {
+    let ((name, expected), (_, actual)) = expected.iter().zip(actual).find(|(a, b)| a != b)?;
+    let [expected, actual] =
+        [expected, actual].map(|bytes| format!("{:08x}", crc32fast::hash(bytes)));
+    Some(Difference { field: format!("the checksum of {name}"), expected, actual })
+}
+
 impl<M: Machine> Contestant<'_, M> {
-    /// Gives the stop, the new output, and whether the supervisor had a part.
+    /// Runs to `limit`, and gives the stop, the new output, and whether a trap was served.
     fn advance(&mut self, limit: u64) -> (Stop, String, bool) {
         let Some(trap) = self.engine.run(limit) else { return (Stop::Limit, String::new(), false) };
         let served = self.supervisor.serve(self.engine.machine_mut(), trap);

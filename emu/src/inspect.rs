@@ -96,16 +96,23 @@ impl<'a> Inspector<'a> {
 
     /// A call with the values of the variables that it can name.
     pub fn report(&self, activation: &Activation) -> Call {
-        let show = |variable: &Variable| {
-            (variable.name.clone(), self.show(self.place_of(variable, activation.frame)))
-        };
-        let visible = activation.routine.variables.iter();
-        let variables = visible.filter(|variable| is_visible(variable, activation.line));
+        let variables =
+            self.places(activation).map(|(name, place)| (name.into(), self.show(place)));
         Call {
             routine: activation.routine.name.clone(),
             line: activation.line,
-            variables: variables.map(show).collect(),
+            variables: variables.collect(),
         }
+    }
+
+    /// The name and the place of each of a call's own variables that is in scope.
+    pub fn places<'b>(
+        &self,
+        activation: &Activation<'b>,
+    ) -> impl Iterator<Item = (&'b str, Place)> {
+        let Activation { routine, line, frame, .. } = *activation;
+        let visible = routine.variables.iter().filter(move |variable| is_visible(variable, line));
+        visible.map(move |variable| (variable.name.as_str(), self.place_of(variable, frame)))
     }
 
     /// The variable that a name means in the first of `activations`.
@@ -280,7 +287,8 @@ impl<'a> Inspector<'a> {
             .plus(self.number(variable.address, frame), variable.shape)
     }
 
-    fn shape(&self, place: Place) -> Option<&'a Shape<Locator>> {
+    /// The type of what is there, if the image describes it.
+    pub fn shape(&self, place: Place) -> Option<&'a Shape<Locator>> {
         self.image.shapes.get(place.shape)
     }
 

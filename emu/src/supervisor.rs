@@ -4,6 +4,7 @@ use std::{fmt, io};
 
 use serde::{Deserialize, Serialize};
 
+use crate::console::EmptyQueue;
 use crate::inspect::Call;
 use crate::{Engine, Machine};
 
@@ -30,6 +31,12 @@ pub trait Supervisor<M: Machine> {
 
     /// Writes out whatever the devices still hold, once the run is over.
     fn finish(&mut self) -> io::Result<()>;
+
+    /// What the guest has put on its drums, files and other devices, so that two runs can be
+    /// compared. Each device has a name for reports, and bytes that are equal if its contents are.
+    fn contents(&self) -> Vec<(&'static str, Vec<u8>)> {
+        Vec::new()
+    }
 }
 
 /// A supervisor whose devices can go into a snapshot.
@@ -63,11 +70,20 @@ pub enum Stop {
         /// The host's account of it.
         message: String,
     },
+    /// The guest wants a line that its [`InputQueue`](crate::InputQueue) does not have yet. The run
+    /// is not over: it goes on when the same trap is served again.
+    AwaitingInput {
+        /// The input, counted from 1.
+        channel: usize,
+    },
 }
 
 impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Self {
-        Self::Io { kind: error.kind(), message: error.to_string() }
+        match error.downcast() {
+            Ok(EmptyQueue { channel }) => Self::AwaitingInput { channel },
+            Err(error) => Self::Io { kind: error.kind(), message: error.to_string() },
+        }
     }
 }
 
@@ -79,6 +95,7 @@ impl fmt::Display for Stop {
             Self::Limit => write!(f, "the limit was reached"),
             Self::Fault(fault) => write!(f, "the program faulted: {}", fault.cause),
             Self::Io { message, .. } => f.write_str(message),
+            &Self::AwaitingInput { channel } => EmptyQueue { channel }.fmt(f),
         }
     }
 }

@@ -5,18 +5,25 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
-use super::Lines;
+use super::lines::Lines;
+use super::queue::InputQueue;
 
 pub(super) struct Input<'io> {
-    pub lines: Lines<'io>,
+    pub source: Source<'io>,
     progress: Progress,
-    /// The lines of `lines` so far, if they are kept, and how many a snapshot had read without them.
+    /// The lines that have been read, if the console is rewindable. `None` is the end of the input.
     kept: Vec<Option<String>>,
+    /// How many lines had been read before a snapshot from another run, and so are not in `kept`.
     not_kept: usize,
-    /// Lines that are to be read before any more of `lines`.
+    /// Lines that are to be read before any more of the source.
     ahead: VecDeque<Option<String>>,
-    /// Whether `lines` may start with what an earlier run has read.
+    /// Whether the source may start with what an earlier run has read.
     is_behind: bool,
+}
+
+pub(super) enum Source<'io> {
+    Stream(Lines<'io>),
+    Queue(InputQueue),
 }
 
 /// A checksum of each line that has been read.
@@ -24,18 +31,23 @@ pub(super) struct Input<'io> {
 pub(super) struct Progress(Vec<u32>);
 
 impl<'io> Input<'io> {
-    pub fn new(lines: Lines<'io>) -> Self {
+    pub fn new(source: Source<'io>) -> Self {
         let (kept, ahead) = Default::default();
-        Self { lines, progress: Progress::default(), kept, not_kept: 0, ahead, is_behind: false }
+        Self { source, progress: Progress::default(), kept, not_kept: 0, ahead, is_behind: false }
+    }
+
+    /// Whether the next line has yet to be put into a queue.
+    pub fn must_wait(&self) -> bool {
+        self.ahead.is_empty() && matches!(&self.source, Source::Queue(queue) if queue.must_wait())
     }
 
     pub fn next_line(&mut self, keeps: bool) -> io::Result<Option<String>> {
-        if std::mem::take(&mut self.is_behind) && !self.lines.is_terminal {
+        if std::mem::take(&mut self.is_behind) && !self.source.is_interactive() {
             self.catch_up()?;
         }
-        // A line that cannot be read has a number too.
+        // The line is counted before it is read, so that an error can name its number.
         self.progress.0.push(0);
-        let line = self.ahead.pop_front().map_or_else(|| self.lines.next().transpose(), Ok)?;
+        let line = self.ahead.pop_front().map_or_else(|| self.source.next_line(), Ok)?;
         self.progress.0.pop();
         self.progress.0.push(checksum(line.as_deref()));
         if keeps {
@@ -68,10 +80,11 @@ impl<'io> Input<'io> {
         self.progress = progress;
     }
 
-    /// Passes over what has been read, if the text starts with it. Any other text is its sequel.
+    /// Skips the lines that an earlier run has read, if the text starts with them. Any other text
+    /// is taken to follow those lines.
     fn catch_up(&mut self) -> io::Result<()> {
         for &expected in &self.progress.0 {
-            let line = self.lines.next().transpose()?;
+            let line = self.source.next_line()?;
             let is_same = checksum(line.as_deref()) == expected;
             self.ahead.push_back(line);
             if !is_same {
@@ -80,6 +93,23 @@ impl<'io> Input<'io> {
         }
         self.ahead.clear();
         Ok(())
+    }
+}
+
+impl Source<'_> {
+    fn next_line(&mut self) -> io::Result<Option<String>> {
+        match self {
+            Self::Stream(lines) => lines.next().transpose(),
+            Self::Queue(queue) => Ok(queue.pop_line()),
+        }
+    }
+
+    /// Whether lines are given as the guest asks for them, and so never repeat an earlier run's.
+    fn is_interactive(&self) -> bool {
+        match self {
+            Self::Stream(lines) => lines.is_terminal,
+            Self::Queue(_) => true,
+        }
     }
 }
 

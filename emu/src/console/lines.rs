@@ -17,17 +17,17 @@ pub struct Lines<'io> {
     pub(super) encoding: Option<Encoding>,
     /// A person cannot be asked for more lines to judge the encoding by.
     pub(super) is_terminal: bool,
-    /// `None` while all has been ASCII.
+    /// No decoder is chosen while all the text has been ASCII.
     decoder: Option<Decoder>,
     partial: String,
     waiting: VecDeque<String>,
     failure: Option<String>,
-    /// A terminal would go on after its end of file.
+    /// The end is remembered, because a terminal can be read again after its end of file.
     has_ended: bool,
 }
 
 impl<'io> Lines<'io> {
-    /// Without an `encoding`, it is detected.
+    /// Reads `source` in `encoding`, which is detected if it is `None`.
     pub fn new(source: impl BufRead + 'io, encoding: Option<Encoding>) -> Self {
         Self {
             source: Box::new(source),

@@ -4,13 +4,16 @@
 
 mod input;
 mod lines;
+mod queue;
 
 use std::io::{self, BufRead, Write};
 
 use serde::{Deserialize, Serialize};
 
-use self::input::Input;
+use self::input::{Input, Source};
 pub use self::lines::Lines;
+pub(crate) use self::queue::EmptyQueue;
+pub use self::queue::InputQueue;
 use crate::spelling::Spelling;
 use crate::text::{self, Encoding};
 
@@ -25,9 +28,13 @@ pub struct Console<'io> {
     pub(crate) output_is_terminal: bool,
     keeps_lines: bool,
     warnings: usize,
-    /// Writes and warnings: how many the guest has made, and how many the user has seen.
+    /// How many writes and warnings the guest has made.
     events: u64,
+    /// How many of them the user has seen, which is more after the run has been taken back.
     events_seen: u64,
+    /// The last read found its queue empty. The trap will be served again, and the prompt that it
+    /// writes must not be shown twice.
+    is_waiting: bool,
 }
 
 /// How far a guest has come with its text.
@@ -37,7 +44,7 @@ pub(crate) struct Progress {
     events: u64,
 }
 
-/// A guest in a loop could warn without end.
+/// Warnings are capped, because a guest in a loop could cause them without end.
 const MAX_WARNINGS: usize = 50;
 
 impl Console<'_> {
@@ -60,15 +67,27 @@ impl<'io> Console<'io> {
             warnings: 0,
             events: 0,
             events_seen: 0,
+            is_waiting: false,
         };
         unbound.with_input(1, input).with_output(1, output)
     }
 
     /// Binds an input. A guest can reach channels 1 to 16, and any other is dropped.
     #[must_use]
-    pub fn with_input(mut self, channel: usize, input: impl BufRead + 'io) -> Self {
+    pub fn with_input(self, channel: usize, input: impl BufRead + 'io) -> Self {
+        self.with_source(channel, Source::Stream(Lines::new(input, None)))
+    }
+
+    /// Binds an input that never blocks. While `queue` has no whole line, the run pauses with
+    /// [`Stop::AwaitingInput`](crate::Stop::AwaitingInput).
+    #[must_use]
+    pub fn with_queue(self, channel: usize, queue: InputQueue) -> Self {
+        self.with_source(channel, Source::Queue(queue))
+    }
+
+    fn with_source(mut self, channel: usize, source: Source<'io>) -> Self {
         if let Some(slot) = self.inputs.get_mut(channel.wrapping_sub(1)) {
-            *slot = Some(Input::new(Lines::new(input, None)));
+            *slot = Some(Input::new(source));
         }
         self
     }
@@ -100,7 +119,8 @@ impl<'io> Console<'io> {
         Self { keeps_lines: true, ..self }
     }
 
-    /// Has `listener` told of what the user should know but does not end the run.
+    /// Calls `listener` with each warning: something that the user should know, but that does not
+    /// end the run.
     #[must_use]
     pub fn on_warning(self, listener: impl FnMut(&str) + 'io) -> Self {
         Self { listener: Box::new(listener), ..self }
@@ -114,7 +134,7 @@ impl<'io> Console<'io> {
     }
 
     pub(crate) fn warn(&mut self, warning: &str) {
-        if !self.is_news() {
+        if !self.is_unseen() {
             return;
         }
         self.warnings += 1;
@@ -125,7 +145,7 @@ impl<'io> Console<'io> {
         }
     }
 
-    /// The error is the cause of a guest's fault.
+    /// Checks that an input is bound. The error is worded as the cause of a guest's fault.
     pub(crate) fn require_input(&self, unit: usize) -> Result<(), String> {
         require(&self.inputs, unit, "input")
     }
@@ -139,7 +159,7 @@ impl<'io> Console<'io> {
     }
 
     pub(crate) fn write_to(&mut self, unit: usize, text: &str) -> io::Result<()> {
-        if text.is_empty() || !self.is_news() {
+        if text.is_empty() || self.is_waiting || !self.is_unseen() {
             return Ok(());
         }
         let Some(output) = &mut self.outputs[unit] else { return Ok(()) };
@@ -165,14 +185,23 @@ impl<'io> Console<'io> {
             self.flush()?;
         }
         let Some(input) = &mut self.inputs[unit] else { return Ok(None) };
-        input.lines.encoding = self.encoding;
-        input.lines.is_terminal = unit == 0 && self.input_is_terminal;
+        if let Source::Stream(lines) = &mut input.source {
+            lines.encoding = self.encoding;
+            lines.is_terminal = unit == 0 && self.input_is_terminal;
+        }
+        self.is_waiting = input.must_wait();
+        if self.is_waiting {
+            return Err(io::Error::new(
+                io::ErrorKind::WouldBlock,
+                EmptyQueue { channel: unit + 1 },
+            ));
+        }
         input
             .next_line(self.keeps_lines)
             .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", self.place(unit))))
     }
 
-    /// A whole file, by the same rules as an input.
+    /// Decodes a whole file by the same rules as an input.
     pub(crate) fn decode(&self, bytes: &[u8]) -> Result<String, String> {
         text::decode(bytes, self.encoding)
     }
@@ -200,16 +229,18 @@ impl<'io> Console<'io> {
     /// Goes on from where this console or another one stood. Nothing is shown twice.
     pub(crate) fn resume(&mut self, progress: Progress) {
         self.events = progress.events;
+        self.is_waiting = false;
         for (input, progress) in self.inputs.iter_mut().zip(progress.inputs) {
             input.iter_mut().for_each(|input| input.resume(progress.clone()));
         }
     }
 
-    fn is_news(&mut self) -> bool {
+    /// Counts a write or a warning, and tells whether it is happening for the first time.
+    fn is_unseen(&mut self) -> bool {
         self.events = self.events.saturating_add(1);
-        let is_news = self.events > self.events_seen;
+        let is_unseen = self.events > self.events_seen;
         self.events_seen = self.events_seen.max(self.events);
-        is_news
+        is_unseen
     }
 }
 

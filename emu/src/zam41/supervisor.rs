@@ -143,6 +143,11 @@ impl Supervisor<Zam41> for System<'_> {
     fn finish(&mut self) -> io::Result<()> {
         self.console.flush()
     }
+
+    fn contents(&self) -> Vec<(&'static str, Vec<u8>)> {
+        let [drums, tape] = self.stores.each_ref().map(stored::encode);
+        vec![("the drums", drums), ("the tape", tape)]
+    }
 }
 
 impl Resumable<Zam41> for System<'_> {

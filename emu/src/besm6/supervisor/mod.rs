@@ -30,7 +30,7 @@ use self::stores::Stores;
 use super::{Address, Besm6, Deck, Group, Job, Position, Register, Trap, Word};
 use crate::image::Image;
 use crate::inspect::post_mortem;
-use crate::{Console, Fault, Machine, Spelling, Stop, Supervisor};
+use crate::{Console, Fault, Machine, Spelling, Stop, Supervisor, stored};
 
 /// Where control goes on an arithmetic trap, once `*75` has written that word.
 const TRAP_VECTOR: Address = Address::new(0o20);
@@ -228,6 +228,16 @@ impl Supervisor<Besm6> for Dubna<'_> {
         files.add_products(&self.site.local_folder, self.punch.take_files());
         let flushed = printed.and_then(|()| self.console.flush());
         files.commit().and(self.stores.commit(&mut self.console)).and(flushed)
+    }
+
+    fn contents(&self) -> Vec<(&'static str, Vec<u8>)> {
+        vec![
+            ("the drums, tapes and disc files", stored::encode(&self.storage)),
+            ("the external files and databases", stored::encode(&self.stores)),
+            ("the printer's unfinished line", stored::encode(&self.printer)),
+            ("the punched cards", stored::encode(&self.punch)),
+            ("the plots", stored::encode(&self.plotters)),
+        ]
     }
 }
 
