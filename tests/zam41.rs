@@ -45,6 +45,36 @@ fn emitted_assembly_gives_the_same_image_and_a_listing_the_same_words() {
     );
 }
 
+/// Example 4 of the manual of EOL-2 prints ten random numbers, which are all that is known of `MNM`.
+#[test]
+fn multiplication_gives_nine_of_the_ten_printed_numbers() {
+    const PRINTED: [u64; 10] = [520, 255, 636, 199, 362, 803, 332, 768, 310, 917];
+    const FACTOR: u64 = 0o14631461;
+    let matches = |numbers: &[u64]| numbers.iter().zip(PRINTED).filter(|(a, b)| **a == *b).count();
+
+    // Each round writes its number as three digits.
+    let digit = |unit| format!("PWD 23; DZI +{unit}; ZAM; DOA +48; PIS 0; ZAM\n");
+    let round = format!(
+        "UMM S; MNM F; PMM S; MNM +1000\n{}UAA 1; PIS 0\n",
+        [100, 10, 1].map(digit).concat()
+    );
+    let program = compile(
+        Language::Msas,
+        &format!("{}STP; S: ={FACTOR:o}; F: ={FACTOR:o}", round.repeat(10)),
+    );
+    let output = run_everywhere(&program, b"").output;
+    let ours: Vec<u64> = output.split_whitespace().map(|number| number.parse().unwrap()).collect();
+    assert_eq!((matches(&ours), ours[6]), (9, 832));
+
+    let rival = |bits: u32, rounding: u64| {
+        let seeds = std::iter::successors(Some(FACTOR), |seed| Some(seed * FACTOR % (1 << bits)));
+        seeds.skip(1).take(10).map(|seed| (seed * 1000 + rounding) >> bits).collect::<Vec<_>>()
+    };
+    assert_eq!(rival(23, 0), ours);
+    assert_eq!(matches(&rival(23, 1 << 22)), 6, "with a rounded upper half");
+    assert_eq!(matches(&rival(24, 0)), 0, "with halves of 24 bits");
+}
+
 #[test]
 fn a_limit_is_exact_on_every_engine() {
     let program = compile(Language::Msas, "A: SSL B; SKO A; B: ADR 0; DOA +1; SKO B*");
