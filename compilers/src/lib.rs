@@ -12,6 +12,7 @@ mod ir;
 mod optimiser;
 mod pascal;
 mod source;
+mod target;
 mod zam41;
 
 use std::fmt::Display;
@@ -26,6 +27,7 @@ pub use self::diagnostic::Diagnostic;
 pub use self::pascal::PascalDialect;
 use self::source::Span;
 pub use self::source::{MAX_SOURCE_BYTES, Source};
+use self::target::Target;
 
 /// The languages that can be compiled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,10 +189,11 @@ pub fn compile(
     if let Some(refusal) = options.refusal(Some(language)) {
         return Err(vec![Diagnostic::new(Span::NOWHERE, refusal)]);
     }
+    let target = Target::of(machine);
     let translate = || match language {
         Language::Pascal => pascal::compile(source, options),
-        Language::Algams => algol::compile(source, Dialect::Algams, machine, options),
-        Language::Algec => algol::compile(source, Dialect::Algec, machine, options),
+        Language::Algams => algol::compile(source, Dialect::Algams, target, options),
+        Language::Algec => algol::compile(source, Dialect::Algec, target, options),
         Language::Madlen => Compiled::assemble(besm6::parse_madlen(source)?),
         Language::Eol => Compiled::assemble(eol::translate(source)?),
         Language::Msas => Compiled::assemble(zam41::parse_msas(source)?),

@@ -1,6 +1,52 @@
-//! The numbers that TEXT gives the basic symbols (6.6.2).
+//! The symbols of strings: how they lie in words, and the numbers that TEXT gives them (6.6.2).
 
 use bezam_emu::besm6::gost;
+
+use super::Dialect;
+use crate::target::Target;
+
+/// A string is a word with the number of its symbols, and then their codes in GOST 10859.
+#[derive(Clone, Copy)]
+pub struct Packing {
+    pub symbols_per_word: usize,
+    symbol_bits: usize,
+    starts_on_left: bool,
+}
+
+impl Packing {
+    /// ALGEC has bytes, from the left of the word. The strings of ALGAMS also hold keywords, so they
+    /// are digits of base 512 from the right, as many as an integer has room for.
+    pub fn of(dialect: Dialect, target: &Target) -> Self {
+        let (symbol_bits, room) = dialect
+            .select((9, target.largest_integer.count_ones()), (8, target.machine.word_bits()));
+        let symbols_per_word = room as usize / symbol_bits;
+        Self { symbols_per_word, symbol_bits, starts_on_left: dialect == Dialect::Algec }
+    }
+
+    pub fn pack(self, codes: &[u16]) -> Vec<u64> {
+        let word = |codes: &[u16]| {
+            codes.iter().zip(self.shifts()).map(|(&code, shift)| u64::from(code) << shift).sum()
+        };
+        let words = codes.chunks(self.symbols_per_word).map(word);
+        [codes.len() as u64].into_iter().chain(words).collect()
+    }
+
+    /// Gives the text of a packed string. A keyword shows as a question mark.
+    pub fn text(self, string: &[u64]) -> Option<String> {
+        let (length, words) = string.split_first()?;
+        let mask = (1 << self.symbol_bits) - 1;
+        let codes = words.iter().flat_map(|word| self.shifts().map(move |by| word >> by & mask));
+        let glyph = |code| u8::try_from(code).ok().and_then(gost::glyph).unwrap_or('?');
+        Some(codes.take(*length as usize).map(glyph).collect())
+    }
+
+    /// How far each symbol of a word lies from its right end.
+    fn shifts(self) -> impl Iterator<Item = usize> {
+        let last = self.symbols_per_word - 1;
+        let place = move |index| if self.starts_on_left { last - index } else { index };
+        (0..=last).map(move |index| place(index) * self.symbol_bits)
+    }
+}
 
 /// The symbols that take several characters. A string holds them under these numbers too.
 #[rustfmt::skip]
@@ -11,7 +57,7 @@ pub const KEYWORDS: [(u16, &str); 24] = [
     (234, "procedure"), (235, "string"), (236, "label"), (237, "value"),
 ];
 
-/// Signs with consecutive numbers.
+/// The signs of each run have consecutive numbers, from the one that is given.
 const RUNS: [(u16, &str); 6] = [
     (1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ"),
     (80, "0123456789"),

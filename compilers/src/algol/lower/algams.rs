@@ -1,12 +1,10 @@
 //! The standard procedures of ALGAMS (section 6).
 
-mod codes;
-mod formats;
-
-pub use self::codes::{KEYWORDS, keyword_at, text_code};
-use self::formats::Format;
-use super::ast::{Expression, Kind};
-use super::lower::{Element, Layout, Lowerer, Operand, Type, Value};
+use super::Lowerer;
+use super::designators::Element;
+use crate::algol::ast::{Expression, Kind};
+use crate::algol::formats::algams::Format;
+use crate::algol::model::{Layout, Operand, Type, Value};
 use crate::ir::Expr;
 
 /// A string, or an integer array from some element on. The second word is 0, or the array's end.
@@ -72,7 +70,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn text(&mut self, string: &'a Expression, start: &'a Expression) {
         let value = self.value(string);
         let string = self.convert(value, Type::String, None, string.span);
-        let string = self.keep(string);
+        let string = self.code.keep(string);
         if let Some([start, end]) = self.codes_from(start) {
             self.library_call("SPELL", [string, start, end]);
         }
@@ -134,7 +132,7 @@ impl<'a> Lowerer<'a> {
 
     fn channel(&mut self, actual: &'a Expression) -> Expr {
         let channel = self.integer(actual);
-        self.keep(channel)
+        self.code.keep(channel)
     }
 
     /// Says nothing of a name that has been reported already.
@@ -169,7 +167,7 @@ impl<'a> Lowerer<'a> {
             );
             return None;
         }
-        Some([self.keep(value.code), Expr::Integer(0)])
+        Some([self.code.keep(value.code), Expr::Integer(0)])
     }
 
     fn output_object(&mut self, object: &'a Expression, format: Option<Format>) -> Option<Object> {

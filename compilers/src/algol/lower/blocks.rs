@@ -1,9 +1,9 @@
 //! Entering and leaving blocks.
 
-use super::emit::Body;
-use super::{Entity, Layout, Lowerer, Type};
+use super::{Context, Lowerer};
 use crate::algol::Dialect;
 use crate::algol::ast::{Action, Content, Declaration, Ident, Segment, Statement, UpperBound};
+use crate::algol::model::{Entity, Layout, Type};
 use crate::ir::{Callee, Data, Expr, Landmark, PartId};
 use crate::source::Span;
 
@@ -25,7 +25,7 @@ impl<'a> Lowerer<'a> {
             _ if declarations.is_empty() => {
                 statements.iter().for_each(|statement| self.statement(statement))
             }
-            _ => self.scoped(self.current_part(), declarations, statements),
+            _ => self.scoped(self.code.current_part(), declarations, statements),
         }
     }
 
@@ -35,8 +35,8 @@ impl<'a> Lowerer<'a> {
         declarations: &'a [Declaration],
         statements: &'a [Statement],
     ) {
-        let scope = self.new_scope(self.scope, part);
-        let outer = self.body.block.replace(scope);
+        let scope = self.scopes.add(self.scopes.current, part);
+        let outer = self.context.block.replace(scope);
         self.within(scope, |this| {
             let labels = labels_of(statements);
             for &(name, for_statement) in &labels {
@@ -48,14 +48,14 @@ impl<'a> Lowerer<'a> {
                 this.note_variables(first.span.to(last.span));
             }
             let before = if has_storage { this.save_marks() } else { Vec::new() };
-            this.emit_all(entry);
+            this.code.emit_all(entry);
             if !labels.is_empty() {
-                this.scope_mut(scope).marks = this.save_marks();
+                this.scopes.get_mut(scope).marks = this.save_marks();
             }
             statements.iter().for_each(|statement| this.statement(statement));
             this.restore_marks(before);
         });
-        self.body.block = outer;
+        self.context.block = outer;
     }
 
     /// Tells whether anything has been put on a stack.
@@ -79,14 +79,14 @@ impl<'a> Lowerer<'a> {
                 }
             }
         }
-        self.scope_mut(self.scope).is_being_entered = true;
+        self.scopes.get_mut(self.scopes.current).is_being_entered = true;
         let mut has_storage = false;
         for declaration in declarations {
             if let Declaration::Data(segment) = declaration {
                 self.with_own_temporaries(|this| has_storage |= this.place(segment));
             }
         }
-        self.scope_mut(self.scope).is_being_entered = false;
+        self.scopes.get_mut(self.scopes.current).is_being_entered = false;
         for declaration in declarations {
             if let Declaration::Switch(_, labels) = declaration {
                 self.check_switch(labels);
@@ -97,12 +97,12 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn restore_marks(&mut self, marks: Vec<Expr>) {
         for (top, mark) in self.tops().iter().zip(marks) {
-            self.store(top, mark);
+            self.code.store(top, mark);
         }
     }
 
     fn save_marks(&mut self) -> Vec<Expr> {
-        self.tops().into_iter().map(|top| self.fix(top.load())).collect()
+        self.tops().into_iter().map(|top| self.code.fix(top.load())).collect()
     }
 
     /// The variables that tell how far the stacks reach. ALGAMS has a second one on the drum.
@@ -130,13 +130,13 @@ impl<'a> Lowerer<'a> {
         for (name, shape) in self.shapes(segment) {
             let address = match &shape.layout {
                 &Layout::Scalar { ty, .. } => {
-                    let address = self.slot(self.words_of(ty));
+                    let address = self.code.slot(self.words_of(ty));
                     if ty == Type::String {
-                        self.store(&address, Expr::Integer(0));
+                        self.code.store(&address, Expr::Integer(0));
                     }
                     address
                 }
-                _ if self.is_in_library() => self.add_data(Data::Zeros(
+                _ if self.is_in_library() => self.code.add_data(Data::Zeros(
                     shape.size.integer().expect("the library's arrays are fixed") as usize,
                 )),
                 layout => {
@@ -146,10 +146,10 @@ impl<'a> Lowerer<'a> {
                         if is_external { "RESERVE" } else { "ALLOCATE" },
                         [shape.size.clone()],
                     );
-                    self.fix(start)
+                    self.code.fix(start)
                 }
             };
-            self.define(
+            self.scopes.define(
                 &name.name,
                 if shape.ty() == Some(Type::Error) {
                     Entity::Unknown
@@ -171,13 +171,13 @@ impl<'a> Lowerer<'a> {
         let part = self.graph.next_part();
         let routine = self.new_routine(&label.name, label.span, Some(part));
         self.graph.add_part(routine);
-        self.fill(Body::new(routine, self.body.instance), |this| {
+        self.fill(routine, Context::of(self.context.instance), |this| {
             this.scoped(Some(part), declarations, statements)
         });
         let landmarks = [Landmark::PartOnDrum, Landmark::PartStart, Landmark::PartEnd];
         self.library_call("LOADPART", landmarks.map(|landmark| Expr::Landmark(landmark(part))));
-        self.graph.add_call(self.body.routine, routine, label.span);
-        self.call(Callee::Routine(routine));
+        self.graph.add_call(self.code.routine(), routine, label.span);
+        self.code.call(Callee::Routine(routine));
     }
 }
 

@@ -2,23 +2,17 @@
 
 use std::rc::Rc;
 
-use super::emit::Body;
-use super::graph::FormalId;
-use super::instances::{Argument, Passing, ProcedureId};
-use super::{Dimension, Entity, Gathered, Layout, Located, Lowerer, Operand, Shape, Type, Value};
+use super::components::Gathered;
+use super::instances::{Argument, Passing, specified_type};
+use super::{Context, Lowerer};
 use crate::algol::Dialect;
 use crate::algol::ast::{Expression, Formal, Ident, Kind};
-use crate::ir::{Callee, Expr, Landmark, Number, Relation, RoutineId};
+use crate::algol::model::{
+    Dimension, Entity, FormalId, Layout, Located, NameSource, Operand, ProcedureId, Shape, Type,
+    Value,
+};
+use crate::ir::{Callee, Expr, Landmark, Number, Relation};
 use crate::source::Span;
-
-/// What an actual parameter that is called by name is made of.
-#[derive(Clone, Copy)]
-pub enum NameSource {
-    Variable(Option<RoutineId>),
-    /// With the routine that computes it, unless it is a constant.
-    Expression(Option<RoutineId>, Span),
-    Formal(FormalId),
-}
 
 impl<'a> Lowerer<'a> {
     /// Gives the value, if the procedure has one.
@@ -62,9 +56,7 @@ impl<'a> Lowerer<'a> {
 
     /// The arguments have the types of the parameters. The value lasts until the end of the statement.
     pub fn library_call(&mut self, name: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
-        let Some(&Entity::Procedure(procedure)) =
-            self.within(self.library, |this| this.meaning(name).cloned()).as_ref()
-        else {
+        let Some(&Entity::Procedure(procedure)) = self.scopes.meaning_in_library(name) else {
             panic!("the library has no procedure {name}")
         };
         let formals = self.syntax_of(procedure).formals.iter();
@@ -74,7 +66,7 @@ impl<'a> Lowerer<'a> {
         };
         let arguments = formals.zip(arguments).map(pass).collect();
         self.enter(procedure, arguments, Span::NOWHERE)
-            .map_or(Expr::Integer(0), |value| self.keep(value.code))
+            .map_or(Expr::Integer(0), |value| self.code.keep(value.code))
     }
 
     /// The address and shape of the one variable, array or compound that an actual parameter names.
@@ -82,7 +74,7 @@ impl<'a> Lowerer<'a> {
         let (designator, scope) = self.named_data(actual)?;
         match self.apart(|this| this.within(scope, |this| this.locate(designator))) {
             (Some(Located::Whole(address, shape)), statements) => {
-                self.emit_all(statements);
+                self.code.emit_all(statements);
                 Some((address, shape))
             }
             _ => None,
@@ -93,11 +85,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn address_of_formal(&mut self, formal: FormalId) -> Expr {
         let [address, thunk, _] = self.graph.cells_of(formal);
         let actual = self.library_variable("ACTUAL");
-        self.graph.add_use(self.body.routine, formal);
-        self.effects += 1;
+        self.graph.add_use(self.code.routine(), formal);
+        self.context.effects += 1;
         self.when(thunk.clone().load(), |this| {
-            this.call(Callee::Entry(Box::new(thunk.load())));
-            this.store(&address, actual.load());
+            this.code.call(Callee::Entry(Box::new(thunk.load())));
+            this.code.store(&address, actual.load());
         });
         address.load()
     }
@@ -108,7 +100,7 @@ impl<'a> Lowerer<'a> {
         let clauses = self.dialect.clause("4.7.5.2, 4.7.5.5", "4.7.5.1");
         let is_fixed =
             is_variable.load().compare(Relation::Equal, Number::Integer, Expr::Integer(0));
-        self.when(is_fixed, |this| this.fail(format!("the actual parameter that is assigned to is not a variable of this type ({clauses})")));
+        self.when(is_fixed, |this| this.code.fail(format!("the actual parameter that is assigned to is not a variable of this type ({clauses})")));
     }
 
     fn call_procedure(
@@ -141,7 +133,7 @@ impl<'a> Lowerer<'a> {
                 own.iter_mut().zip(&mut kept).for_each(|(word, kept)| *word = kept);
             }
         }
-        self.effects += 1;
+        self.context.effects += 1;
         if is_sound { self.enter(procedure, arguments, span) } else { Some(Value::ERROR) }
     }
 
@@ -188,7 +180,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn substitution(&self, actual: &'a Expression) -> Argument<'a> {
-        let (actual, scope) = self.unsubstituted(actual);
+        let (actual, scope) = self.scopes.unsubstituted(actual);
         Argument::Own(Entity::Substituted(actual, scope))
     }
 
@@ -266,10 +258,10 @@ impl<'a> Lowerer<'a> {
             return Some(self.substitution(actual));
         }
         let (thunk, copy) = (
-            self.new_routine("parameter", actual.span, self.current_part()),
-            self.slot(self.words_of(ty)),
+            self.new_routine("parameter", actual.span, self.code.current_part()),
+            self.code.slot(self.words_of(ty)),
         );
-        let outcome = self.fill(Body::new(thunk, self.body.instance), |this| {
+        let outcome = self.fill(thunk, Context::of(self.context.instance), |this| {
             this.evaluate_actual(ty, actual, &copy)
         })?;
         let entry = Expr::Landmark(Landmark::Entry(thunk));
@@ -283,7 +275,7 @@ impl<'a> Lowerer<'a> {
                 passed([no.clone(), entry, no], NameSource::Expression(Some(thunk), actual.span))
             }
             Outcome::Constant(code) => {
-                self.store(&copy, code);
+                self.code.store(&copy, code);
                 passed([copy, no.clone(), no], NameSource::Expression(None, actual.span))
             }
         }
@@ -315,7 +307,7 @@ impl<'a> Lowerer<'a> {
                     && variable.positions.is_none()
                     && !is_formal
                 {
-                    self.store(&result, variable.address);
+                    self.code.store(&result, variable.address);
                     return Some(Outcome::Variable);
                 }
                 self.read(&variable, span)
@@ -338,13 +330,13 @@ impl<'a> Lowerer<'a> {
             return None;
         }
         let code = self.convert(value, ty, None, span);
-        if self.body.statements.is_empty()
+        if self.code.statements().is_empty()
             && matches!(code, Expr::Integer(_) | Expr::Real(_) | Expr::Data(_) | Expr::Landmark(_))
         {
             return Some(Outcome::Constant(code));
         }
         self.put(copy, ty, code);
-        self.store(&result, copy.clone());
+        self.code.store(&result, copy.clone());
         Some(if named.is_some() { Outcome::Converted } else { Outcome::Expression })
     }
 
@@ -419,7 +411,7 @@ impl<'a> Lowerer<'a> {
             structure.filter(|shape| kind != Some(Kind::Array) && !shape.fields().is_empty())
         {
             let address = self.gather(many, None, actual.span).address;
-            return Some(Argument::Own(Entity::Data(self.fix(address), shape)));
+            return Some(Argument::Own(Entity::Data(self.code.fix(address), shape)));
         } else if matches!(kind, Some(Kind::Compound | Kind::CompoundArray)) {
             return self.refuse(actual.span, "is not a compound (4.7.5)");
         }
@@ -466,12 +458,4 @@ fn described<'a>(address: Expr, shape: &Shape, ty: Type) -> Argument<'a> {
         words.collect(),
         None,
     )
-}
-
-pub fn specified_type(formal: &Formal) -> Option<Type> {
-    match formal.specification? {
-        (Kind::Label, _) => Some(Type::Label),
-        (Kind::Array, None) => Some(Type::Real),
-        (_, primitive) => primitive.map(Type::from),
-    }
 }

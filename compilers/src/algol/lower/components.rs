@@ -5,26 +5,14 @@
 
 use std::rc::Rc;
 
-use super::expressions::Branch;
-use super::{Dimension, Lowerer, Operand, Selected, Selection, Shape, Type, Value};
+use super::Lowerer;
 use crate::algol::ast::Expression;
+use crate::algol::model::{
+    ANY, Branch, Dimension, Many, Operand, Origin, Selected, Selection, Shape, Type, Value,
+};
 use crate::algol::token::Symbol;
 use crate::ir::{Expr, Number, Relation, Unary};
 use crate::source::Span;
-
-/// The count of a single value, which is repeated as often as it is needed.
-const ANY: Expr = Expr::Integer(-1);
-
-pub struct Many {
-    count: Expr,
-    source: Source,
-}
-
-enum Source {
-    Selected(Selected),
-    /// A prefix, an infix or `if`, with its operands.
-    Operation(Symbol, Vec<(Operand, Span)>),
-}
 
 /// Components that have been copied to the stack.
 pub struct Gathered {
@@ -34,21 +22,12 @@ pub struct Gathered {
     pub kinds: Vec<(Type, Option<Expr>)>,
 }
 
-impl Many {
-    pub fn selection(&self) -> Option<&Selection> {
-        if let Source::Selected(selected) = &self.source { Some(&selected.selection) } else { None }
-    }
-}
-
-impl Operand {
-    fn count(&self) -> Expr {
-        if let Self::Many(many) = self { many.count.clone() } else { ANY }
-    }
-}
-
 impl<'a> Lowerer<'a> {
     pub fn many(&mut self, selected: Selected) -> Many {
-        Many { count: self.keep(selected.selection.count()), source: Source::Selected(selected) }
+        Many {
+            count: self.code.keep(selected.selection.count()),
+            origin: Origin::Selected(selected),
+        }
     }
 
     pub(super) fn componentwise(
@@ -66,7 +45,7 @@ impl<'a> Lowerer<'a> {
         let count = operands.iter().fold(ANY, |count, (operand, span)| {
             self.agreed(count, operand.count(), "3.9.3", *span)
         });
-        Operand::Many(Many { count, source: Source::Operation(operator, operands) })
+        Operand::Many(Many { count, origin: Origin::Operation(operator, operands) })
     }
 
     /// With a single condition only the branch that is chosen is evaluated, and it gives the count.
@@ -78,32 +57,36 @@ impl<'a> Lowerer<'a> {
     ) -> Operand {
         let [first, second] = branches;
         let Operand::Single(test) = test else {
-            self.emit_all([first.1, second.1].concat());
+            self.code.emit_all([first.1, second.1].concat());
             return self.componentwise(
                 Symbol::If,
                 [test, first.0, second.0].into_iter().zip(spans).collect(),
             );
         };
         let test = self.logical(test, spans[0]);
-        let (test, count) = (self.keep(test), self.temporary());
+        let (test, count) = (self.code.keep(test), self.code.temporary());
         let [(first, before), (second, otherwise)] =
             [(first, spans[1]), (second, spans[2])].map(|((operand, statements), span)| {
                 self.apart(|this| {
-                    this.emit_all(statements);
+                    this.code.emit_all(statements);
                     let operand = this.indexable(operand, span);
-                    this.store(&count, operand.count());
+                    this.code.store(&count, operand.count());
                     operand
                 })
             });
         if !self.has_components() {
             return Operand::Single(Value::ERROR);
         }
-        self.either(test.clone(), |this| this.emit_all(before), |this| this.emit_all(otherwise));
+        self.either(
+            test.clone(),
+            |this| this.code.emit_all(before),
+            |this| this.code.emit_all(otherwise),
+        );
         let operands = [Operand::Single(Value::new(test, Type::Boolean)), first, second]
             .into_iter()
             .zip(spans)
             .collect();
-        Operand::Many(Many { count: count.load(), source: Source::Operation(Symbol::If, operands) })
+        Operand::Many(Many { count: count.load(), origin: Origin::Operation(Symbol::If, operands) })
     }
 
     /// Emits loops over the values of the components.
@@ -115,7 +98,7 @@ impl<'a> Lowerer<'a> {
     ) {
         match operand {
             Operand::Single(value) => visit(self, value.clone()),
-            Operand::Many(Many { source: Source::Selected(selected), .. }) => {
+            Operand::Many(Many { origin: Origin::Selected(selected), .. }) => {
                 self.each(selected, &mut |this, variable| {
                     let value = this.read(&variable, span);
                     visit(this, value);
@@ -136,13 +119,13 @@ impl<'a> Lowerer<'a> {
         let count = self.definite(&many);
         let stride = ty.map_or(1, |ty| self.words_of(ty));
         let words = self.product(count.clone(), Expr::Integer(stride as i64));
-        let (address, next, mut kinds) = (self.borrow(words), self.temporary(), Vec::new());
-        self.store(&next, address.clone());
+        let (address, next, mut kinds) = (self.borrow(words), self.code.temporary(), Vec::new());
+        self.code.store(&next, address.clone());
         self.each_value(&Operand::Many(many), span, &mut |this, value| {
             let kind = (ty.unwrap_or(value.ty), value.format.clone());
             let code = this.convert(value, kind.0, None, span);
             this.put(&next.clone().load(), kind.0, code);
-            this.increase(&next, Expr::Integer(stride as i64));
+            this.code.increase(&next, Expr::Integer(stride as i64));
             kinds.push(kind);
         });
         Gathered { address, count, kinds }
@@ -164,7 +147,7 @@ impl<'a> Lowerer<'a> {
         if count.integer() == Some(1) {
             return element;
         }
-        let length = self.fix(count);
+        let length = self.code.fix(count);
         self.array(vec![Dimension { low: Expr::Integer(1), length }], None, element, false)
     }
 
@@ -179,8 +162,8 @@ impl<'a> Lowerer<'a> {
                     .each(&left, &mut |this, variable| this.write(&variable, value.clone(), span));
             }
         };
-        let structure = match &many.source {
-            Source::Selected(right) if right.selection.types().len() > 1 => Some(right.clone()),
+        let structure = match &many.origin {
+            Origin::Selected(right) if right.selection.types().len() > 1 => Some(right.clone()),
             _ => None,
         };
         let is_left_plain = left.selection.types().len() == 1;
@@ -191,14 +174,14 @@ impl<'a> Lowerer<'a> {
             self.error(span, "the two parts of the assignment differ in composition (4.2.6.2)");
             return;
         }
-        let count = self.keep(left.selection.count());
+        let count = self.code.keep(left.selection.count());
         many.count = self.agreed(count, many.count, "4.2.6", span);
         let Gathered { address, kinds, .. } = self.gather(many, None, span);
 
         // The side that has members gives the loops, so that each component's type is known.
-        let (number, mut kinds) = (self.temporary(), kinds.iter().cycle());
+        let (number, mut kinds) = (self.code.temporary(), kinds.iter().cycle());
         let leader = structure.as_ref().filter(|_| is_left_plain);
-        self.store(&number, Expr::Integer(0));
+        self.code.store(&number, Expr::Integer(0));
         self.each(leader.unwrap_or(&left), &mut |this, variable| {
             let variable =
                 if leader.is_some() { this.nth(&left, number.clone().load()) } else { variable };
@@ -208,7 +191,7 @@ impl<'a> Lowerer<'a> {
                 ..Value::new(ty.load(address.clone().offset(number.clone().load(), 1)), ty)
             };
             this.write(&variable, value, span);
-            this.increase(&number, Expr::Integer(1));
+            this.code.increase(&number, Expr::Integer(1));
         });
     }
 
@@ -248,7 +231,7 @@ impl<'a> Lowerer<'a> {
                 let count = self.library_call("COMMONCOUNT", [first.clone(), second.clone()]);
                 let differs = count.clone().compare(Relation::Less, Number::Integer, ANY);
                 self.when(differs, |this| {
-                    this.fail_with(problem("{1}", "{2}"), vec![first, second])
+                    this.code.fail_with(problem("{1}", "{2}"), vec![first, second])
                 });
                 count
             }
@@ -257,9 +240,9 @@ impl<'a> Lowerer<'a> {
 
     /// Where a choice has fallen on a single value, that is one component.
     fn definite(&mut self, many: &Many) -> Expr {
-        match &many.source {
-            Source::Operation(..) if many.count.integer().is_none() => {
-                self.keep(many.count.clone().unary(Unary::Abs(Number::Integer)))
+        match &many.origin {
+            Origin::Operation(..) if many.count.integer().is_none() => {
+                self.code.keep(many.count.clone().unary(Unary::Abs(Number::Integer)))
             }
             _ => many.count.clone(),
         }
@@ -292,10 +275,10 @@ impl<'a> Lowerer<'a> {
     fn component(&mut self, operand: &Operand, number: &Expr, span: Span) -> Value {
         let (operator, operands) = match operand {
             Operand::Single(value) => return value.clone(),
-            Operand::Many(Many { source: Source::Operation(operator, operands), .. }) => {
+            Operand::Many(Many { origin: Origin::Operation(operator, operands), .. }) => {
                 (*operator, operands)
             }
-            Operand::Many(Many { source: Source::Selected(selected), .. }) => {
+            Operand::Many(Many { origin: Origin::Selected(selected), .. }) => {
                 let variable = self.nth(selected, number.clone());
                 return self.read(&variable, span);
             }

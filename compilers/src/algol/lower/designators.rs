@@ -2,29 +2,15 @@
 
 use std::rc::Rc;
 
-use super::selections::{Path, Step};
-use super::{
-    Entity, Layout, Lowerer, Operand, ScopeId, Selected, Selection, Shape, Standard, Type, Value,
-};
+use super::Lowerer;
 use crate::algol::Dialect;
 use crate::algol::ast::{Designator, Expression, Form, Ident, Range};
+use crate::algol::model::{
+    Entity, Layout, Located, Operand, Path, ScopeId, Selected, Selection, Shape, Standard, Step,
+    Type, Value, Variable,
+};
 use crate::ir::{Binary, Expr, Number};
 use crate::source::Span;
-
-#[derive(Clone)]
-pub struct Variable {
-    pub address: Expr,
-    pub ty: Type,
-    pub format: Option<Expr>,
-    /// The address of its position list.
-    pub positions: Option<Expr>,
-}
-
-pub enum Located {
-    /// One variable, array or compound, at this address.
-    Whole(Expr, Rc<Shape>),
-    Part(Selected),
-}
 
 /// An element of an array, for the procedures that go on to the elements after it.
 pub struct Element {
@@ -91,7 +77,7 @@ impl<'a> Lowerer<'a> {
 
     /// What an actual parameter names, if it is a designator of data.
     pub fn named_data(&mut self, actual: &'a Expression) -> Option<(&'a Designator, ScopeId)> {
-        let (actual, scope) = self.unsubstituted(actual);
+        let (actual, scope) = self.scopes.unsubstituted(actual);
         let Form::Designator(designator) = &actual.form else { return None };
         let is_data = self.within(scope, |this| {
             matches!(
@@ -104,7 +90,7 @@ impl<'a> Lowerer<'a> {
 
     /// Whether an actual parameter has been reported, or belongs to a procedure that is never called.
     pub fn is_unknown(&mut self, actual: &'a Expression) -> bool {
-        let (actual, scope) = self.unsubstituted(actual);
+        let (actual, scope) = self.scopes.unsubstituted(actual);
         matches!(&actual.form, Form::Designator(designator) if matches!(self.within(scope, |this| this.root(designator, Self::lookup)).entity, Entity::Unknown))
     }
 
@@ -178,8 +164,9 @@ impl<'a> Lowerer<'a> {
         let number = rows.fold(Expr::Integer(0), |before, (dimension, index)| {
             index.binary(add, before.binary(multiply, dimension.length.clone()))
         });
-        let address =
-            self.keep(start.clone().binary(add, number.binary(multiply, element.size.clone())));
+        let address = self
+            .code
+            .keep(start.clone().binary(add, number.binary(multiply, element.size.clone())));
         Some(Element {
             address,
             end_of_array: start.binary(add, shape.size.clone()),
@@ -275,7 +262,7 @@ impl<'a> Lowerer<'a> {
         mut designator: &'a Designator,
         lookup: fn(&mut Self, &Ident) -> Entity<'a>,
     ) -> Rooted<'a> {
-        let (mut scope, mut path) = (self.scope, Path::new());
+        let (mut scope, mut path) = (self.scopes.current, Path::new());
         loop {
             path.splice(..0, Step::of(designator, scope));
             match self.within(scope, |this| lookup(this, &designator.name)) {
@@ -295,7 +282,7 @@ impl<'a> Lowerer<'a> {
             }
             (Entity::Substituted(actual, scope), _) => {
                 let value = self.within(scope, |this| this.value(actual));
-                let copy = self.slot(1);
+                let copy = self.code.slot(1);
                 self.put(&copy, value.ty, value.code);
                 (copy, self.scalar(value.ty, value.format))
             }

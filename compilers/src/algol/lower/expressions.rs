@@ -1,36 +1,29 @@
 //! Expressions.
 
-use super::{Lowerer, Many, Type, Value};
+use super::Lowerer;
 use crate::algol::Dialect;
 use crate::algol::ast::{Expression, Form};
+use crate::algol::model::{Branch, Operand, Type, Value};
 use crate::algol::token::Symbol;
-use crate::ir::{Expr, Statement};
+use crate::ir::Expr;
 use crate::source::Span;
 
 /// Substituted parameters can make a tree deeper than any that is written.
 const MAX_DEPTH: usize = 2500;
 
-pub enum Operand {
-    Single(Value),
-    Many(Many),
-}
-
-/// One branch of a choice: its value, and the statements that must come before that.
-pub type Branch<T> = (T, Vec<Statement>);
-
 impl<'a> Lowerer<'a> {
     pub fn operand(&mut self, expression: &'a Expression) -> Operand {
         if !self.spend(expression.span) {
             return Operand::Single(Value::ERROR);
-        } else if self.depth == MAX_DEPTH {
+        } else if self.budget.depth == MAX_DEPTH {
             let message = format!(
                 "with its parameters substituted, the expression is deeper than the limit of {MAX_DEPTH} levels"
             );
             return Operand::Single(self.error(expression.span, message));
         }
-        self.depth += 1;
+        self.budget.depth += 1;
         let operand = self.compute(expression);
-        self.depth -= 1;
+        self.budget.depth -= 1;
         operand
     }
 
@@ -73,7 +66,7 @@ impl<'a> Lowerer<'a> {
             {
                 value
             }
-            _ => Value { code: self.keep(value.code), ..value },
+            _ => Value { code: self.code.keep(value.code), ..value },
         }
     }
 
@@ -108,12 +101,12 @@ impl<'a> Lowerer<'a> {
             }
             (first, second) => return self.mistyped(span, first.described(), second),
         };
-        let result = self.temporary();
+        let result = self.code.temporary();
         let [first, second] = branches.map(|(value, statements)| {
             |this: &mut Self| {
-                this.emit_all(statements);
+                this.code.emit_all(statements);
                 let code = this.convert(value, ty, None, span);
-                this.store(&result, code);
+                this.code.store(&result, code);
             }
         });
         self.either(condition, first, second);
@@ -123,7 +116,7 @@ impl<'a> Lowerer<'a> {
     fn compute(&mut self, expression: &'a Expression) -> Operand {
         let span = expression.span;
         Operand::Single(match &expression.form {
-            &Form::Integer(value) if value <= self.largest_integer() => {
+            &Form::Integer(value) if value <= self.target.largest_integer => {
                 Value::new(Expr::Integer(value), Type::Integer)
             }
             &Form::Integer(value) => self.real_constant(value as f64, Type::Either, span),

@@ -1,99 +1,13 @@
-//! The standard functions and procedures, and the few more that the library is written with.
+//! Lowers calls of the standard functions and procedures, and of the library's primitives.
 
-use super::{Entity, Lowerer, Type, Value};
-use crate::algol::Dialect;
+use super::Lowerer;
 use crate::algol::ast::{Expression, Form, Ident};
+use crate::algol::model::Standard::{self, *};
+use crate::algol::model::{Type, Value};
 use crate::algol::token::Symbol;
 use crate::ir::{Binary, Call, Callee, Expr, Function, Number, Unary};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Standard {
-    Abs,
-    Sign,
-    Elementary(Function),
-    /// A real function that the library computes, with the number of its arguments.
-    Derived(&'static str, usize),
-    Division(Binary),
-    /// The argument that stands in this relation to all the others.
-    Extreme(Symbol),
-    /// A count that the library makes of a string.
-    Measure(&'static str),
-    Output,
-    Input,
-    Text,
-    Copy,
-    Marg,
-    Lmarg,
-    Library,
-
-    /// Core as an array.
-    Memory(Type),
-    Address,
-    Bits(Binary),
-    Fault,
-    External,
-}
-
-use Standard::*;
-
-#[rustfmt::skip]
-const COMMON: &[(&str, Standard)] = &[
-    ("ABS", Abs), ("SIGN", Sign), ("ENTIER", Elementary(Function::Floor)),
-    ("SQRT", Elementary(Function::Sqrt)), ("LN", Elementary(Function::Ln)), ("EXP", Elementary(Function::Exp)),
-    ("SIN", Elementary(Function::Sin)), ("COS", Elementary(Function::Cos)),
-    ("ARCTAN", Elementary(Function::Arctan)), ("LIBRARY", Library),
-];
-#[rustfmt::skip]
-const ALGAMS: &[(&str, Standard)] = &[
-    ("TAN", Derived("TANGENT", 1)), ("ARCSIN", Elementary(Function::Arcsin)),
-    ("ARCCOS", Derived("ARCCOSINE", 1)), ("ARC", Derived("POLARANGLE", 2)),
-    ("DIV", Division(Binary::TruncatedQuotient)), ("RES", Division(Binary::TruncatedRemainder)),
-    ("MAX", Extreme(Symbol::Greater)), ("MIN", Extreme(Symbol::Less)),
-    ("OUTPUT", Output), ("INPUT", Input), ("TEXT", Text), ("COPY", Copy), ("MARG", Marg), ("LMARG", Lmarg),
-];
-const ALGEC: &[(&str, Standard)] = &[
-    ("ARCT", Elementary(Function::Arctan)),
-    ("LENGTH", Measure("SYMBOLCOUNT")),
-    ("SIZE", Measure("ELEMENTCOUNT")),
-];
-#[rustfmt::skip]
-const PRIMITIVES: &[(&str, Standard)] = &[
-    ("CORE", Memory(Type::Integer)), ("REALCORE", Memory(Type::Real)), ("ADDRESS", Address),
-    ("SHIFT", Bits(Binary::ShiftRight)), ("BITAND", Bits(Binary::And)), ("BITOR", Bits(Binary::Or)),
-    ("FAULT", Fault), ("EXTERNAL", External),
-];
-
-impl Standard {
-    pub fn of(dialect: Dialect) -> impl Iterator<Item = (&'static str, Self)> {
-        COMMON.iter().chain(dialect.select(ALGAMS, ALGEC)).copied()
-    }
-
-    pub fn is_function(self) -> bool {
-        !matches!(self, Output | Input | Text | Copy | Marg | Lmarg | Library | Fault)
-    }
-
-    /// The least and the most parameters.
-    fn arity(self) -> (usize, usize) {
-        match self {
-            Abs | Sign | Elementary(_) | Measure(_) | Memory(_) | Address => (1, 1),
-            Derived(_, count) => (count, count),
-            Division(_) | Text | Copy | Bits(_) => (2, 2),
-            Extreme(_) | Library | Fault | External => (1, usize::MAX),
-            Output | Input => (2, usize::MAX),
-            Marg => (7, 8),
-            Lmarg => (7, 7),
-        }
-    }
-}
-
 impl<'a> Lowerer<'a> {
-    pub(super) fn declare_primitives(&mut self) {
-        for &(name, standard) in PRIMITIVES {
-            self.define(name, Entity::Standard(standard));
-        }
-        self.declare_constants();
-    }
-
     pub(super) fn standard(
         &mut self,
         standard: Standard,
@@ -130,10 +44,11 @@ impl<'a> Lowerer<'a> {
                     .collect();
                 if standard == External {
                     return integer(
-                        self.keep(Expr::Call(Call { callee: Callee::External(text), arguments })),
+                        self.code
+                            .keep(Expr::Call(Call { callee: Callee::External(text), arguments })),
                     );
                 }
-                self.fail_with(text, arguments);
+                self.code.fail_with(text, arguments);
             }
             _ => return Some(self.numerical(standard, actuals)),
         }
@@ -190,13 +105,13 @@ impl<'a> Lowerer<'a> {
             Division(operator) => self.divide_integers(operator, first, last),
             Bits(operator) => Value::new(value.code.binary(operator, last.0.code), Type::Integer),
             Extreme(relation) => {
-                let place = self.temporary();
+                let place = self.code.temporary();
                 let best = Value::new(Type::Real.load(place.clone()), Type::Real);
-                self.store(&place, value.real());
+                self.code.store(&place, value.real());
                 for rival in values.into_iter().skip(1) {
                     let rival = self.reusable(Value::new(rival.real(), Type::Real));
                     let wins = self.infix(relation, (rival.clone(), span), (best.clone(), span));
-                    self.when(wins.code, |this| this.store(&place, rival.code));
+                    self.when(wins.code, |this| this.code.store(&place, rival.code));
                 }
                 best
             }

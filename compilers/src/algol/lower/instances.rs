@@ -6,15 +6,13 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::calls::{NameSource, specified_type};
-use super::emit::Body;
-use super::{Dimension, Entity, Layout, Lowerer, ScopeId, Shape, Standard, Type, Value};
+use super::{Context, Lowerer};
 use crate::algol::ast::{self, Kind};
+use crate::algol::model::{
+    Dimension, Entity, Layout, NameSource, ProcedureId, ScopeId, Shape, Standard, Type, Value,
+};
 use crate::ir::{Callee, Expr, RoutineId};
 use crate::source::Span;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct ProcedureId(usize);
 
 #[derive(Clone, Copy)]
 pub struct InstanceId(usize);
@@ -81,7 +79,7 @@ impl<'a> Lowerer<'a> {
         let declared = &mut self.procedures.declared;
         declared.push(Procedure {
             syntax,
-            scope: self.scope,
+            scope: self.scopes.current,
             shared: Vec::new(),
             value_used_at: None,
             is_value_assigned: false,
@@ -96,12 +94,12 @@ impl<'a> Lowerer<'a> {
 
     /// The procedure whose body is being lowered, with the address of its value.
     pub fn current_procedure(&self) -> Option<(&'a ast::Procedure, Option<Value>)> {
-        let instance = &self.procedures.instances[self.body.instance?.0];
+        let instance = &self.procedures.instances[self.context.instance?.0];
         Some((instance.syntax, instance.result.clone()))
     }
 
     pub(super) fn copied_for(&self) -> Option<Span> {
-        self.procedures.instances[self.body.instance?.0].copied_for
+        self.procedures.instances[self.context.instance?.0].copied_for
     }
 
     pub(super) fn note_use_of_value(&mut self, function: ProcedureId, span: Span) {
@@ -110,7 +108,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn result_variable(&mut self, function: ProcedureId, span: Span) -> Entity<'a> {
         self.procedures.declared[function.0].is_value_assigned = true;
-        let variable = self.result_of(function);
+        let variable = self.scopes.result_of(function);
         variable
             .or_else(|| {
                 self.refuse(
@@ -140,11 +138,11 @@ impl<'a> Lowerer<'a> {
                 .zip(cells)
                 .for_each(|(word, cell)| self.put(&cell, word.ty, word.code));
             if let (Entity::Formal(formal, _), Some(source)) = (entity, source) {
-                self.graph.add_actual(self.body.routine, formal, source, span);
+                self.graph.add_actual(self.code.routine(), formal, source, span);
             }
         }
-        self.graph.add_call(self.body.routine, routine, span);
-        self.call(Callee::Routine(routine));
+        self.graph.add_call(self.code.routine(), routine, span);
+        self.code.call(Callee::Routine(routine));
         result.map(|Value { code, ty, .. }| Value::new(ty.load(code), ty))
     }
 
@@ -208,7 +206,7 @@ impl<'a> Lowerer<'a> {
         }
         // Otherwise a recursive procedure would be copied without end.
         let instances = &self.procedures.instances;
-        let mut callers = std::iter::successors(self.body.instance, |id| instances[id.0].caller);
+        let mut callers = std::iter::successors(self.context.instance, |id| instances[id.0].caller);
         if self.procedures.seen.contains(&(*syntax as _))
             && callers.any(|id| std::ptr::eq(instances[id.0].syntax, *syntax))
         {
@@ -228,9 +226,12 @@ impl<'a> Lowerer<'a> {
     ) -> InstanceId {
         let Procedure { syntax, scope: outer, .. } = self.procedures.declared[procedure.0];
         // A copy for one call lies with that call, and so takes no room once its part has gone.
-        let part =
-            if copied_for.is_some() { self.current_part() } else { self.scope_mut(outer).part };
-        let (scope, caller) = (self.new_scope(outer, part), self.body.instance);
+        let part = if copied_for.is_some() {
+            self.code.current_part()
+        } else {
+            self.scopes.get_mut(outer).part
+        };
+        let (scope, caller) = (self.scopes.add(outer, part), self.context.instance);
         let instance = self.within(scope, |this| {
             let routine = this.new_routine(&syntax.name.name, syntax.name.span, part);
             let formals =
@@ -238,8 +239,8 @@ impl<'a> Lowerer<'a> {
             let result = syntax
                 .result
                 .map(Type::from)
-                .map(|ty| Value::new(this.slot(this.words_of(ty)), ty));
-            this.scope_mut(scope).result = result.as_ref().map(|result| {
+                .map(|ty| Value::new(this.code.slot(this.words_of(ty)), ty));
+            this.scopes.get_mut(scope).result = result.as_ref().map(|result| {
                 (procedure, Entity::Data(result.code.clone(), this.scalar(result.ty, None)))
             });
             Instance { syntax, routine, scope, formals, result, caller, copied_for }
@@ -253,7 +254,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn receive(&mut self, argument: &Argument<'a>, routine: RoutineId) -> (Entity<'a>, Vec<Expr>) {
-        let mut cells = |count: usize| (0..count).map(|_| self.slot(1)).collect::<Vec<_>>();
+        let mut cells = |count: usize| (0..count).map(|_| self.code.slot(1)).collect::<Vec<_>>();
         let passing = match argument {
             Argument::Passed(passing, ..) => *passing,
             Argument::Own(entity) => return (entity.clone(), Vec::new()),
@@ -263,7 +264,7 @@ impl<'a> Lowerer<'a> {
             Passing::Standard(standard) => (Entity::Standard(standard), Vec::new()),
             Passing::Switch(switch) => (Entity::Switch(switch), Vec::new()),
             Passing::Value(ty) => {
-                let variable = self.slot(self.words_of(ty));
+                let variable = self.code.slot(self.words_of(ty));
                 (Entity::Data(variable.clone(), self.scalar(ty, None)), vec![variable])
             }
             Passing::Name(ty) => {
@@ -301,10 +302,10 @@ impl<'a> Lowerer<'a> {
                 .formals
                 .iter()
                 .zip(entities)
-                .for_each(|(formal, entity)| this.define(&formal.name.name, entity));
-            this.fill(Body::new(routine, Some(id)), |this| {
+                .for_each(|(formal, entity)| this.scopes.define(&formal.name.name, entity));
+            this.fill(routine, Context::of(Some(id)), |this| {
                 this.note_variables(syntax.name.span.to(syntax.body.span));
-                this.scoped(this.current_part(), &[], std::slice::from_ref(&syntax.body))
+                this.scoped(this.code.current_part(), &[], std::slice::from_ref(&syntax.body))
             });
         });
     }
@@ -320,5 +321,13 @@ fn stand_in<'a>(formal: &ast::Formal) -> Argument<'a> {
             Argument::Passed(Passing::Name(ty), Vec::new(), None)
         }
         _ => Argument::Own(Entity::Unknown),
+    }
+}
+
+pub fn specified_type(formal: &ast::Formal) -> Option<Type> {
+    match formal.specification? {
+        (Kind::Label, _) => Some(Type::Label),
+        (Kind::Array, None) => Some(Type::Real),
+        (_, primitive) => primitive.map(Type::from),
     }
 }

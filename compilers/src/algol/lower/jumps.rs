@@ -1,8 +1,8 @@
 //! Labels, switches and `go to`.
 
-use super::emit::Body;
-use super::{Entity, Lowerer, ScopeId, Type, Value};
+use super::{Context, Lowerer};
 use crate::algol::ast::{Designator, Expression, Form, Ident, Range};
+use crate::algol::model::{Entity, ScopeId, Type, Value};
 use crate::ir::{self, Callee, Expr, Landmark, RoutineId, Statement};
 use crate::source::Span;
 
@@ -28,13 +28,18 @@ enum Target {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn new_label(&mut self, for_statement: Option<Span>) -> Entity<'a> {
-        let place = self.fresh_label();
-        self.jumps.labels.push(Label { place, block: self.scope, for_statement, jumper: None });
+        let place = self.code.fresh_label();
+        self.jumps.labels.push(Label {
+            place,
+            block: self.scopes.current,
+            for_statement,
+            jumper: None,
+        });
         Entity::Label(self.jumps.labels.len() - 1)
     }
 
     pub(super) fn new_switch(&mut self, labels: &'a [Expression]) -> Entity<'a> {
-        self.jumps.switches.push((labels, self.scope));
+        self.jumps.switches.push((labels, self.scopes.current));
         Entity::Switch(self.jumps.switches.len() - 1)
     }
 
@@ -50,14 +55,14 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn place_label(&mut self, name: &Ident) {
-        if let Some(&Entity::Label(label)) = self.meaning(&name.name) {
-            self.emit(Statement::Label(self.jumps.labels[label].place));
+        if let Some(&Entity::Label(label)) = self.scopes.meaning(&name.name) {
+            self.code.emit(Statement::Label(self.jumps.labels[label].place));
         }
     }
 
     pub(super) fn go_to(&mut self, target: &'a Expression) {
         if let Some(&Entity::Label(label)) =
-            target.identifier().and_then(|name| self.meaning(&name.name))
+            target.identifier().and_then(|name| self.scopes.meaning(&name.name))
             && self.jumps.labels[label]
                 .for_statement
                 .is_some_and(|span| !(span.start..span.end).contains(&target.span.start))
@@ -69,12 +74,12 @@ impl<'a> Lowerer<'a> {
         }
         self.designate(target, &mut |this, target| match target {
             Target::Label(label) => this.jump(label),
-            Target::Value(entry) => this.call(Callee::Entry(Box::new(entry))),
+            Target::Value(entry) => this.code.call(Callee::Entry(Box::new(entry))),
         });
     }
 
     pub(super) fn label_value(&mut self, expression: &'a Expression) -> Value {
-        let result = self.temporary();
+        let result = self.code.temporary();
         self.designate(expression, &mut |this, target| {
             let entry = match target {
                 Target::Label(label) => {
@@ -82,7 +87,7 @@ impl<'a> Lowerer<'a> {
                 }
                 Target::Value(entry) => entry,
             };
-            this.store(&result, entry);
+            this.code.store(&result, entry);
         });
         Value::new(result.load(), Type::Label)
     }
@@ -93,7 +98,7 @@ impl<'a> Lowerer<'a> {
         expression: &'a Expression,
         use_target: &mut dyn FnMut(&mut Self, Target),
     ) {
-        let (expression, scope) = self.unsubstituted(expression);
+        let (expression, scope) = self.scopes.unsubstituted(expression);
         self.within(scope, |this| {
             let Form::Designator(Designator { name, subscripts, .. }) = &expression.form else {
                 let clause = this.dialect.clause("Appendix 5, item 6", "3.6.1");
@@ -132,37 +137,37 @@ impl<'a> Lowerer<'a> {
         let (labels, scope) = self.jumps.switches[switch];
         let value = self.integer(index);
         let cases: Vec<_> = (1..=labels.len() as i64)
-            .map(|number| (Expr::Integer(number), self.fresh_label()))
+            .map(|number| (Expr::Integer(number), self.code.fresh_label()))
             .collect();
-        let (default, end) = (self.fresh_label(), self.fresh_label());
-        self.emit(Statement::Switch { value, cases: cases.clone(), default });
+        let (default, end) = (self.code.fresh_label(), self.code.fresh_label());
+        self.code.emit(Statement::Switch { value, cases: cases.clone(), default });
         for (label, (_, case)) in labels.iter().zip(cases) {
-            self.emit(Statement::Label(case));
+            self.code.emit(Statement::Label(case));
             if label.identifier().is_some() && self.spend(label.span) {
                 self.within(scope, |this| this.designate(label, use_target));
             }
-            self.emit(Statement::Jump(end));
+            self.code.emit(Statement::Jump(end));
         }
-        self.emit(Statement::Label(default));
-        self.fail(format!("the subscript of the switch is outside 1..{}", labels.len()));
-        self.emit(Statement::Label(end));
+        self.code.emit(Statement::Label(default));
+        self.code.fail(format!("the subscript of the switch is outside 1..{}", labels.len()));
+        self.code.emit(Statement::Label(end));
     }
 
     /// Leaving blocks gives back their arrays.
     fn jump(&mut self, label: usize) {
         let Label { place, block, .. } = self.jumps.labels[label];
-        if self.body.block != Some(block) {
-            let marks = self.scope_mut(block).marks.clone();
+        if self.context.block != Some(block) {
+            let marks = self.scopes.get_mut(block).marks.clone();
             self.restore_marks(marks);
         }
-        self.emit(Statement::Jump(place));
+        self.code.emit(Statement::Jump(place));
     }
 
     fn jumper(&mut self, label: usize, span: Span) -> RoutineId {
         self.jumps.labels[label].jumper.unwrap_or_else(|| {
-            let part = self.scope_mut(self.jumps.labels[label].block).part;
+            let part = self.scopes.get_mut(self.jumps.labels[label].block).part;
             let routine = self.new_routine("label", span, part);
-            self.fill(Body::new(routine, None), |this| this.jump(label));
+            self.fill(routine, Context::default(), |this| this.jump(label));
             *self.jumps.labels[label].jumper.insert(routine)
         })
     }

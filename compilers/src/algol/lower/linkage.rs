@@ -3,9 +3,10 @@
 //! A routine gets the address of a block in the accumulator. Its first word is the address for the
 //! value. Then each parameter has two: its address, and the number of its words.
 
-use super::{Layout, Located, Lowerer, Operand, Type, Value};
+use super::Lowerer;
 use crate::algol::Dialect;
 use crate::algol::ast::{Expression, Form};
+use crate::algol::model::{Layout, Located, Operand, Type, Value};
 use crate::ir::{Call, Callee, Expr, Statement};
 use crate::source::Span;
 
@@ -15,13 +16,14 @@ impl<'a> Lowerer<'a> {
         name: &'a Expression,
         actuals: &'a [Expression],
     ) -> Option<Value> {
-        let (name, scope) = self.unsubstituted(name);
+        let (name, scope) = self.scopes.unsubstituted(name);
         let Form::Quotation(inner, _) = name.form else {
             return Some(self.error(name.span, "expected the name of the routine, in quotes"));
         };
         let text: String =
             self.within(scope, |this| this.source().slice(inner).split_whitespace().collect());
-        let label = self.assembled.iter().find(|label| label.to_uppercase() == text.to_uppercase());
+        let label =
+            self.sources.assembled.iter().find(|label| label.to_uppercase() == text.to_uppercase());
         match (label, self.dialect) {
             (None, Dialect::Algec) if self.extension(&text, actuals, name.span) => None,
             (None, _) => Some(self.error(
@@ -32,8 +34,8 @@ impl<'a> Lowerer<'a> {
             (Some(label), Dialect::Algec) => {
                 let parameters =
                     actuals.iter().map(|actual| self.place_of_actual(actual)).collect();
-                let result = self.temporary();
-                self.store(&result, Expr::Integer(0));
+                let result = self.code.temporary();
+                self.code.store(&result, Expr::Integer(0));
                 self.call_assembled(label, result.clone(), parameters);
                 Some(Value::new(result.load(), Type::Integer))
             }
@@ -63,7 +65,7 @@ impl<'a> Lowerer<'a> {
                         "is not in core, so a routine in assembly cannot take it",
                     );
                 }
-                Located::Whole(address, shape) => [self.keep(address), shape.size.clone()],
+                Located::Whole(address, shape) => [self.code.keep(address), shape.size.clone()],
                 Located::Part(_) => return Some(self.needs_subscripts(formal.name.span)),
             });
         }
@@ -80,11 +82,11 @@ impl<'a> Lowerer<'a> {
         if let Some((address, shape)) = self.whole_quantity(actual) {
             let frozen = self.frozen(&shape);
             let address = self.start_of(address, &shape);
-            return [self.keep(address), frozen.size.clone()];
+            return [self.code.keep(address), frozen.size.clone()];
         }
         match self.operand(actual) {
             Operand::Single(value) => {
-                let copy = self.slot(1);
+                let copy = self.code.slot(1);
                 self.put(&copy, value.ty, value.code);
                 [copy, Expr::Integer(1)]
             }
@@ -96,14 +98,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn call_assembled(&mut self, label: &str, result: Expr, parameters: Vec<[Expr; 2]>) {
-        let block = self.slot(1 + 2 * parameters.len());
+        let block = self.code.slot(1 + 2 * parameters.len());
         for (place, word) in
             [result].into_iter().chain(parameters.into_iter().flatten()).enumerate()
         {
-            self.store(&block.clone().plus_words(place), word);
+            self.code.store(&block.clone().plus_words(place), word);
         }
-        self.effects += 1;
-        self.emit(Statement::Call(Call {
+        self.context.effects += 1;
+        self.code.emit(Statement::Call(Call {
             callee: Callee::External(label.into()),
             arguments: vec![block],
         }));

@@ -4,6 +4,8 @@
 //! left to compute after them. After an error a value has the type [`Type::Error`], which fits
 //! everywhere, so that one mistake gives one message.
 
+mod algams;
+mod algec;
 mod blocks;
 mod calls;
 mod components;
@@ -11,114 +13,101 @@ mod designators;
 mod emit;
 mod expressions;
 mod functions;
-mod graph;
 mod instances;
 mod jumps;
 mod linkage;
-mod notes;
 mod operators;
 mod scope;
 mod selections;
 mod shapes;
 mod statements;
+mod strings;
 mod values;
 
-use std::collections::HashMap;
-
-use bezam_emu::image::{self, MachineKind};
-
-pub use self::components::{Gathered, Many};
-pub use self::designators::{Element, Located, Variable};
-use self::emit::Body;
-pub use self::expressions::Operand;
-pub use self::functions::Standard;
-use self::graph::CallGraph;
-use self::instances::Procedures;
+use self::algec::Repeats;
+use self::instances::{InstanceId, Procedures};
 use self::jumps::Jumps;
-use self::scope::Scope;
-pub use self::scope::{Entity, ScopeId};
-pub use self::selections::{Selected, Selection};
-pub use self::shapes::{Dimension, Layout, Shape};
-pub use self::values::{Type, Value};
-use super::Dialect;
 use super::ast::{Action, Statement};
+use super::code::Code;
+use super::model::{CallGraph, Entity, Notes, ScopeId, Scopes, Standard, Value};
+use super::{Dialect, library};
 use crate::diagnostic::{Diagnostic, Errors};
-use crate::ir::{self, Callee, DataId, FaultId, RoutineId};
+use crate::ir::{self, Callee};
 use crate::source::{Source, Span};
+use crate::target::Target;
 
 /// How many statements and operands the copying of procedure bodies may add.
 const MAX_COPIED: usize = 500_000;
 
+/// Walks the syntax tree. Each field keeps its own state, and none of them knows the walk.
 pub struct Lowerer<'a> {
-    pub dialect: Dialect,
-    pub machine: MachineKind,
-    /// The program's and the library's.
-    sources: [&'a Source; 2],
-    /// The labels of the user's assembly libraries.
-    pub assembled: &'a [&'a str],
+    dialect: Dialect,
+    target: &'static Target,
+    sources: Sources<'a>,
     errors: Errors,
-    /// How many more statements and operands may be lowered.
-    budget: usize,
+    budget: Budget,
 
-    scopes: Vec<Scope<'a>>,
-    /// Where names are looked up. Within a substituted parameter it is the caller's.
-    pub scope: ScopeId,
-    library: ScopeId,
+    scopes: Scopes<'a>,
     procedures: Procedures<'a>,
     jumps: Jumps<'a>,
+    repeats: Repeats<'a>,
     graph: CallGraph,
 
-    body: Body,
-    routines: Vec<ir::Routine>,
-    /// The sizes of all variables.
-    slots: Vec<usize>,
-    data: Vec<ir::Data>,
-    constants: HashMap<Vec<u64>, DataId>,
-    faults: HashMap<String, FaultId>,
-    labels: usize,
-    /// The shapes that the debugger is told of.
-    noted: Vec<image::Shape<ir::Expr>>,
+    context: Context,
+    code: Code,
+    notes: Notes,
+}
+
+pub struct Sources<'a> {
+    pub program: &'a Source,
+    pub library: &'a Source,
+    /// The labels that the user's assembly libraries define.
+    pub assembled: &'a [&'a str],
+}
+
+/// Bounds the work, since substituted parameters can make a program grow without end.
+struct Budget {
+    /// How many more statements and operands may be lowered.
+    remaining: usize,
+    /// The depth of the expression that is being lowered.
+    depth: usize,
+}
+
+/// What the walk knows of the routine that it is filling.
+#[derive(Default)]
+struct Context {
+    /// The copy of a procedure that the routine belongs to.
+    instance: Option<InstanceId>,
+    /// The block that control is in, where that is known.
+    block: Option<ScopeId>,
     /// Counts the calls of the program's own code, which may change any variable.
     effects: usize,
     /// Counts what statements have put on the stack for their own use.
     borrowings: usize,
-    /// Of the expression that is being lowered.
-    depth: usize,
-    pub repeats: super::algec::Repeats<'a>,
+}
+
+impl Context {
+    fn of(instance: Option<InstanceId>) -> Self {
+        Self { instance, ..Self::default() }
+    }
 }
 
 impl<'a> Lowerer<'a> {
-    pub fn new(
-        dialect: Dialect,
-        machine: MachineKind,
-        sources: [&'a Source; 2],
-        assembled: &'a [&'a str],
-    ) -> Self {
+    pub fn new(dialect: Dialect, target: &'static Target, sources: Sources<'a>) -> Self {
         Self {
             dialect,
-            machine,
+            target,
+            budget: Budget { remaining: sources.program.text().len() + MAX_COPIED, depth: 0 },
             sources,
-            assembled,
             errors: Errors::default(),
-            budget: sources[0].text().len() + MAX_COPIED,
-            scopes: Vec::new(),
-            scope: ScopeId::default(),
-            library: ScopeId::default(),
+            scopes: Scopes::default(),
             procedures: Procedures::default(),
             jumps: Jumps::default(),
+            repeats: Repeats::default(),
             graph: CallGraph::default(),
-            body: Body::new(RoutineId::MAIN, None),
-            routines: Vec::new(),
-            slots: Vec::new(),
-            data: Vec::new(),
-            constants: HashMap::new(),
-            faults: HashMap::new(),
-            labels: 0,
-            noted: notes::scalar_shapes(),
-            effects: 0,
-            borrowings: 0,
-            depth: 0,
-            repeats: Default::default(),
+            context: Context::default(),
+            code: Code::new(target.real_words),
+            notes: Notes::new(),
         }
     }
 
@@ -127,58 +116,61 @@ impl<'a> Lowerer<'a> {
         library: &'a Statement,
         program: &'a Statement,
     ) -> Result<ir::Program, Vec<Diagnostic>> {
-        let Action::Block(declarations, _) = &library.action else {
-            unreachable!("a program is a block")
-        };
-        let own = self.root_scope(Standard::of(self.dialect), false);
-        self.scope = own;
-        let main = self.new_routine("program", program.span, None);
-        self.scope = self.root_scope(Standard::of(Dialect::Algams), true);
-        self.declare_primitives();
-        self.library = self.new_scope(self.scope, None);
-        self.scope = self.library;
-        self.declare(declarations);
+        self.scopes.current = self.scopes.add_root(Standard::of(self.dialect), false);
+        self.new_routine("program", program.span, None);
+        let constants = library::constants(self.dialect, self.target, &mut self.code);
+        self.declare_library(library, constants);
 
-        self.scope = own;
-        self.body = Body::new(main, None);
         self.mark_line(program.span);
         self.library_call("START", []);
         self.scoped(None, &[], std::slice::from_ref(program));
         self.library_call("FINISH", []);
-        let Some(ir::Statement::Call(ir::Call { callee: Callee::Routine(on_fault), .. })) =
-            self.body.statements.last().cloned()
+        let Some(&ir::Statement::Call(ir::Call { callee: Callee::Routine(on_fault), .. })) =
+            self.code.statements().last()
         else {
             unreachable!("the call has just been emitted")
         };
-        self.emit(ir::Statement::Halt);
-        self.routines[main.0].body = std::mem::take(&mut self.body.statements);
+        self.code.emit(ir::Statement::Halt);
         self.lower_procedures();
         self.finish_repeats();
         self.lower_procedures();
         self.check_calls();
 
-        let parts = self.graph.levels_of_parts();
-        self.routines[main.0].slots = self.slots;
-        let mut faults: Vec<_> = self.faults.into_iter().collect();
-        faults.sort_by_key(|(_, id)| id.0);
         self.errors.or(ir::Program {
-            source: self.sources[0].name().into(),
-            routines: self.routines,
-            data: self.data,
-            faults: faults.into_iter().map(|(cause, _)| cause).collect(),
-            on_fault,
-            externals: super::library::externals(self.machine).into(),
-            exports: Vec::new(),
-            parts,
-            parts_move: false,
-            labels: self.labels,
-            shapes: self.noted,
-            post_mortem: false,
+            externals: library::externals(self.target).into(),
+            parts: self.graph.levels_of_parts(),
+            shapes: self.notes.shapes,
+            ..self.code.finish(self.sources.program.name(), on_fault)
         })
     }
 
-    pub fn source(&self) -> &'a Source {
-        self.sources[usize::from(self.is_in_library())]
+    /// The library is a block, whose declarations stay in force for [`Lowerer::library_call`].
+    fn declare_library(&mut self, library: &'a Statement, constants: Vec<(&str, ir::Expr)>) {
+        let Action::Block(declarations, _) = &library.action else {
+            unreachable!("a program is a block")
+        };
+        let root = self.scopes.add_root(Standard::of_library(), true);
+        self.within(root, |this| {
+            for (name, value) in constants {
+                this.scopes.define(name, Entity::Constant(value));
+            }
+        });
+        self.scopes.library = self.scopes.add(root, None);
+        self.within(self.scopes.library, |this| this.declare(declarations));
+    }
+
+    fn check_calls(&mut self) {
+        for call in self.graph.recursive_calls(self.code.routine_count()) {
+            self.report_recursion(call);
+        }
+        for actual in self.graph.assigned_expressions() {
+            self.not_a_variable(actual);
+        }
+    }
+
+    /// The text that the current scope belongs to.
+    fn source(&self) -> &'a Source {
+        if self.is_in_library() { self.sources.library } else { self.sources.program }
     }
 
     /// The source text of `span` in backquotes, shortened for a message.
@@ -194,7 +186,7 @@ impl<'a> Lowerer<'a> {
             Diagnostic::new(span, message).render(self.source(), false)
         );
         if let Some(call) = self.copied_for() {
-            message += &format!(", for the call on line {}", self.sources[0].line_of(call));
+            message += &format!(", for the call on line {}", self.sources.program.line_of(call));
         }
         self.errors.push(Diagnostic::new(span, message));
         Value::ERROR
@@ -202,10 +194,11 @@ impl<'a> Lowerer<'a> {
 
     /// Whether one more statement or operand may be lowered.
     fn spend(&mut self, span: Span) -> bool {
-        if self.budget == 1 && !self.is_in_library() {
+        if self.budget.remaining == 1 && !self.is_in_library() {
             self.error(span, format!("copying the bodies of procedures adds more than the limit of {MAX_COPIED} statements and operands"));
         }
-        self.budget = self.budget.saturating_sub(usize::from(!self.is_in_library()));
-        self.budget > 0 || self.is_in_library()
+        self.budget.remaining =
+            self.budget.remaining.saturating_sub(usize::from(!self.is_in_library()));
+        self.budget.remaining > 0 || self.is_in_library()
     }
 }

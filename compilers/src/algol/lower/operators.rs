@@ -1,9 +1,8 @@
 //! Operators on single values.
 
-use bezam_emu::image::MachineKind;
-
+use super::Lowerer;
 use super::values::OVERFLOW;
-use super::{Lowerer, Type, Value};
+use crate::algol::model::{Type, Value};
 use crate::algol::token::Symbol;
 use crate::ir::{Binary, Check, Expr, Function, Number, Relation, Unary};
 use crate::source::Span;
@@ -72,33 +71,32 @@ impl Lowerer<'_> {
         divisor: (Value, Span),
     ) -> Value {
         let [dividend, divisor] = [dividend, divisor].map(|(value, span)| self.whole(value, span));
-        let is_besm6 = self.machine == MachineKind::Besm6;
+        let rounds_down = self.is_in_library() && self.target.divides_downwards;
         let code = match operator {
-            // The library divides nothing that is negative, and rounding down is quicker here.
-            Binary::TruncatedQuotient if self.is_in_library() && is_besm6 => {
-                dividend.binary(Binary::Quotient, divisor)
-            }
+            // The library divides nothing that is negative, so it may round either way.
+            Binary::TruncatedQuotient if rounds_down => dividend.binary(Binary::Quotient, divisor),
             _ if self.is_in_library() => {
-                dividend.binary(if is_besm6 { Binary::Remainder } else { operator }, divisor)
+                dividend.binary(if rounds_down { Binary::Remainder } else { operator }, divisor)
             }
             _ => {
-                let divisor = divisor.checked(Check::NotZero, self.fault("division by zero"));
-                let [dividend, divisor] = [dividend, divisor]
-                    .map(|operand| if is_besm6 { self.having_magnitude(operand) } else { operand });
+                let divisor = divisor.checked(Check::NotZero, self.code.fault("division by zero"));
+                let [dividend, divisor] =
+                    [dividend, divisor].map(|operand| self.having_magnitude(operand));
                 dividend.binary(operator, divisor)
             }
         };
         Value::new(code, Type::Integer)
     }
 
-    /// In two's complement the lowest integer has none.
+    /// Checks that an integer has a magnitude, which the lowest one in two's complement has not.
     fn having_magnitude(&mut self, value: Expr) -> Expr {
-        let lowest = Expr::Integer(-self.largest_integer() - 1);
+        let lowest = Expr::Integer(self.target.lowest_integer);
         match value {
             Expr::Integer(_) => value,
+            _ if self.target.lowest_integer == -self.target.largest_integer => value,
             _ => value
                 .binary(Binary::Xor, lowest.clone())
-                .checked(Check::NotZero, self.fault(OVERFLOW))
+                .checked(Check::NotZero, self.code.fault(OVERFLOW))
                 .binary(Binary::Xor, lowest),
         }
     }
@@ -115,15 +113,15 @@ impl Lowerer<'_> {
                 .code
             }
             Type::Either => {
-                let number = self.keep(value.code);
-                let whole = self.keep(number.clone().unary(Unary::Function(Function::Floor)));
+                let number = self.code.keep(value.code);
+                let whole = self.code.keep(number.clone().unary(Unary::Function(Function::Floor)));
                 let has_fraction = whole.clone().unary(Unary::ToReal).compare(
                     Relation::NotEqual,
                     Number::Real,
                     number,
                 );
                 self.when(has_fraction, |this| {
-                    this.fail(format!("this division is only for integers ({clause})"))
+                    this.code.fail(format!("this division is only for integers ({clause})"))
                 });
                 whole
             }

@@ -1,57 +1,16 @@
-//! Which components of an array or a compound a designator picks (3.7, 3.8), and the walk over them.
+//! Evaluates the subscripts of a designator (3.7, 3.8), and walks over the components that it picks.
 
 use std::rc::Rc;
 
-use super::shapes::Extent;
-use super::{Dimension, Layout, Lowerer, ScopeId, Shape, Type, Value, Variable};
+use super::Lowerer;
 use crate::algol::ast::{Designator, Range};
+use crate::algol::model::{
+    Dimension, Extent, Layout, Path, ScopeId, Selected, Selection, Shape, Step, Type, Value,
+    Variable, times,
+};
 use crate::algol::token::Name;
 use crate::ir::{Binary, Expr, Number};
 use crate::source::Span;
-
-/// Its addresses are counted from one that is given later. Every subscript has been evaluated.
-#[derive(Clone)]
-pub enum Selection {
-    Scalar {
-        ty: Type,
-        format: Option<Expr>,
-        positions: Option<Expr>,
-    },
-    /// Not yet taken apart.
-    Whole(Rc<Shape>),
-    /// So many strides further on.
-    At(Expr, Expr, Box<Selection>),
-    /// In the heap, where an array with a special bound must have so many words.
-    Grown(Expr, Box<Selection>),
-    /// Successive rows, or those that a catalog lists.
-    Rows {
-        count: Expr,
-        catalog: Option<Expr>,
-        stride: Expr,
-        row: Box<Selection>,
-    },
-    Members {
-        members: Vec<(Name, Selection)>,
-        /// An outer composition list names them one by one, as in `A.(B, D.E, D.F)`.
-        are_listed_apart: bool,
-    },
-}
-
-#[derive(Clone)]
-pub struct Selected {
-    pub address: Expr,
-    pub selection: Selection,
-}
-
-#[derive(Clone, Copy)]
-pub enum Step<'a> {
-    Subscripts(&'a [Vec<Range>]),
-    Positions(&'a [Range]),
-    Members(&'a [Designator]),
-}
-
-/// Each step with the scope of its expressions, and the name that it follows.
-pub type Path<'a> = Vec<(Step<'a>, ScopeId, Span)>;
 
 /// An element of a composition.
 struct Member<'a> {
@@ -59,85 +18,6 @@ struct Member<'a> {
     places: Vec<usize>,
     path: Path<'a>,
     span: Span,
-}
-
-impl<'a> Step<'a> {
-    pub fn of(designator: &'a Designator, scope: ScopeId) -> Path<'a> {
-        let Designator { name, subscripts, positions, members } = designator;
-        let steps = [
-            (subscripts.len(), Self::Subscripts(subscripts)),
-            (positions.len(), Self::Positions(positions)),
-            (members.len(), Self::Members(members)),
-        ];
-        steps
-            .into_iter()
-            .filter(|&(length, _)| length > 0)
-            .map(|(_, step)| (step, scope, name.span))
-            .collect()
-    }
-}
-
-impl Selected {
-    pub fn into_variable(self) -> Result<Variable, Box<Self>> {
-        match self.selection {
-            Selection::Scalar { ty, format, positions } => {
-                Ok(Variable { address: self.address, ty, format, positions })
-            }
-            _ => Err(Box::new(self)),
-        }
-    }
-}
-
-impl Selection {
-    /// The types of the variables and arrays at its ends, as they are read.
-    pub fn types(&self) -> Vec<Type> {
-        match self {
-            Self::Scalar { ty, positions, .. } => {
-                vec![if positions.is_some() { Type::String } else { *ty }]
-            }
-            Self::At(.., inner) | Self::Grown(_, inner) | Self::Rows { row: inner, .. } => {
-                inner.types()
-            }
-            Self::Members { members, .. } => {
-                members.iter().flat_map(|(_, member)| member.types()).collect()
-            }
-            Self::Whole(_) => unreachable!("it has been taken apart"),
-        }
-    }
-
-    /// How many times it repeats the members that it has, if any.
-    pub fn composition(&self) -> (Expr, &[(Name, Self)]) {
-        match self {
-            Self::At(.., inner) | Self::Grown(_, inner) => inner.composition(),
-            Self::Rows { count, row, .. } => {
-                let (each, members) = row.composition();
-                (times(count.clone(), each), members)
-            }
-            Self::Members { members, .. } => (Expr::Integer(1), members),
-            Self::Scalar { .. } | Self::Whole(_) => (Expr::Integer(1), &[]),
-        }
-    }
-
-    /// The elements of a composition list that it stands for.
-    pub fn as_listed(&self) -> Vec<&Self> {
-        match self {
-            Self::At(.., inner) => inner.as_listed(),
-            Self::Members { members, are_listed_apart: true } => {
-                members.iter().flat_map(|(_, member)| member.as_listed()).collect()
-            }
-            _ => vec![self],
-        }
-    }
-
-    /// Of its primary components.
-    pub fn count(&self) -> Expr {
-        let (repeats, members) = self.composition();
-        let each = members
-            .iter()
-            .map(|(_, member)| member.count())
-            .reduce(|sum, count| sum.binary(Binary::Add(Number::Integer), count));
-        times(repeats, each.unwrap_or(Expr::Integer(1)))
-    }
 }
 
 impl<'a> Lowerer<'a> {
@@ -227,7 +107,7 @@ impl<'a> Lowerer<'a> {
                 self.settle(address, *inner)
             }
             Selection::Rows { .. } | Selection::Members { .. } => {
-                Selected { address: self.keep(address), selection }
+                Selected { address: self.code.keep(address), selection }
             }
             Selection::Scalar { .. } | Selection::Whole(_) => Selected { address, selection },
         }
@@ -269,7 +149,7 @@ impl<'a> Lowerer<'a> {
                 let Selection::Rows { row, .. } = &rows.selection else {
                     unreachable!("there are no members")
                 };
-                let (each, number) = (row.count(), self.keep(number));
+                let (each, number) = (row.count(), self.code.keep(number));
                 let row = self.row(&rows, number.clone().binary(Binary::Quotient, each.clone()));
                 self.nth(&row, number.binary(Binary::Remainder, each))
             }
@@ -329,6 +209,7 @@ impl<'a> Lowerer<'a> {
         let bounds = bounds
             .map_or("its bounds".into(), |bounds| format!("{}:{}", bounds.start(), bounds.end()));
         let fault = self
+            .code
             .fault(format!("a subscript of {} is outside {bounds} (3.1.4.2)", self.quote(array)));
         Expr::Index {
             value: Box::new(value),
@@ -367,9 +248,9 @@ impl<'a> Lowerer<'a> {
         let row = |((dimension, scale), stride): ((&Dimension, &'a Vec<Range>), Expr)| {
             if let [subscript @ Range { last: None, .. }] = &scale[..] {
                 let index = self.index(dimension, subscript, span);
-                return one_row(self.keep(index), stride);
+                return one_row(self.code.keep(index), stride);
             }
-            let (catalog, stride) = (self.range_list(scale), self.keep(stride));
+            let (catalog, stride) = (self.range_list(scale), self.code.keep(stride));
             let count = self.library_call(
                 "SCALE",
                 [catalog.clone(), dimension.low.clone(), dimension.length.clone()],
@@ -396,16 +277,16 @@ impl<'a> Lowerer<'a> {
 
     /// The address of their number and then of the two ends of each. The number is 0 for a lone value.
     fn range_list(&mut self, ranges: &'a [Range]) -> Expr {
-        let list = self.slot(1 + 2 * ranges.len());
+        let list = self.code.slot(1 + 2 * ranges.len());
         let count = if matches!(ranges, [Range { last: None, .. }]) { 0 } else { ranges.len() };
-        self.store(&list, Expr::Integer(count as i64));
+        self.code.store(&list, Expr::Integer(count as i64));
         for (place, Range { first, last }) in ranges.iter().enumerate() {
             let [first_word, last_word] =
                 [1, 2].map(|word| list.clone().plus_words(2 * place + word));
             let first = self.integer(first);
-            self.store(&first_word, first);
+            self.code.store(&first_word, first);
             let last = last.as_ref().map_or(first_word.load(), |last| self.integer(last));
-            self.store(&last_word, last);
+            self.code.store(&last_word, last);
         }
         list
     }
@@ -432,7 +313,7 @@ impl<'a> Lowerer<'a> {
             unreachable!("only an array has rows")
         };
         let extent = self.extent(dimensions, special.as_ref(), element);
-        let count = self.keep(
+        let count = self.code.keep(
             extent
                 .dimensions
                 .iter()
@@ -538,14 +419,5 @@ fn advanced(address: Expr, index: Expr, stride: &Expr) -> Expr {
     match stride.integer() {
         Some(stride) => address.offset(index, stride as usize),
         None => address.offset(times(index, stride.clone()), 1),
-    }
-}
-
-/// Of two sizes within an array that exists, so it cannot overflow.
-fn times(left: Expr, right: Expr) -> Expr {
-    if left.integer() == Some(1) {
-        right
-    } else {
-        left.binary(Binary::Multiply(Number::Integer), right)
     }
 }

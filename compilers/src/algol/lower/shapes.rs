@@ -1,101 +1,13 @@
-//! How variables, arrays and compounds lie in memory. Sizes and bounds are constants, or variables
-//! that are set when the block is entered.
+//! Evaluates the bounds and formats of declarations, and builds their shapes.
 
 use std::rc::Rc;
 
-use super::{Entity, Lowerer, Type};
+use super::Lowerer;
 use crate::algol::Dialect;
 use crate::algol::ast::{Content, Designator, Expression, Ident, Kind, Segment, UpperBound};
-use crate::algol::library::external_words;
+use crate::algol::model::{Dimension, Entity, Extent, Field, Layout, Shape, Type};
 use crate::algol::token::Name;
 use crate::ir::{Binary, Expr, Number, Relation};
-
-pub struct Shape {
-    /// In words. An array with a special bound is one word, which points into the heap.
-    pub size: Expr,
-    pub layout: Layout,
-}
-
-pub enum Layout {
-    Scalar {
-        ty: Type,
-        format: Option<Expr>,
-    },
-    Array {
-        dimensions: Vec<Dimension>,
-        /// The address of the variable that is the first upper bound.
-        special: Option<Expr>,
-        element: Rc<Shape>,
-        is_external: bool,
-    },
-    Compound(Vec<Field>),
-}
-
-/// The length of a special dimension is 1 until [`Lowerer::extent`] has looked at its bound.
-#[derive(Clone)]
-pub struct Dimension {
-    pub low: Expr,
-    pub length: Expr,
-}
-
-pub struct Field {
-    pub name: Name,
-    pub offset: Expr,
-    pub shape: Rc<Shape>,
-}
-
-/// An array as it is at the moment.
-#[derive(Clone)]
-pub struct Extent {
-    pub dimensions: Vec<Dimension>,
-    pub stride: Expr,
-    /// For a special bound, the words that the array needs.
-    pub grows_to: Option<Expr>,
-}
-
-impl Shape {
-    pub fn kind(&self) -> Kind {
-        match &self.layout {
-            Layout::Scalar { .. } => Kind::Variable,
-            Layout::Compound(_) => Kind::Compound,
-            Layout::Array { element, .. } if element.kind() == Kind::Variable => Kind::Array,
-            Layout::Array { .. } => Kind::CompoundArray,
-        }
-    }
-
-    /// Those of a compound, or of each component of a compound array.
-    pub fn fields(&self) -> &[Field] {
-        match &self.layout {
-            Layout::Scalar { .. } => &[],
-            Layout::Compound(fields) => fields,
-            Layout::Array { element, .. } => element.fields(),
-        }
-    }
-
-    /// The type of a variable, or of the elements of an array.
-    pub fn ty(&self) -> Option<Type> {
-        match &self.layout {
-            Layout::Scalar { ty, .. } => Some(*ty),
-            Layout::Compound(_) => None,
-            Layout::Array { element, .. } => element.ty(),
-        }
-    }
-
-    fn paths_to(&self, name: &str, found: &mut Vec<Vec<usize>>, path: &mut Vec<usize>) {
-        for (place, field) in self.fields().iter().enumerate() {
-            path.push(place);
-            if *field.name == *name {
-                found.push(path.clone());
-            }
-            field.shape.paths_to(name, found, path);
-            path.pop();
-        }
-    }
-
-    fn primaries(&self) -> usize {
-        self.fields().iter().map(|field| field.shape.primaries()).sum::<usize>().max(1)
-    }
-}
 
 /// Prototypes can double a structure at every level, and each name in it costs code.
 const MAX_ELEMENTS: usize = 4096;
@@ -121,7 +33,7 @@ impl<'a> Lowerer<'a> {
             self.volume(&dimensions, element.size.clone())
         };
         Rc::new(Shape {
-            size: self.fix(size),
+            size: self.code.fix(size),
             layout: Layout::Array { dimensions, special, element, is_external },
         })
     }
@@ -132,7 +44,7 @@ impl<'a> Lowerer<'a> {
             let next = self.sum(size.clone(), shape.size.clone());
             fields.push(Field {
                 name,
-                offset: std::mem::replace(&mut size, self.fix(next)),
+                offset: std::mem::replace(&mut size, self.code.fix(next)),
                 shape,
             });
         }
@@ -190,7 +102,7 @@ impl<'a> Lowerer<'a> {
             extent.dimensions[0].length =
                 self.library_call("ROWS", [dimensions[0].low.clone(), bound.clone().load()]);
             let words = self.volume(&extent.dimensions, element.size.clone());
-            extent.grows_to = Some(self.keep(words));
+            extent.grows_to = Some(self.code.keep(words));
         }
         extent
     }
@@ -232,18 +144,18 @@ impl<'a> Lowerer<'a> {
         let (mut dimensions, mut special) = (Vec::new(), None);
         for (lower, upper) in bounds {
             let low = self.integer(lower);
-            let low = self.fix(low);
+            let low = self.code.fix(low);
             let length = match upper {
                 UpperBound::Fixed(upper) => {
                     let high = self.integer(upper);
                     let span = self.fitting(high, Binary::Subtract(Number::Integer), low.clone());
                     let length = self.sum(span, Expr::Integer(1));
-                    self.fix(length)
+                    self.code.fix(length)
                 }
                 UpperBound::Special(name) => {
-                    let (bound, unset) = (self.slot(1), self.library_variable("UNSET"));
-                    self.store(&bound, unset.load());
-                    self.define(
+                    let (bound, unset) = (self.code.slot(1), self.library_variable("UNSET"));
+                    self.code.store(&bound, unset.load());
+                    self.scopes.define(
                         &name.name,
                         Entity::Data(bound.clone(), self.scalar(Type::Integer, None)),
                     );
@@ -256,7 +168,7 @@ impl<'a> Lowerer<'a> {
                 let is_empty =
                     length.clone().compare(Relation::Less, Number::Integer, Expr::Integer(1));
                 self.when(is_empty, |this| {
-                    this.fail(format!("an upper bound is below its lower bound ({clause})"))
+                    this.code.fail(format!("an upper bound is below its lower bound ({clause})"))
                 });
             }
             dimensions.push(Dimension { low, length });
@@ -277,9 +189,9 @@ impl<'a> Lowerer<'a> {
             .filter_map(Expr::integer)
             .fold(1, |words: i64, factor| words.saturating_mul(factor.max(1)));
         let (room, store) = if is_external {
-            (external_words(self.machine), "external store")
+            (self.target.external_words, "external store")
         } else {
-            (self.machine.addresses(), "core")
+            (self.target.machine.addresses(), "core")
         };
         let fits = words <= room as i64;
         if !fits {
@@ -288,7 +200,7 @@ impl<'a> Lowerer<'a> {
                 name.span,
                 format!(
                     "{array} takes {words} words, and the {store} of the {} has {room}",
-                    self.machine
+                    self.target.machine
                 ),
             );
         }
@@ -346,7 +258,7 @@ impl<'a> Lowerer<'a> {
             }
             Layout::Array { dimensions, special, element, .. } => {
                 let mut dimensions = self.extent(dimensions, special.as_ref(), element).dimensions;
-                dimensions[0].length = self.fix(dimensions[0].length.clone());
+                dimensions[0].length = self.code.fix(dimensions[0].length.clone());
                 let element = self.frozen(element);
                 self.array(dimensions, None, element, false)
             }

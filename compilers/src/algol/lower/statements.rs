@@ -1,7 +1,8 @@
 //! Statements.
 
-use super::{Entity, Lowerer, Operand, Type, Value};
+use super::Lowerer;
 use crate::algol::ast::{self, Action, Designator, Expression, ForElement};
+use crate::algol::model::{Entity, Operand, Type, Value};
 use crate::algol::token::Symbol;
 use crate::ir::{Expr, Label, Statement};
 
@@ -37,7 +38,7 @@ impl<'a> Lowerer<'a> {
             match selected.into_variable() {
                 Ok(variable) => {
                     let address = if targets.len() > 1 {
-                        self.keep(variable.address.clone())
+                        self.code.keep(variable.address.clone())
                     } else {
                         variable.address.clone()
                     };
@@ -79,24 +80,24 @@ impl<'a> Lowerer<'a> {
         branches: &'a [(Expression, ast::Statement)],
         otherwise: Option<&'a ast::Statement>,
     ) {
-        let end = self.fresh_label();
+        let end = self.code.fresh_label();
         for (place, (condition, chosen)) in branches.iter().enumerate() {
-            let next = self.fresh_label();
+            let next = self.code.fresh_label();
             self.mark_line(condition.span);
             self.with_own_temporaries(|this| this.leave_unless(condition, next));
             self.statement(chosen);
             if otherwise.is_some() || place + 1 < branches.len() {
-                self.emit(Statement::Jump(end));
+                self.code.emit(Statement::Jump(end));
             }
-            self.emit(Statement::Label(next));
+            self.code.emit(Statement::Label(next));
         }
         otherwise.into_iter().for_each(|statement| self.statement(statement));
-        self.emit(Statement::Label(end));
+        self.code.emit(Statement::Label(end));
     }
 
     fn leave_unless(&mut self, condition: &'a Expression, target: Label) {
         let condition = self.condition(condition);
-        self.emit(Statement::Branch { condition, when: false, target });
+        self.code.emit(Statement::Branch { condition, when: false, target });
     }
 
     /// With several elements the body is emitted once, and a variable tells it where to go back to.
@@ -109,21 +110,22 @@ impl<'a> Lowerer<'a> {
         if let [element] = elements {
             return self.for_element(variable, element, |this| this.statement(body));
         }
-        let (current, start, end) = (self.temporary(), self.fresh_label(), self.fresh_label());
+        let (current, start, end) =
+            (self.code.temporary(), self.code.fresh_label(), self.code.fresh_label());
         let mut cases = Vec::new();
         for (number, element) in (0..).zip(elements) {
             self.with_own_temporaries(|this| {
-                this.store(&current, Expr::Integer(number));
+                this.code.store(&current, Expr::Integer(number));
                 this.for_element(variable, element, |this| {
-                    let back = this.fresh_label();
+                    let back = this.code.fresh_label();
                     cases.push((Expr::Integer(number), back));
-                    this.emit_all(vec![Statement::Jump(start), Statement::Label(back)]);
+                    this.code.emit_all(vec![Statement::Jump(start), Statement::Label(back)]);
                 });
             });
         }
-        self.emit_all(vec![Statement::Jump(end), Statement::Label(start)]);
+        self.code.emit_all(vec![Statement::Jump(end), Statement::Label(start)]);
         self.statement(body);
-        self.emit_all(vec![
+        self.code.emit_all(vec![
             Statement::Switch { value: current.load(), cases, default: end },
             Statement::Label(end),
         ]);
@@ -136,7 +138,8 @@ impl<'a> Lowerer<'a> {
         element: &'a ForElement,
         body: impl FnOnce(&mut Self),
     ) {
-        let (again, exhausted, span) = (self.fresh_label(), self.fresh_label(), variable.name.span);
+        let (again, exhausted, span) =
+            (self.code.fresh_label(), self.code.fresh_label(), variable.name.span);
         let assign = |this: &mut Self, value: &dyn Fn(&mut Self) -> Value| {
             let value = value(this);
             let mut value = [this.number(value, span)];
@@ -159,7 +162,7 @@ impl<'a> Lowerer<'a> {
                 return body(self);
             }
             ForElement::While(value, condition) => {
-                self.emit(Statement::Label(again));
+                self.code.emit(Statement::Label(again));
                 assign(self, &|this| this.value(value));
                 self.leave_unless(condition, exhausted);
                 body(self);
@@ -175,7 +178,7 @@ impl<'a> Lowerer<'a> {
                     Operand::Many(_) => Value::ERROR,
                 };
                 assign(self, &|this| this.value(first));
-                self.emit(Statement::Label(again));
+                self.code.emit(Statement::Label(again));
                 let mut values = vec![current(self)];
                 if step.is_none() && values[0].ty == Type::Real {
                     self.error(
@@ -191,7 +194,7 @@ impl<'a> Lowerer<'a> {
                     values.push(value);
                 }
                 let condition = self.is_past(values, limit);
-                self.emit(Statement::Branch { condition, when: true, target: exhausted });
+                self.code.emit(Statement::Branch { condition, when: true, target: exhausted });
                 body(self);
                 self.mark_line(span);
                 assign(self, &|this| {
@@ -201,7 +204,7 @@ impl<'a> Lowerer<'a> {
                 });
             }
         }
-        self.emit_all(vec![Statement::Jump(again), Statement::Label(exhausted)]);
+        self.code.emit_all(vec![Statement::Jump(again), Statement::Label(exhausted)]);
     }
 
     /// `(V - C) × SIGN(B) > 0`, given the three, and without the overflow of a difference.

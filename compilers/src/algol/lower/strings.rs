@@ -1,23 +1,14 @@
-//! Constant strings: a word with the number of symbols, and then their codes in GOST 10859.
-//!
-//! ALGEC has six bytes in a word, from the left. ALGAMS has digits of base 512 from the right, since
-//! its strings also hold keywords, and must fit either machine.
+//! Turns quotations into constant strings.
 
-use bezam_emu::besm6::{Word, gost};
-use bezam_emu::image::MachineKind;
+use bezam_emu::besm6::gost;
 
-use super::Dialect;
-use super::algams::keyword_at;
-use super::ast::Expression;
-use super::lower::{Lowerer, Type, Value};
+use super::Lowerer;
+use crate::algol::Dialect;
+use crate::algol::ast::Expression;
+use crate::algol::model::{Type, Value};
+use crate::algol::symbols::{Packing, keyword_at};
 use crate::ir::Expr;
 use crate::source::Span;
-
-const SYMBOL_BITS: usize = 9;
-
-pub fn symbols_per_word(machine: MachineKind) -> usize {
-    if machine == MachineKind::Zam41 { 2 } else { 4 }
-}
 
 impl<'a> Lowerer<'a> {
     /// For the library, a string is its address, and one of a single symbol is that symbol's code.
@@ -26,7 +17,7 @@ impl<'a> Lowerer<'a> {
         let code = match codes[..] {
             [code] if self.is_in_library() => Expr::Integer(code.into()),
             _ if !repeats.is_empty() => self.quotation_with_repeats(inner, repeats),
-            _ => self.constant_data(self.packed(&codes)),
+            _ => self.code.constant_data(self.packed(&codes)),
         };
         Value::new(code, if self.is_in_library() { Type::Integer } else { Type::String })
     }
@@ -55,34 +46,11 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn packed(&self, codes: &[u16]) -> Vec<u64> {
-        let mut words = vec![codes.len() as u64];
-        if self.dialect == Dialect::Algec {
-            let bytes: Vec<_> = codes.iter().map(|&code| code as u8).collect();
-            words.extend(Word::pack(&bytes, 0).map(Word::bits));
-        } else {
-            let word = |codes: &[u16]| {
-                codes.iter().rev().fold(0, |word, &code| word << SYMBOL_BITS | u64::from(code))
-            };
-            words.extend(codes.chunks(symbols_per_word(self.machine)).map(word));
-        }
-        words
+        Packing::of(self.dialect, self.target).pack(codes)
     }
 
-    /// The text of a string, if it is a constant.
+    /// Gives the text of a string, if it is a constant.
     pub(super) fn known_text(&self, string: &Expr) -> Option<String> {
-        let (length, words) = self.constant_words(string)?.split_first()?;
-        let per_word = self.dialect.select(symbols_per_word(self.machine), 6);
-        let codes = words.iter().flat_map(|&word| {
-            (0..per_word).map(move |place| {
-                self.dialect
-                    .select(word >> (SYMBOL_BITS * place) & 0o777, word >> (40 - 8 * place) & 0o377)
-            })
-        });
-        Some(
-            codes
-                .take(*length as usize)
-                .map(|code| u8::try_from(code).ok().and_then(gost::glyph).unwrap_or('?'))
-                .collect(),
-        )
+        Packing::of(self.dialect, self.target).text(self.code.constant_words(string)?)
     }
 }

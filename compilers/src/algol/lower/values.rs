@@ -1,91 +1,12 @@
-//! Types, and the conversions among them.
-
-use bezam_emu::image::MachineKind;
-use bezam_emu::{besm6, zam41};
+//! Converts values from one type to another, and guards integer arithmetic against overflow.
 
 use super::Lowerer;
 use crate::algol::Dialect;
-use crate::algol::ast::Primitive;
+use crate::algol::model::{Type, Value};
 use crate::ir::{Binary, Check, Expr, Function, Number, Unary};
 use crate::source::Span;
 
 pub const OVERFLOW: &str = "integer overflow";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Type {
-    Integer,
-    Real,
-    /// A number whose type only the run decides. It is kept as a real.
-    Either,
-    Boolean,
-    /// The address of a string.
-    String,
-    /// What `sense` gives with a computed format: a string, which may spell a number.
-    Sensed,
-    /// The entry of a routine that jumps.
-    Label,
-    Error,
-}
-
-#[derive(Clone)]
-pub struct Value {
-    pub code: Expr,
-    pub ty: Type,
-    /// The format of the variable that it is the value of.
-    pub format: Option<Expr>,
-    /// No call can change it any more.
-    pub is_kept: bool,
-}
-
-impl Type {
-    pub fn is_real(self) -> bool {
-        matches!(self, Self::Real | Self::Either)
-    }
-
-    pub fn is_number(self) -> bool {
-        self == Self::Integer || self.is_real()
-    }
-
-    pub fn load(self, address: Expr) -> Expr {
-        if self.is_real() { Expr::LoadReal(Box::new(address)) } else { address.load() }
-    }
-
-    pub fn described(self) -> &'static str {
-        match self {
-            Self::Integer => "an integer",
-            Self::Real => "a real",
-            Self::Either => "a number",
-            Self::Boolean => "a logical value",
-            Self::String | Self::Sensed => "a string",
-            Self::Error => "something wrong",
-            Self::Label => "a label",
-        }
-    }
-}
-
-impl From<Primitive> for Type {
-    fn from(primitive: Primitive) -> Self {
-        match primitive {
-            Primitive::Integer => Self::Integer,
-            Primitive::Real => Self::Real,
-            Primitive::Boolean => Self::Boolean,
-            Primitive::String => Self::String,
-        }
-    }
-}
-
-impl Value {
-    pub const ERROR: Self = Self::new(Expr::Integer(0), Type::Error);
-
-    pub const fn new(code: Expr, ty: Type) -> Self {
-        Self { code, ty, format: None, is_kept: false }
-    }
-
-    /// The code of a number as a real.
-    pub fn real(self) -> Expr {
-        if self.ty.is_real() { self.code } else { self.code.unary(Unary::ToReal) }
-    }
-}
 
 impl Lowerer<'_> {
     /// Whether a variable of this type owns storage that the library must copy.
@@ -100,7 +21,7 @@ impl Lowerer<'_> {
         if self.is_on_heap(ty) {
             self.library_call("ASSIGN", [address.clone(), value]);
         } else {
-            self.store(address, value);
+            self.code.store(address, value);
         }
     }
 
@@ -141,22 +62,11 @@ impl Lowerer<'_> {
         }
     }
 
-    pub fn largest_integer(&self) -> i64 {
-        match self.machine {
-            MachineKind::Zam41 => zam41::Word::MAX.number().into(),
-            _ => besm6::Word::FRACTION.bits() as i64,
-        }
-    }
-
     pub(super) fn real_constant(&mut self, value: f64, ty: Type, span: Span) -> Value {
-        let fits = match self.machine {
-            MachineKind::Zam41 => crate::zam41::encode_real(value).is_some(),
-            _ => besm6::Word::from_f64(value).is_some(),
-        };
-        if fits {
+        if (self.target.holds_real)(value) {
             Value::new(Expr::Real(value), ty)
         } else {
-            self.error(span, format!("the number is too large for the {}", self.machine))
+            self.error(span, format!("the number is too large for the {}", self.target.machine))
         }
     }
 
@@ -169,15 +79,15 @@ impl Lowerer<'_> {
     pub(super) fn fitted(&mut self, result: Expr) -> Expr {
         match result {
             Expr::Integer(value)
-                if value.unsigned_abs() > self.largest_integer().unsigned_abs() =>
+                if value.unsigned_abs() > self.target.largest_integer.unsigned_abs() =>
             {
-                self.fail(OVERFLOW);
+                self.code.fail(OVERFLOW);
                 Expr::Integer(1)
             }
             Expr::Binary(..) | Expr::Unary(Unary::Negate(_) | Unary::Abs(_), _)
                 if !self.is_in_library() =>
             {
-                result.checked(Check::Fits, self.fault(OVERFLOW))
+                result.checked(Check::Fits, self.code.fault(OVERFLOW))
             }
             other => other,
         }

@@ -2,14 +2,21 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Lowerer;
-use super::calls::NameSource;
 use crate::ir::{Expr, PartId, RoutineId};
 use crate::source::Span;
 
 /// A parameter that is called by name, in one copy of its procedure.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct FormalId(usize);
+
+/// What an actual parameter that is called by name is made of.
+#[derive(Clone, Copy)]
+pub enum NameSource {
+    Variable(Option<RoutineId>),
+    /// With the routine that computes it, unless it is a constant.
+    Expression(Option<RoutineId>, Span),
+    Formal(FormalId),
+}
 
 #[derive(Default)]
 pub struct CallGraph {
@@ -102,6 +109,21 @@ impl CallGraph {
         levels
     }
 
+    /// Lists the calls that lead to a procedure that is already running.
+    pub fn recursive_calls(&self, routines: usize) -> Vec<Span> {
+        self.cycles(routines).into_iter().chain(self.reentries()).collect()
+    }
+
+    /// Lists the actual parameters that are assigned to although they are not variables.
+    pub fn assigned_expressions(&self) -> Vec<Span> {
+        let assigned = self.formals.iter().filter(|formal| formal.is_assigned);
+        let expression = |(actual, _): &(NameSource, Span)| match actual {
+            NameSource::Expression(_, span) => Some(*span),
+            _ => None,
+        };
+        assigned.flat_map(|formal| &formal.actuals).filter_map(expression).collect()
+    }
+
     /// The calls that close a cycle.
     fn cycles(&self, routines: usize) -> Vec<Span> {
         let (mut is_visited, mut is_running, mut closers) =
@@ -166,27 +188,5 @@ fn start_of(actual: NameSource, routines: &mut Vec<RoutineId>, formals: &mut Vec
     match actual {
         NameSource::Formal(formal) => formals.push(formal),
         NameSource::Variable(thunk) | NameSource::Expression(thunk, _) => routines.extend(thunk),
-    }
-}
-
-impl Lowerer<'_> {
-    pub(super) fn check_calls(&mut self) {
-        let recursive: Vec<_> = self
-            .graph
-            .cycles(self.routines.len())
-            .into_iter()
-            .chain(self.graph.reentries())
-            .collect();
-        recursive.into_iter().for_each(|call| self.report_recursion(call));
-        let assigned = self
-            .graph
-            .formals
-            .iter()
-            .filter(|formal| formal.is_assigned)
-            .flat_map(|formal| &formal.actuals);
-        let expressions = assigned.filter_map(|(actual, _)| {
-            if let NameSource::Expression(_, span) = actual { Some(*span) } else { None }
-        });
-        expressions.collect::<Vec<_>>().into_iter().for_each(|actual| self.not_a_variable(actual));
     }
 }

@@ -1,32 +1,27 @@
-//! Describes the program's variables, for the debugger.
+//! Describes the shapes of the program's variables, for the debugger.
 
 use bezam_emu::image;
 
-use super::{Entity, Layout, Lowerer, Shape, Type};
-use crate::ir::{Expr, Variable};
-use crate::source::Span;
+use super::shapes::{Layout, Shape};
+use super::values::Type;
+use crate::ir::Expr;
 
-impl Lowerer<'_> {
-    /// Notes the variables that the current scope declares, which are known throughout `span`.
-    pub(super) fn note_variables(&mut self, span: Span) {
-        if self.is_in_library() {
-            return;
-        }
-        let lines = self.source().lines_of(span);
-        for (name, entity) in self.own_names() {
-            if let Entity::Data(address, shape) = entity {
-                let variable = Variable {
-                    name: name.to_string(),
-                    address,
-                    shape: self.note_shape(&shape),
-                    lines,
-                };
-                self.routines[self.body.routine.0].variables.push(variable);
-            }
-        }
+/// The list of shapes starts with one for each of these groups of types.
+const SCALARS: [&[Type]; 4] =
+    [&[Type::Integer], &[Type::Real, Type::Either], &[Type::Boolean], &[Type::String]];
+
+pub struct Notes {
+    pub shapes: Vec<image::Shape<Expr>>,
+}
+
+impl Notes {
+    pub fn new() -> Self {
+        use image::Shape::{Integer, Names, Real, String};
+        Self { shapes: vec![Integer, Real, Names(vec!["false".into(), "true".into()]), String] }
     }
 
-    fn note_shape(&mut self, shape: &Shape) -> usize {
+    /// Gives the place of a shape in the list.
+    pub fn add(&mut self, shape: &Shape) -> usize {
         let noted = match &shape.layout {
             Layout::Scalar { ty, .. } => {
                 return SCALARS.iter().position(|known| known.contains(ty)).unwrap_or(0);
@@ -38,30 +33,21 @@ impl Lowerer<'_> {
                 image::Shape::Opaque("an array with a special bound".into())
             }
             Layout::Array { dimensions, element, .. } => {
-                let element = self.note_shape(element);
+                let element = self.add(element);
                 return dimensions.iter().rev().fold(element, |element, dimension| {
                     let (low, length) = (dimension.low.clone(), dimension.length.clone());
-                    self.noted.push(image::Shape::Array { low, length, element });
-                    self.noted.len() - 1
+                    self.shapes.push(image::Shape::Array { low, length, element });
+                    self.shapes.len() - 1
                 });
             }
             Layout::Compound(fields) => {
                 let fields = fields.iter().map(|field| {
-                    (field.name.to_string(), field.offset.clone(), self.note_shape(&field.shape))
+                    (field.name.to_string(), field.offset.clone(), self.add(&field.shape))
                 });
                 image::Shape::Record { size: shape.size.clone(), fields: fields.collect() }
             }
         };
-        self.noted.push(noted);
-        self.noted.len() - 1
+        self.shapes.push(noted);
+        self.shapes.len() - 1
     }
-}
-
-/// The types that each of the first shapes serves.
-const SCALARS: [&[Type]; 4] =
-    [&[Type::Integer], &[Type::Real, Type::Either], &[Type::Boolean], &[Type::String]];
-
-pub fn scalar_shapes() -> Vec<image::Shape<Expr>> {
-    use image::Shape::*;
-    vec![Integer, Real, Names(vec!["false".into(), "true".into()]), String]
 }

@@ -1,20 +1,14 @@
 //! PRINT, READ and SORT. The report leaves input and output to a library, so these are ours.
 
 use crate::algol::ast::{Expression, Kind};
-use crate::algol::lower::{
-    Layout, Located, Lowerer, Selected, Selection, Shape, Type, Value, Variable,
-};
+use crate::algol::lower::Lowerer;
+use crate::algol::model::{Layout, Located, Selected, Selection, Shape, Type, Value, Variable};
 use crate::ir::{Binary, Expr, Number, Statement};
 use crate::source::Span;
 
 impl<'a> Lowerer<'a> {
     /// Tells whether there is a procedure of that name.
-    pub(in crate::algol) fn extension(
-        &mut self,
-        name: &str,
-        actuals: &'a [Expression],
-        span: Span,
-    ) -> bool {
+    pub fn extension(&mut self, name: &str, actuals: &'a [Expression], span: Span) -> bool {
         match name.to_uppercase().as_str() {
             "PRINT" => self.print(actuals),
             "READ" => self.read_fields(actuals),
@@ -71,12 +65,12 @@ impl<'a> Lowerer<'a> {
         let Layout::Array { dimensions, special, element, .. } = &shape.layout else {
             unreachable!("it is an array")
         };
-        let address = self.keep(address);
+        let address = self.code.keep(address);
         let [first, last] = [first, last].map(|end| {
             let end = self.integer(end);
             let index =
                 self.fitting(end, Binary::Subtract(Number::Integer), dimensions[0].low.clone());
-            self.keep(index)
+            self.code.keep(index)
         });
         let length = self.extent(dimensions, special.as_ref(), element).dimensions.remove(0).length;
         let kind =
@@ -111,27 +105,27 @@ impl<'a> Lowerer<'a> {
         let Layout::Array { dimensions, special: Some(bound), element, .. } = &shape.layout else {
             unreachable!("its bound is special")
         };
-        let (address, low) = (self.keep(address), dimensions[0].low.clone());
+        let (address, low) = (self.code.keep(address), dimensions[0].low.clone());
         let row = match &dimensions[1..] {
             [] => element.clone(),
             inner => self.array(inner.to_vec(), None, element.clone(), false),
         };
         let before_first =
             self.fitting(low.clone(), Binary::Subtract(Number::Integer), Expr::Integer(1));
-        self.store(bound, before_first);
-        let (again, done) = (self.fresh_label(), self.fresh_label());
-        self.emit(Statement::Label(again));
+        self.code.store(bound, before_first);
+        let (again, done) = (self.code.fresh_label(), self.code.fresh_label());
+        self.code.emit(Statement::Label(again));
         let index = self.library_call("ROWS", [low, bound.clone().load()]);
         let condition = self.library_call("HASROW", [index.clone()]);
-        self.emit(Statement::Branch { condition, when: false, target: done });
-        self.increase(bound, Expr::Integer(1));
+        self.code.emit(Statement::Branch { condition, when: false, target: done });
+        self.code.increase(bound, Expr::Integer(1));
         let place = self.start_of(address, shape).offset(self.product(index, row.size.clone()), 1);
         let selected = self.selected(Located::Whole(place, row), span)?;
         match selected.selection {
             Selection::Members { .. } => self.read_record(&selected, span),
             _ => self.read_selected(selected, span),
         }
-        self.emit_all(vec![Statement::Jump(again), Statement::Label(done)]);
+        self.code.emit_all(vec![Statement::Jump(again), Statement::Label(done)]);
         Some(())
     }
 

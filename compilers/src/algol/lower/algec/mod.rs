@@ -4,31 +4,27 @@
 //! operation here has a word of its own for its result, and an assignment copies.
 
 mod extensions;
-mod formats;
 mod repeats;
 
-use self::formats::Format;
 pub use self::repeats::Repeats;
-use super::ast::Expression;
-use super::lower::{Lowerer, Operand, Type, Value, Variable};
-use super::token::Symbol;
+use super::Lowerer;
+use crate::algol::ast::Expression;
+use crate::algol::formats::algec::Format;
+use crate::algol::model::{Operand, Type, Value, Variable};
+use crate::algol::token::Symbol;
 use crate::ir::{Expr, Number, Relation};
 use crate::source::Span;
 
 impl<'a> Lowerer<'a> {
     /// Calls a routine that takes the owner of its result first.
-    pub(super) fn new_string(
-        &mut self,
-        routine: &str,
-        arguments: impl IntoIterator<Item = Expr>,
-    ) -> Expr {
-        let owner = self.slot(1);
+    pub fn new_string(&mut self, routine: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
+        let owner = self.code.slot(1);
         self.library_call(routine, [owner.clone()].into_iter().chain(arguments));
         owner.load()
     }
 
     /// A string, or the second value of a logical or a formatted variable (5.1.3.2).
-    pub(super) fn string_value(&mut self, value: Value, span: Span) -> Expr {
+    pub fn string_value(&mut self, value: Value, span: Span) -> Expr {
         match (value.ty, value.format.clone()) {
             (Type::String | Type::Sensed, _) => value.code,
             (Type::Boolean, _) => self.new_string("PLAINTEXT", [value.real()]),
@@ -42,13 +38,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The part of a conversion that has to do with strings. `format` is that of the variable.
-    pub(super) fn transfer(
-        &mut self,
-        value: Value,
-        to: Type,
-        format: Option<&Expr>,
-        span: Span,
-    ) -> Value {
+    pub fn transfer(&mut self, value: Value, to: Type, format: Option<&Expr>, span: Span) -> Value {
         match (value.ty, to, format.cloned()) {
             (Type::Error, ..) => value,
             (_, Type::String, format) => {
@@ -73,7 +63,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(super) fn string_operation(
+    pub fn string_operation(
         &mut self,
         operator: Symbol,
         (left, left_span): (Value, Span),
@@ -108,7 +98,7 @@ impl<'a> Lowerer<'a> {
                     }
                     Some(Format::String) => string(self.new_string("STRINGSENSE", arguments)),
                     None => Value {
-                        format: Some(self.keep(right)),
+                        format: Some(self.code.keep(right)),
                         ..Value::new(self.new_string("ANYSENSE", arguments), Type::Sensed)
                     },
                 }
@@ -116,7 +106,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(super) fn compare_strings(
+    pub fn compare_strings(
         &mut self,
         relation: Relation,
         left: (Value, Span),
@@ -148,7 +138,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Evaluates the format of a declaration, for as long as the block lasts.
-    pub(super) fn declared_format(&mut self, expression: &'a Expression, ty: Type) -> Option<Expr> {
+    pub fn declared_format(&mut self, expression: &'a Expression, ty: Type) -> Option<Expr> {
         let value = match self.format_operand(expression) {
             Operand::Single(value) => value,
             Operand::Many(_) => self.needs_subscripts(expression.span),
@@ -182,7 +172,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A formatted string that has not been given a value still has its positions.
-    pub(super) fn fill_if_unset(&mut self, variable: &Variable) {
+    pub fn fill_if_unset(&mut self, variable: &Variable) {
         if let (Type::String, Some(format)) = (variable.ty, &variable.format) {
             let is_unset = variable.address.clone().load().compare(
                 Relation::Equal,

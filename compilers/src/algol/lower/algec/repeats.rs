@@ -6,10 +6,11 @@
 
 use bezam_emu::besm6::gost;
 
-use super::formats::Format;
 use crate::algol::ast::{Expression, Form, Kind};
-use crate::algol::lower::{Entity, Lowerer, Operand, ScopeId, Type, Value};
-use crate::ir::{Data, Expr, Number, Relation, RoutineId};
+use crate::algol::formats::algec::Format;
+use crate::algol::lower::{Context, Lowerer};
+use crate::algol::model::{Entity, Operand, ScopeId, Type, Value};
+use crate::ir::{Callee, Data, Expr, Number, Relation, RoutineId};
 use crate::source::Span;
 
 #[derive(Default)]
@@ -23,7 +24,7 @@ pub struct Repeats<'a> {
 
 impl<'a> Lowerer<'a> {
     /// The right operand of `text` or `sense`, or a declared format.
-    pub(in crate::algol) fn format_operand(&mut self, expression: &'a Expression) -> Operand {
+    pub fn format_operand(&mut self, expression: &'a Expression) -> Operand {
         if let Form::Quotation(inner, repeats) = &expression.form {
             return Operand::Single(Value::new(
                 self.with_values_of_repeats(*inner, repeats),
@@ -38,23 +39,21 @@ impl<'a> Lowerer<'a> {
                 if !matches!(code, Expr::Data(_)) =>
             {
                 let (finder, format) = self.repeats.finder.take().map_or_else(
-                    || (None, self.slot(1)),
+                    || (None, self.code.slot(1)),
                     |(finder, format)| (Some(finder), format),
                 );
-                self.store(&format, code);
-                self.repeats.finder =
-                    Some((self.call_helper(finder, expression.span), format.clone()));
-                Operand::Single(Value::new(self.keep(format.load()), Type::String))
+                self.code.store(&format, code);
+                let finder =
+                    finder.unwrap_or_else(|| self.new_routine("helper", expression.span, None));
+                self.code.call(Callee::Routine(finder));
+                self.repeats.finder = Some((finder, format.clone()));
+                Operand::Single(Value::new(self.code.keep(format.load()), Type::String))
             }
             other => other,
         }
     }
 
-    pub(in crate::algol) fn quotation_with_repeats(
-        &mut self,
-        inner: Span,
-        repeats: &'a [Expression],
-    ) -> Expr {
+    pub fn quotation_with_repeats(&mut self, inner: Span, repeats: &'a [Expression]) -> Expr {
         let text: Vec<_> = pieces(inner, repeats)
             .map(|piece| self.source().slice(piece).chars().map(gost::fold).collect::<String>())
             .collect();
@@ -63,17 +62,17 @@ impl<'a> Lowerer<'a> {
             return self.with_values_of_repeats(inner, repeats);
         }
         let codes = self.symbols(inner);
-        let address = self.add_data(Data::Constant(self.packed(&codes)));
+        let address = self.code.add_data(Data::Constant(self.packed(&codes)));
         if is_plain && Format::of(&text.join("1")).is_ok() {
-            self.repeats.candidates.push((address.clone(), inner, repeats, self.scope));
+            self.repeats.candidates.push((address.clone(), inner, repeats, self.scopes.current));
         }
         address
     }
 
     /// Fills the routine that finds the quotations, once they are all known.
-    pub(in crate::algol) fn finish_repeats(&mut self) {
+    pub fn finish_repeats(&mut self) {
         let Some((finder, format)) = self.repeats.finder.clone() else { return };
-        self.fill_helper(finder, |this| {
+        self.fill(finder, Context::default(), |this| {
             for (address, inner, repeats, scope) in std::mem::take(&mut this.repeats.candidates) {
                 this.mark_line(inner);
                 this.when(
@@ -81,7 +80,7 @@ impl<'a> Lowerer<'a> {
                     |this| {
                         let text =
                             this.within(scope, |this| this.with_values_of_repeats(inner, repeats));
-                        this.store(&format, text);
+                        this.code.store(&format, text);
                     },
                 );
             }
@@ -91,7 +90,7 @@ impl<'a> Lowerer<'a> {
     fn with_values_of_repeats(&mut self, inner: Span, repeats: &'a [Expression]) -> Expr {
         let pieces: Vec<_> = pieces(inner, repeats).map(|piece| self.symbols(piece)).collect();
         let pieces: Vec<_> =
-            pieces.iter().map(|codes| self.constant_data(self.packed(codes))).collect();
+            pieces.iter().map(|codes| self.code.constant_data(self.packed(codes))).collect();
         let counts =
             self.values(repeats, |this, repeat| Value::new(this.integer(repeat), Type::Integer));
         let join = |text, (count, piece): (Value, &Expr)| {
@@ -111,7 +110,11 @@ impl<'a> Lowerer<'a> {
             Form::Infix(Plus | Minus | Times | Quotient, left, right) => {
                 self.is_plain_arithmetic(left) && self.is_plain_arithmetic(right)
             }
-            _ => match expression.identifier().and_then(|name| self.meaning(&name.name)).cloned() {
+            _ => match expression
+                .identifier()
+                .and_then(|name| self.scopes.meaning(&name.name))
+                .cloned()
+            {
                 Some(Entity::Data(_, shape)) => {
                     shape.kind() == Kind::Variable && shape.ty() == Some(Type::Integer)
                 }
