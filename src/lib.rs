@@ -36,7 +36,7 @@ mod session;
 mod snapshot;
 
 pub use bezam_compilers::{Language, PascalDialect};
-pub use bezam_emu::besm6::{Date, Site};
+pub use bezam_emu::besm6::{Date, Division, Site};
 pub use bezam_emu::check::Capture;
 pub use bezam_emu::image::{Image, MachineKind};
 pub use bezam_emu::inspect::Call;

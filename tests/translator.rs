@@ -2,7 +2,7 @@
 
 mod support;
 
-use bezam::{EngineKind, JitOptions, Optimisation, Statistics, Stop};
+use bezam::{Division, EngineKind, JitOptions, Optimisation, Statistics, Stop};
 use bezam_emu::Machine;
 use bezam_emu::besm6::{Address, Besm6, Register, Trap, Word};
 use support::{in_repository, load, madlen, run_everywhere};
@@ -332,4 +332,32 @@ fn each_optimisation_can_be_switched_off_and_so_can_all() {
     let mut settings: Vec<_> = Optimisation::ALL.iter().map(|one| off(eager(), one)).collect();
     settings.push(Optimisation::ALL.iter().fold(eager(), off));
     assert_eq!(run_with(text, &settings, 10_000).trap, Some(Trap::Stop(Address::ZERO)));
+}
+
+/// A real machine computed these words, which survive as literals on a system disc of DISPAK.
+#[test]
+fn quotients_are_those_of_the_real_machine_or_of_dubna() {
+    let computations = [
+        (1, 10, 0o1755_5746_7754_7300, 0o1755_5746_7754_7276),
+        (16_666_666, 8, 0o3712_5252_5243_4043, 0o3712_5252_5243_4042),
+        (24, 1, 0o4111_4631_4631_4632, 0o4111_4631_4631_4632),
+        (141, 2, 0o4053_2172_7024_3656, 0o4053_2172_7024_3656),
+        (2, 2, 0o3552_1727_0243_6561, 0o3552_1727_0243_6561),
+    ];
+    for (dividend, times, hardware, dubna) in computations {
+        let text = format!(
+            " ,xta, =r{dividend}\n 1,vtm, 1-{times}\n loop: ,a/x, =4212000000000000\n 1,vlm, loop\n ,stop,"
+        );
+        for (division, expected) in [(Division::Hardware, hardware), (Division::Dubna, dubna)] {
+            let mut machine = Besm6::new();
+            machine.load(madlen(&text).image().unwrap());
+            machine.set_division(division);
+            for kind in EngineKind::all(JitOptions::forced()) {
+                let mut engine = kind.start(machine.clone());
+                engine.run(100);
+                let quotient = engine.machine().registers.acc.bits();
+                assert_eq!(quotient, expected, "{dividend} by {division} on {}", kind.name());
+            }
+        }
+    }
 }

@@ -115,7 +115,8 @@ fn check_vectors(path: &Path, arguments: &Arguments) -> Result<Status, Error> {
         for kind in
             EngineKind::all(arguments.tuning.apply(JitOptions::forced()).for_steps(vector.steps()))
         {
-            let mut engine = kind.start(vector.machine());
+            let mut engine =
+                kind.start(vector.machine_with(arguments.tapes.division.unwrap_or_default()));
             if let Some(difference) = vector.check(engine.as_mut()) {
                 print(format!(
                     "{name}:{number}: {} fails on {}: {difference}\n",

@@ -3,9 +3,10 @@
 use std::env;
 use std::path::PathBuf;
 
-use bezam::{Date, Site};
+use bezam::{Date, Division, Site};
 use chrono::{Datelike, Local, Timelike};
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 #[derive(Args)]
 pub struct Tapes {
@@ -17,6 +18,11 @@ pub struct Tapes {
     /// taken in the order of the program's heading
     #[arg(id = "external", long = "file", value_name = "[NAME=]PATH", value_parser = file)]
     files: Vec<(Option<String>, PathBuf)>,
+
+    /// Divide as the real BESM-6 did, or as besm6/dubna does. The last bit often differs
+    /// [default: dubna; for a snapshot, its own]
+    #[arg(long, value_name = "WAY", value_parser = division())]
+    pub division: Option<Division>,
 }
 
 impl Tapes {
@@ -28,8 +34,14 @@ impl Tapes {
         site.tape_folders.extend(env::var_os("BESM6_PATH").iter().flat_map(env::split_paths));
         site.tape_folders.extend(env::home_dir().map(|home| home.join(".besm6")));
         site.files.clone_from(&self.files);
+        site.division = self.division.unwrap_or_default();
         site
     }
+}
+
+fn division() -> impl TypedValueParser<Value = Division> {
+    PossibleValuesParser::new(Division::ALL.iter().map(|division| division.name()))
+        .try_map(|name| name.parse::<Division>())
 }
 
 fn file(text: &str) -> Result<(Option<String>, PathBuf), String> {

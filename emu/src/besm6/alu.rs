@@ -3,7 +3,7 @@
 //! A result is first formed 40 bits longer than a mantissa. Normalising shifts the whole of it;
 //! then the upper part goes to the accumulator and the lower to the low-order register.
 
-use super::{Mode, Operation, Trap, Word};
+use super::{Division, Mode, Operation, Trap, Word};
 
 /// What an arithmetic instruction leaves behind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,14 @@ impl Number {
 ///
 /// The exponent operations take their count, less 64, from the exponent of `x`.
 #[inline(never)]
-pub(super) fn evaluate(operation: Operation, acc: Word, x: Word, rmr: Word, mode: Mode) -> Outcome {
+pub(super) fn evaluate(
+    operation: Operation,
+    acc: Word,
+    x: Word,
+    rmr: Word,
+    mode: Mode,
+    division: Division,
+) -> Outcome {
     use Operation::*;
     let (a, b) = (Number::from(acc), Number::from(x));
     match operation {
@@ -53,7 +60,7 @@ pub(super) fn evaluate(operation: Operation, acc: Word, x: Word, rmr: Word, mode
         Amx => add(a.magnitude(), b.magnitude().negated(), rmr, mode),
         Avx => scale(if x.bit(41) { a.negated() } else { a }, 0, mode),
         Mul => multiply(acc, x, rmr, mode),
-        Div => divide(acc, x, rmr, mode),
+        Div => divide(acc, x, rmr, mode, division),
         EaddX | EaddN => scale(a, b.exponent - 64, mode),
         EsubX | EsubN => scale(a, 64 - b.exponent, mode),
         Yta => {
@@ -83,30 +90,12 @@ fn multiply(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
     Long { value, exponent, inexact: value & LOW != 0 }.finish(rmr, mode)
 }
 
-/// Division without restoring, whose last bit errs in either direction.
-fn divide(a: Word, b: Word, rmr: Word, mode: Mode) -> Outcome {
-    const HALF: i64 = 1 << 39;
+fn divide(a: Word, b: Word, rmr: Word, mode: Mode, division: Division) -> Outcome {
     if b.bit(41) == b.bit(40) {
         return Outcome { acc: a, rmr, trap: Some(Trap::DivideByZero) };
     }
-    let exponent = a.exponent() - b.exponent() + 64;
-    if b.mantissa() == HALF {
-        let doubled = Number { mantissa: a.mantissa(), exponent: exponent + 1 };
-        return Long::from(doubled).finish(rmr, mode);
-    }
-
-    let divisor = 2 * b.mantissa();
-    let (mut remainder, exponent) = if a.mantissa().abs() < b.mantissa().abs() {
-        (2 * a.mantissa(), exponent)
-    } else {
-        (a.mantissa(), exponent + 1)
-    };
-    let mut mantissa = 0;
-    for _ in 0..40 {
-        let digit = if remainder.abs() < HALF { 0 } else { remainder.signum() * divisor.signum() };
-        remainder = 2 * remainder - digit * divisor;
-        mantissa = 2 * mantissa + digit;
-    }
+    let (mantissa, power) = division.quotient(a.mantissa(), b.mantissa());
+    let exponent = a.exponent() - b.exponent() + 64 + power;
     Long::from(Number { mantissa, exponent }).finish(rmr, mode)
 }
 

@@ -5,7 +5,7 @@
 //! to the plain model.
 
 use super::alu::{self, Number, Outcome};
-use super::{Mode, Operation, Word};
+use super::{Division, Mode, Operation, Word, fast_division};
 
 /// How many bits a 64-bit result has below its mantissa, with one above it for the carry.
 pub const GUARD_BITS: u32 = 22;
@@ -33,11 +33,25 @@ pub(super) fn integer_sum(operation: Operation, acc: Word, x: Word, mode: Mode) 
 /// Performs an operation of the additive or multiplicative group on `acc` and the operand `x`.
 ///
 /// The exponent operations take their count from the exponent of `x`, whatever their form.
+/// Division is that of [`Division::Dubna`].
 #[inline(always)]
 pub fn evaluate(operation: Operation, acc: Word, x: Word, rmr: Word, mode: Mode) -> Outcome {
-    match attempt(operation, acc, x, rmr, mode) {
+    evaluate_with(operation, acc, x, rmr, mode, Division::Dubna)
+}
+
+/// [`evaluate`] with a choice of division.
+#[inline(always)]
+pub fn evaluate_with(
+    operation: Operation,
+    acc: Word,
+    x: Word,
+    rmr: Word,
+    mode: Mode,
+    division: Division,
+) -> Outcome {
+    match attempt(operation, acc, x, rmr, mode, division) {
         Some((acc, rmr)) => Outcome { acc, rmr, trap: None },
-        None => alu::evaluate(operation, acc, x, rmr, mode),
+        None => alu::evaluate(operation, acc, x, rmr, mode, division),
     }
 }
 
@@ -49,6 +63,7 @@ pub(super) fn attempt(
     x: Word,
     rmr: Word,
     mode: Mode,
+    division: Division,
 ) -> Option<(Word, Word)> {
     use Operation::*;
     let (a, b) = (Number::from(acc), Number::from(x));
@@ -63,7 +78,11 @@ pub(super) fn attempt(
         Avx => scale(if b.mantissa < 0 { a.negated() } else { a }, 0),
         Mul if acc == Word::ZERO || x == Word::ZERO => Some(zero(rmr)),
         Mul => multiply(a, b, mode).finish(rmr, mode),
-        Div if x.bit(41) != x.bit(40) => Guarded::from(divide(a, b)).finish(rmr, mode),
+        Div if x.bit(41) != x.bit(40) => {
+            let (mantissa, power) = fast_division::quotient(division, a.mantissa, b.mantissa);
+            let exponent = a.exponent - b.exponent + 64 + power;
+            Guarded::from(Number { mantissa, exponent }).finish(rmr, mode)
+        }
         EaddX | EaddN => scale(a, b.exponent - 64),
         EsubX | EsubN => scale(a, 64 - b.exponent),
         Yta => {
@@ -144,49 +163,6 @@ fn multiply(a: Number, b: Number, mode: Mode) -> Guarded {
     }
 }
 
-/// The divisor is normal.
-#[inline]
-fn divide(a: Number, b: Number) -> Number {
-    let exponent = a.exponent - b.exponent + 64;
-    if b.mantissa == 1 << 39 {
-        return Number { mantissa: a.mantissa, exponent: exponent + 1 };
-    }
-    let (dividend, divisor) = (a.mantissa.unsigned_abs(), b.mantissa.unsigned_abs());
-    let halved = dividend >= divisor;
-    let magnitude = quotient(dividend << u32::from(!halved), 2 * divisor) as i64;
-    let mantissa = if a.mantissa ^ b.mantissa < 0 { -magnitude } else { magnitude };
-    Number { mantissa, exponent: exponent + i32::from(halved) }
-}
-
-/// The machine's 40-bit quotient of `dividend < divisor`, without running its 40 steps.
-///
-/// After each step the machine's remainder is either the true one, `r`, or `r - divisor`, and in
-/// the second case its quotient is one too large. A step at which `r` is within a quarter of 0 or
-/// of the divisor keeps the case. Any other step decides it afresh: the second if the next true
-/// quotient bit is 0. So it is enough to walk back to the last deciding step.
-#[inline]
-fn quotient(dividend: u64, divisor: u64) -> u64 {
-    const QUARTER: u64 = 1 << 39;
-    let scaled = u128::from(dividend) << 40;
-    let floor = (scaled / u128::from(divisor)) as u64;
-    let remainder_before = |steps: u32| {
-        (dividend << (40 - steps)).wrapping_sub((floor >> steps).wrapping_mul(divisor))
-    };
-    if remainder_before(0) == 0 {
-        return floor;
-    }
-    // Two equal quotient bits in a row come only from a remainder that keeps the case.
-    let mut candidates = (floor ^ floor << 1 | 1) & Word::FRACTION.bits();
-    while candidates != 0 {
-        let step = candidates.trailing_zeros();
-        if (QUARTER..=divisor - QUARTER).contains(&remainder_before(step + 1)) {
-            return floor + 1 - (floor >> step & 1);
-        }
-        candidates &= candidates - 1;
-    }
-    floor
-}
-
 /// Two overlapping views of a result that is not yet normalised.
 struct Guarded {
     /// The carry, the mantissa and the guard bits.
@@ -243,28 +219,4 @@ impl Guarded {
 #[inline(always)]
 fn zero(rmr: Word) -> (Word, Word) {
     (Word::ZERO, rmr & !Word::FRACTION)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn quotients_are_those_of_the_forty_steps() {
-        // Ends of the range, where the walk back is longest, and bit patterns between them.
-        let scattered = (1..300u64).map(|n| n.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (25 + n % 39));
-        let offsets = (0..8).chain(scattered).map(|offset| offset as i64);
-        let mantissas: Vec<_> = offsets
-            .flat_map(|n| [(1 << 39) + n, (1 << 40) - 1 - n])
-            .flat_map(|n| [n, !n])
-            .collect();
-        for &dividend in &mantissas {
-            for &divisor in &mantissas {
-                let [acc, x] = [dividend, divisor].map(|mantissa| Word::from_parts(64, mantissa));
-                let [fast, plain] = [evaluate, alu::evaluate]
-                    .map(|model| model(Operation::Div, acc, x, Word::ZERO, Mode::new(0)));
-                assert_eq!(fast, plain, "{dividend:o} / {divisor:o}");
-            }
-        }
-    }
 }

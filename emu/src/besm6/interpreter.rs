@@ -367,9 +367,10 @@ fn arithmetic(
     x: Word,
     unusual: &mut u8,
 ) -> Option<Trap> {
+    let division = machine.division();
     let registers = &mut machine.registers;
     let (rmr, mode) = (registers.rmr, registers.mode);
-    if let Some(results) = fast_alu::attempt(operation, acc, x, rmr, mode) {
+    if let Some(results) = fast_alu::attempt(operation, acc, x, rmr, mode, division) {
         (registers.acc, registers.rmr) = results;
         let is_sum = matches!(operation, Operation::Add | Operation::Sub | Operation::Rsub);
         let unshifted = match operation {
@@ -390,7 +391,7 @@ fn arithmetic(
         return None;
     }
     note(unusual);
-    let outcome = alu::evaluate(operation, acc, x, rmr, mode);
+    let outcome = alu::evaluate(operation, acc, x, rmr, mode, division);
     (registers.acc, registers.rmr) = (outcome.acc, outcome.rmr);
     outcome.trap
 }

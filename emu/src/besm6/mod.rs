@@ -2,13 +2,15 @@
 //!
 //! Addresses, opcodes and register numbers are written in octal, as in the machine's documents.
 //! The behaviour is that on which the besm6/dubna and SIMH emulators agree, and dubna's where they
-//! differ; none of it has been compared with hardware.
+//! differ; only [`Division::Hardware`] has been compared with results of a real machine.
 
 mod alu;
 pub mod b6;
 pub mod cosy;
 mod disassembler;
+mod division;
 pub mod fast_alu;
+mod fast_division;
 pub mod gost;
 mod interpreter;
 mod isa;
@@ -26,6 +28,7 @@ mod word;
 
 pub use alu::Outcome;
 pub use disassembler::disassemble;
+pub use division::Division;
 pub use isa::{Instruction, Opcode, Operation};
 pub use job::{Deck, Job, Overlay};
 pub use memory::Memory;

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::interpreter::Decoder;
 use super::{
-    Address, Instruction, Memory, Mode, Opcode, Operation, Position, Register, Word, gost,
-    reference, timing,
+    Address, Division, Instruction, Memory, Mode, Opcode, Operation, Position, Register, Word,
+    gost, reference, timing,
 };
 use crate::image::Image;
 use crate::state::Either;
@@ -20,6 +20,7 @@ pub struct Besm6 {
     /// The registers.
     pub registers: Registers,
     instructions: u64,
+    division: Division,
     /// The memory.
     pub memory: Memory,
 }
@@ -89,7 +90,23 @@ pub mod layout {
 impl Besm6 {
     /// A machine with every register and word zero.
     pub fn new() -> Box<Self> {
-        Box::new(Self { registers: Registers::default(), instructions: 0, memory: Memory::new() })
+        Box::new(Self {
+            registers: Registers::default(),
+            instructions: 0,
+            division: Division::default(),
+            memory: Memory::new(),
+        })
+    }
+
+    /// How the processor divides.
+    #[inline]
+    pub fn division(&self) -> Division {
+        self.division
+    }
+
+    /// Chooses how the processor divides from now on.
+    pub fn set_division(&mut self, division: Division) {
+        self.division = division;
     }
 
     /// Puts the words of `image` into memory, and goes to its entry.

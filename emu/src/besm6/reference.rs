@@ -41,7 +41,7 @@ impl Besm6 {
         // An address that is a count stands in for an operand with that exponent.
         let count = Word::from_parts(effective.index() as i32, 0);
         let x = if operation.takes_operand() { self.memory.load(effective) } else { count };
-        let arithmetic = || alu::evaluate(operation, acc, x, rmr, mode);
+        let arithmetic = || alu::evaluate(operation, acc, x, rmr, mode, self.division());
         let named = Register::new(effective.index());
         let second = Register::new(address.index());
 

@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Address, Besm6, Mode, Position, Register, Trap, Word};
+use super::{Address, Besm6, Division, Mode, Position, Register, Trap, Word};
 use crate::{Difference, Engine, Machine, Reference};
 
 /// One case.
@@ -14,6 +14,9 @@ pub struct Vector {
     /// More than one instruction is bezam's own extension, for its reproducers.
     #[serde(default = "one")]
     steps: u32,
+    /// This field is bezam's own too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    division: Option<Division>,
     initial: State,
     /// Where other emulators disagree, a vector lists their results by name.
     #[serde(rename = "final", alias = "dubna")]
@@ -28,10 +31,19 @@ impl Vector {
     /// What the reference interpreter does in `steps` instructions from `start`, or up to a trap.
     pub fn record(name: &str, start: &Besm6, steps: u32) -> Self {
         let initial = State::of(start, None);
-        let mut engine = Reference::new(initial.machine());
+        let mut machine = initial.machine();
+        machine.set_division(start.division());
+        let mut engine = Reference::new(machine);
         let trap = engine.run(steps.into());
         let steps = engine.machine().instructions() as u32 + u32::from(trap.is_some());
-        Self { name: name.into(), steps, initial, expected: State::of(engine.machine(), trap) }
+        let division = Some(start.division()).filter(|&way| way != Division::default());
+        Self {
+            name: name.into(),
+            steps,
+            division,
+            initial,
+            expected: State::of(engine.machine(), trap),
+        }
     }
 
     /// One line of a vector file.
@@ -56,7 +68,14 @@ impl Vector {
 
     /// A machine in the initial state.
     pub fn machine(&self) -> Box<Besm6> {
-        self.initial.machine()
+        self.machine_with(Division::default())
+    }
+
+    /// The same, with this division unless the vector names its own.
+    pub fn machine_with(&self, division: Division) -> Box<Besm6> {
+        let mut machine = self.initial.machine();
+        machine.set_division(self.division.unwrap_or(division));
+        machine
     }
 
     /// Executes the case on an engine that holds [`Vector::machine`], and compares.

@@ -2,7 +2,7 @@
 //! rewrite themselves by store, by extracode and by drum transfer.
 
 use bezam_emu::besm6::{
-    Address, Besm6, Instruction, Mode, Opcode, Operation, Position, Register, Word,
+    Address, Besm6, Division, Instruction, Mode, Opcode, Operation, Position, Register, Word,
 };
 use bezam_jit::{Optimisation, Options};
 
@@ -77,6 +77,7 @@ pub fn program(choices: &mut Choices) -> Box<Besm6> {
         machine.memory.device_write(Address::new(start), &words);
     }
     machine.registers.mode = Mode::new(choices.below(64));
+    machine.set_division(choices.pick(Division::ALL));
     machine.registers.position = Position::left(Address::new(entry));
     machine
 }

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 
 use bezam_emu::besm6::{
-    Address, Besm6, Instruction, Mode, Operation, Position, Register, Registers, Trap, Word,
+    Address, Besm6, Division, Instruction, Mode, Operation, Position, Register, Registers, Trap,
+    Word,
 };
 use bezam_emu::{Engine, Interpreter, Machine, Reference};
 use bezam_jit::{Jit, Options};
@@ -50,17 +51,19 @@ pub fn judge(choices: &mut Choices) {
         start.acc = numbers::word(choices);
         start.rmr = !start.acc;
         let x = numbers::partner(choices, start.acc);
+        let division = choices.pick(Division::ALL);
 
         let results = ENGINES.with_borrow_mut(|engines| {
             engines.each_mut().map(|engine| {
                 let machine = engine.machine_mut();
                 machine.registers = start;
+                machine.set_division(division);
                 machine.memory.store(OPERAND, x);
                 let limit = machine.instructions() + 1;
                 (engine.run(limit), engine.machine().registers)
             })
         });
-        let case = (OPERATIONS[index], start.acc, x, start.mode);
+        let case = (OPERATIONS[index], start.acc, x, start.mode, division);
         assert_eq!([results[1], results[2]], [results[0]; 2], "the fast engines, on {case:?}");
         let (trap, end) = results[0];
         assert!(

@@ -162,8 +162,9 @@ extern "C" fn evaluate(
     x: Word,
     rmr: Word,
 ) -> u64 {
+    let division = machine.division();
     let registers = &mut machine.registers;
-    let outcome = fast_alu::evaluate(operation, acc, x, rmr, registers.mode);
+    let outcome = fast_alu::evaluate_with(operation, acc, x, rmr, registers.mode, division);
     (registers.acc, registers.rmr) = (outcome.acc, outcome.rmr);
     match outcome.trap {
         None => 0,

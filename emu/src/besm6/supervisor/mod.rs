@@ -78,6 +78,7 @@ impl<'io> Dubna<'io> {
     /// A machine that is about to run `job`, and its supervisor.
     pub fn start(job: &Job, site: &Site, console: Console<'io>) -> io::Result<(Box<Besm6>, Self)> {
         let mut machine = Besm6::new();
+        machine.set_division(site.division);
         let mut this = Self {
             image: None,
             site: site.clone(),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::besm6::Word;
+use crate::besm6::{Division, Word};
 
 /// The computing centre that a job runs at.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +21,8 @@ pub struct Site {
     pub files: Vec<(Option<String>, PathBuf)>,
     /// Tells the time. Without it the guest's clock stands still, and its pauses take no time.
     pub wall_clock: Option<fn() -> Date>,
+    /// How the site's BESM-6 divides.
+    pub division: Division,
 }
 
 /// A moment of local time.
