@@ -63,6 +63,40 @@ fn a_card_that_is_not_read_whole_is_reported_with_its_line() {
 }
 
 #[test]
+fn tabs_in_a_deck_give_the_result_of_its_twin_with_blanks() {
+    let Some(centre) = Centre::open() else { return };
+    let tabbed = "\tprogram p\n\tcall a\n\tprint 10,\n\t1 7\n10\tformat(i3)\n\tend\n\
+                  *assem\n a:\t,name,\n\t13,uj,\n\t,end,\n*execute\n";
+    let plain = "      program p\n      call a\n      print 10,\n     1 7\n10    format(i3)\n      end\n\
+                 *assem\n a: ,name,\n 13,uj,\n ,end,\n*execute\n";
+    let (tabbed, plain) = (centre.run(tabbed), centre.run(plain));
+    assert!(plain.stdout.ends_with(" 7\n"), "{}", plain.stdout);
+    assert_eq!((tabbed.stdout, tabbed.stderr), (plain.stdout, String::new()));
+}
+
+#[test]
+fn a_text_file_is_read_by_the_rules_of_a_deck() {
+    let Some(centre) = Centre::open() else { return };
+    let text = format!("ЗДРАВСТВУЙТЕ\tДРУЗЬЯ\r№\r{}\r", "X".repeat(81));
+    fs::write(centre.path("data.txt"), encoding_rs::WINDOWS_1251.encode(&text).0).unwrap();
+    let run = centre.run("*disc:1/local\n*file:data,60\n*edit\n*r:60\n*ll\n*ee\n");
+    assert!(fold(&run.stdout).concat().contains(&fold("ЗДРАВСТВУЙТЕ ДРУЗЬЯ")[0]), "{}", run.stdout);
+    assert!(run.stderr.contains("data.txt: line 2: a card cannot hold '№'"), "{}", run.stderr);
+    assert!(run.stderr.contains("data.txt: line 3: the card is cut off"), "{}", run.stderr);
+}
+
+#[test]
+fn the_reported_decks_and_load_files_print_what_they_should() {
+    let (Some(centre), Some(cases)) = (Centre::open(), material("cases/reported")) else { return };
+    for name in ["tab-fortran.dub", "after-end.dub", "simh-names.b6"] {
+        fs::copy(cases.join(name), centre.path(name)).unwrap();
+        let expected = fs::read_to_string(cases.join(name).with_extension("expected")).unwrap();
+        let run = centre.bezam(&format!("run {name}"));
+        assert_eq!((run.status, run.stdout, run.stderr), (0, expected, String::new()), "{name}");
+    }
+}
+
+#[test]
 fn a_trap_that_the_job_does_not_handle_is_a_fault() {
     let Some(centre) = Centre::open() else { return };
     for (expression, cause) in [("1.0/x", "division by zero"), ("alog(x)", "logarithm of 0")] {

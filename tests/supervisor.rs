@@ -178,6 +178,12 @@ fn a_bad_octal_card_names_itself() {
 }
 
 #[test]
+fn an_empty_deck_gets_a_message() {
+    let run = bezam(folder_with(&[("job.dub", b"\n")]).path(), "run job.dub", b"");
+    assert!(run.status == 1 && run.stderr.contains("the deck is empty"), "{}", run.stderr);
+}
+
+#[test]
 fn a_simh_load_file_runs_like_its_source() {
     let folder = folder_with(&[("p.pas", b"_PROGRAM P; _BEGIN WRITELN(6 * 7:1) _END.")]);
     assert_eq!(bezam(folder.path(), "build p.pas -o p.b6 --emit b6", b"").status, 0);

@@ -51,14 +51,7 @@ fn item(content: &str, image: &mut Image, next: &mut usize) -> Result<(), String
             return Ok(());
         }
         'с' | 'c' => (octal(&rest.replace(char::is_whitespace, ""), 48)?, false),
-        'ч' | 'f' => {
-            let word = rest.parse().ok().and_then(Word::from_f64);
-            (
-                word.ok_or_else(|| format!("`{rest}` is not a number that a word can hold"))?
-                    .bits(),
-                false,
-            )
-        }
+        'ч' | 'f' => (real(rest)?.bits(), false),
         'к' | 'k' => {
             let (left, right) = rest.split_once(',').unwrap_or((rest, "0 0 0"));
             (
@@ -68,7 +61,7 @@ fn item(content: &str, image: &mut Image, next: &mut usize) -> Result<(), String
         }
         _ => {
             return Err(format!(
-                "a line must start with one of в п с ч к or b p c f k, not `{kind}`"
+                "a line must start with one of в п с ч к or b p c f k, not {kind:?}"
             ));
         }
     };
@@ -80,7 +73,17 @@ fn item(content: &str, image: &mut Image, next: &mut usize) -> Result<(), String
     Ok(())
 }
 
-/// Either three octal fields, or `mnemonic [-]address(register)` with both parts optional.
+/// Reads a decimal number. One that would be stored as zero without being zero is refused.
+pub(super) fn real(text: &str) -> Result<Word, String> {
+    let hold =
+        |value: f64| Word::from_f64(value).filter(|&word| word != Word::ZERO || value == 0.0);
+    text.parse()
+        .ok()
+        .and_then(hold)
+        .ok_or_else(|| format!("`{text}` is not a number that a word can hold"))
+}
+
+/// Reads either three octal fields, or `mnemonic [-]address(register)` with both parts optional.
 fn instruction(text: &str) -> Result<u32, String> {
     if text.starts_with(|first: char| first.is_ascii_digit()) {
         let [register, opcode, address] = text.split_whitespace().collect::<Vec<_>>()[..] else {
@@ -97,7 +100,12 @@ fn instruction(text: &str) -> Result<u32, String> {
         Some((head, register)) => (head.trim(), octal(register.trim(), 4)?),
         None => (text, 0),
     };
-    let (mnemonic, address) = head.split_once(char::is_whitespace).unwrap_or((head, "0"));
+    // A negative address needs no blank before it, but a mnemonic such as `a-x` has a minus too.
+    let negative = head.rfind('-').map(|minus| head.split_at(minus));
+    let (mnemonic, address) = head
+        .split_once(char::is_whitespace)
+        .or(negative.filter(|(_, address)| address.ends_with(|last: char| last.is_ascii_digit())))
+        .unwrap_or((head, "0"));
     let opcode = Opcode::from_mnemonic(mnemonic)
         .ok_or_else(|| format!("unknown instruction `{mnemonic}`"))?;
     let offset = match address.trim().strip_prefix('-') {
@@ -132,6 +140,34 @@ mod tests {
     }
 
     #[test]
+    fn every_name_of_simh_gives_its_opcode() {
+        let short = "зп зпм рег счм сл вч вчоб вчаб сч и нтж слц знак или дел умн сбр рзб чед нед слп \
+                     вчп сд рж счрж счмр э32 увв слпа вчпа сда ржа уи уим счи счим уии сли";
+        let short_latin = "atx stx mod xts a+x a-x x-a amx xta aax aex arx avx aox a/x a*x apx aux acx \
+                           anx e+x e-x asx xtr rte yta *32 ext e+n e-n asn ntr ati sti ita its mtj j+m";
+        let long = "э20 э21 мода мод уиа слиа по пе пб пв выпр стоп пио пино э36 цикл";
+        let long_latin = "*20 *21 utc wtc vtm utm uza u1a uj vjm ij stop vzm v1m *36 vlm";
+        for (short, mark, long) in [(short, 'э', long), (short_latin, '*', long_latin)] {
+            let numbered = (0o46..0o100).map(|code| format!("{mark}{code:o}"));
+            let names = short.split(' ').map(String::from).chain(numbered);
+            let codes = (0..0o100).chain((0o200..0o400).step_by(8));
+            for (name, code) in names.chain(long.split(' ').map(String::from)).zip(codes) {
+                assert_eq!(
+                    instruction(&format!("{name} 5(1)")),
+                    Ok(1 << 20 | code << 12 | 5),
+                    "{name}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_negative_address_needs_no_blank() {
+        assert_eq!(instruction("сч-12(3)"), instruction("сч -12(3)"));
+        assert_eq!(["a-x", "a-x-1"].map(instruction), [Ok(0o0005_0000), Ok(0o0105_7777)]);
+    }
+
+    #[test]
     fn errors_name_the_line_and_the_cause() {
         let error = |text| parse(text).unwrap_err().to_string();
         assert_eq!(error("в 1\nс 8"), "line 2: `8` is not an octal number of at most 48 bits");
@@ -139,6 +175,7 @@ mod tests {
             error("к сч 20000, мода"),
             "line 1: `сч` has a short address, which cannot hold 20000"
         );
+        assert_eq!(error("ч 1e-30"), "line 1: `1e-30` is not a number that a word can hold");
         assert_eq!(error("в 77777\nс 1\nс 2"), "line 3: the words run past the end of memory");
     }
 }

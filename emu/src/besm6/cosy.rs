@@ -11,7 +11,7 @@ const END: u8 = b'\n';
 const READ_OLD: &[u8] = b"*READ OLD\xCA\n\n";
 const END_FILE: &[u8] = b"*END FILE \xC9\n";
 
-/// One card, from its first [`COLUMNS`] codes.
+/// Packs one card, from its first [`COLUMNS`] codes.
 pub fn encode(codes: &[u8]) -> Vec<Word> {
     let mut card = codes[..codes.len().min(COLUMNS)].to_vec();
     card.resize(PADDED_COLUMNS, b' ');
@@ -40,10 +40,10 @@ pub(super) fn expand(card: &[u8]) -> String {
     text.trim_end_matches(' ').into()
 }
 
-/// The bytes of a file that holds `text`.
-pub(super) fn file_from_text(text: &str) -> Vec<u8> {
-    let cards = text.lines().flat_map(|line| encode(&koi7::encode_line(line).0));
-    cards.flat_map(Word::bytes).chain([READ_OLD, END_FILE].concat()).collect()
+/// The bytes of a file that holds these cards.
+pub(super) fn file_from_cards(cards: impl Iterator<Item = Vec<u8>>) -> Vec<u8> {
+    let words = cards.flat_map(|codes| encode(&codes));
+    words.flat_map(Word::bytes).chain([READ_OLD, END_FILE].concat()).collect()
 }
 
 /// The text in a file, if it is one.
@@ -78,7 +78,8 @@ mod tests {
     #[test]
     fn a_text_survives_a_file() {
         let text = "      PRINT 1\n\n ЖЮЛЬ\n";
-        assert_eq!(text_from_file(&file_from_text(text)).as_deref(), Some(text));
+        let cards = text.lines().map(|line| koi7::encode_line(line).0);
+        assert_eq!(text_from_file(&file_from_cards(cards)).as_deref(), Some(text));
         assert_eq!(text_from_file(&[0; 6144]), None);
     }
 }

@@ -251,6 +251,10 @@ const TABLE: [Row; 80] = {
     ]
 };
 
+/// The SIMH simulator has these names of its own, beside those of the table.
+const SIMH_NAMES: [(&str, u8); 4] =
+    [("э32", 0o032), ("увв", 0o033), ("э46", 0o046), ("э36", 0o360)];
+
 /// A row of the instruction table.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Opcode(u8);
@@ -267,9 +271,12 @@ impl Opcode {
         TABLE.get(usize::from(row)).is_some_and(|row| row.code == code).then_some(Self(row))
     }
 
-    /// The opcode with this lower-case Madlen or BEMSH mnemonic.
+    /// The opcode with this lower-case mnemonic of Madlen, BEMSH or SIMH.
     pub fn from_mnemonic(name: &str) -> Option<Self> {
-        Self::all().find(|opcode| opcode.row().madlen == name || opcode.row().bemsh == name)
+        let of_simh = || Self::from_code(SIMH_NAMES.iter().find(|(other, _)| *other == name)?.1);
+        Self::all()
+            .find(|opcode| opcode.row().madlen == name || opcode.row().bemsh == name)
+            .or_else(of_simh)
     }
 
     /// The opcode's number.

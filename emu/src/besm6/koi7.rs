@@ -21,10 +21,13 @@ pub fn decode(code: u8) -> char {
     sign.or_else(letter).unwrap_or(code.into())
 }
 
-/// The code for a character in either case. A letter that looks Latin becomes the Latin one.
+/// The code for a character in either case. A letter that looks Latin becomes the Latin one, and a
+/// tab becomes a blank. Other control characters have no code, because the machine has signs there.
 pub fn encode(character: char) -> Option<u8> {
     let character = match character.to_ascii_uppercase() {
-        '\0' | '`' | '\u{7f}' => return None,
+        '\t' => ' ',
+        '`' => return None,
+        control if control.is_control() => return None,
         '\\' => '≡',
         '^' => '‾',
         '{' => '⩽',
@@ -64,6 +67,13 @@ mod tests {
         for sign in "¬°÷⊃≡∨≠↑⏨―‘’⩽⩾‾|ЪЮЧ".chars() {
             assert_eq!(encode(sign).map(decode), Some(sign));
         }
+    }
+
+    #[test]
+    fn no_control_character_passes_for_a_sign() {
+        let passing: Vec<_> =
+            ('\0'..' ').filter_map(|control| Some((control, encode(control)?))).collect();
+        assert_eq!(passing, [('\t', b' ')]);
     }
 
     #[test]

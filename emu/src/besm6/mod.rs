@@ -15,6 +15,7 @@ pub mod gost;
 mod interpreter;
 mod isa;
 mod job;
+mod keypunch;
 pub mod koi7;
 mod memory;
 mod mode;

@@ -134,7 +134,7 @@ impl<'io> Dubna<'io> {
         {
             text += &(line + "\n");
         }
-        Deck::parse(&text).map_err(|error| io::Error::other(format!("the input, {error}")))
+        Deck::of_data(&text).map_err(|error| io::Error::other(format!("the input, {error}")))
     }
 
     /// Passes an arithmetic trap to the guest's handler, if it has armed one.

@@ -44,7 +44,7 @@ impl Storage {
         match request.field(20, 16) {
             0 => disc_folder(memory.load(list.offset(1)), site).map(drop),
             2 => self.find_files(list, memory, site, console),
-            3 => self.open_files(list.offset(1), memory),
+            3 => self.open_files(list.offset(1), memory, console),
             4 => entries(memory, list, 1, Word::ZERO).into_iter().try_for_each(|(_, entry)| {
                 let zones = EXTENT_ZONES * entry.field(5, 1);
                 self.mount(
@@ -93,7 +93,12 @@ impl Storage {
     }
 
     /// Each entry is the reply to a search, with the unit added.
-    fn open_files(&mut self, list: Address, memory: &mut Memory) -> Result<(), Refusal> {
+    fn open_files(
+        &mut self,
+        list: Address,
+        memory: &mut Memory,
+        console: &mut Console,
+    ) -> Result<(), Refusal> {
         for (address, entry) in entries(memory, list, 1, Word::ZERO) {
             let unit = entry.field(42, 37);
             let found =
@@ -102,7 +107,7 @@ impl Storage {
                 None => NO_ACCESS,
                 Some(_) if self.units.contains_key(&unit) => UNIT_BUSY,
                 Some(path) => {
-                    self.host_files.open(&path)?;
+                    self.host_files.open(&path, console)?;
                     self.mount(unit, Volume::File { path, is_writable: entry.bit(WRITING_BIT) })?;
                     Word::ZERO
                 }

@@ -11,8 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Sector, Site, raw_sector};
 use crate::besm6::job::ZONE_BYTES;
+use crate::besm6::keypunch::Keypunch;
 use crate::besm6::{Word, cosy, koi7};
-use crate::replace_file;
+use crate::{Console, replace_file};
 
 /// The forms of a file, in the order in which they are looked for.
 const EXTENSIONS: [&str; 3] = ["bin", "txt", "utxt"];
@@ -73,9 +74,10 @@ impl HostFiles {
     }
 
     /// Reads a file in, if it exists.
-    pub(super) fn open(&mut self, path: &Path) -> io::Result<()> {
+    pub(super) fn open(&mut self, path: &Path, console: &mut Console) -> io::Result<()> {
         if !self.images.contains_key(path) {
-            let read = |form: PathBuf| read_form(&form).map_err(|error| in_file(&form, &error));
+            let read =
+                |form: PathBuf| read_form(&form, console).map_err(|error| in_file(&form, &error));
             let bytes = forms(path).find(|form| form.is_file()).map(read).transpose()?;
             self.adopt(path, bytes.unwrap_or_default());
         }
@@ -132,18 +134,28 @@ fn forms(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     EXTENSIONS.map(|extension| path.with_extension(extension)).into_iter()
 }
 
-fn read_form(path: &Path) -> io::Result<Vec<u8>> {
+fn read_form(path: &Path, console: &mut Console) -> io::Result<Vec<u8>> {
     if fs::metadata(path)?.len() > MAX_BYTES {
         return Err(io::Error::other("the file is longer than the 4096 zones of a unit"));
     }
-    let text =
-        || fs::read_to_string(path).map(|text| text.trim_start_matches('\u{feff}').to_owned());
-    let plain_line = |line| koi7::encode_line(line).0.into_iter().chain([b'\n']);
-    match path.extension().and_then(|extension| extension.to_str()) {
-        Some("txt") => Ok(cosy::file_from_text(&text()?)),
-        Some("utxt") => Ok(text()?.lines().flat_map(plain_line).collect()),
-        _ => fs::read(path),
+    let bytes = fs::read(path)?;
+    let extension = path.extension().unwrap_or_default();
+    if extension == "bin" {
+        return Ok(bytes);
     }
+    let text = console.decode(&bytes).map_err(io::Error::other)?;
+    let (lines, mut keypunch) = ((1..).zip(text.lines()), Keypunch::for_data());
+    let image = if extension == "txt" {
+        cosy::file_from_cards(lines.map(|(line, text)| keypunch.card(line, text)))
+    } else {
+        lines
+            .flat_map(|(line, text)| keypunch.line(line, text).into_iter().chain([b'\n']))
+            .collect()
+    };
+    for warning in keypunch.into_warnings() {
+        console.warn(&format!("{}: {warning}", path.display()));
+    }
+    Ok(image)
 }
 
 fn in_file(path: &Path, error: &io::Error) -> io::Error {
