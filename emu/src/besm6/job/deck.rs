@@ -34,8 +34,12 @@ impl Deck {
         // People leave empty lines above the first card, which must be the job's name.
         lines.drain(..lines.iter().take_while(|(_, text)| text.trim().is_empty()).count());
         match lines.first() {
-            Some(&(_, first)) if !keypunch::ends_job(first) && !is_closing(first) => {
-                Self::punch(&lines, Keypunch::for_job())
+            Some(&(line, first)) if !keypunch::ends_job(first) && !is_closing(first) => {
+                let mut keypunch = Keypunch::for_job();
+                if !keypunch::starts_job(first) {
+                    keypunch.warn(line, "the monitor refuses a job whose first card is not *name");
+                }
+                Self::punch(&lines, keypunch)
             }
             first => Err(LineError::new(
                 first.map_or(1, |&(line, _)| line),
@@ -143,6 +147,7 @@ mod tests {
 
     #[test]
     fn whatever_is_not_read_as_written_is_reported() {
+        assert!(warnings("c a remark\n*name\n")[0].ends_with("first card is not *name"));
         assert_eq!(
             warnings("*name\n\u{c}c\n`12 34\n`77761 NAME 1\n*end file\n*name\n"),
             [

@@ -27,8 +27,8 @@ impl Dubna<'_> {
         let Self { site, console, storage, .. } = self;
         let (registers, memory) = (&mut machine.registers, &mut machine.memory);
         match (opcode.code(), address.index()) {
-            (0o50, 0o14) => self.conversions.scan(machine),
-            (0o50, 0o17) => self.conversions.format_real(machine),
+            (0o50, 0o14) => self.scanner.scan(machine),
+            (0o50, 0o17) => self.formatter.format(machine),
             // The operator is asked to change the paper in the plotter.
             (0o50, 0o66) => {
                 storage.host_files.add_products(&site.local_folder, self.plotters.take_page(false));

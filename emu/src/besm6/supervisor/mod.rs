@@ -3,13 +3,14 @@
 mod boot;
 mod bytes;
 mod channels;
-mod conversions;
 mod extracodes;
+mod formatter;
 mod functions;
 mod plotter;
 mod printer;
 mod punch;
 mod saving;
+mod scanner;
 mod site;
 mod storage;
 mod stores;
@@ -20,10 +21,11 @@ mod text_code;
 use std::io;
 
 use self::channels::Reader;
-use self::conversions::Conversions;
+use self::formatter::Formatter;
 use self::plotter::Plotters;
 use self::printer::Printer;
 use self::punch::Punch;
+use self::scanner::Scanner;
 pub use self::site::{Date, Site};
 use self::storage::{Storage, Tape, VolumeId};
 use self::stores::Stores;
@@ -47,7 +49,8 @@ pub struct Dubna<'io> {
     plotters: Plotters,
     storage: Storage,
     stores: Stores,
-    conversions: Conversions,
+    scanner: Scanner,
+    formatter: Formatter,
     intercepts_traps: bool,
     /// The last trap that the guest was allowed to handle.
     intercepted: Option<Fault>,
@@ -89,7 +92,8 @@ impl<'io> Dubna<'io> {
             plotters: Plotters::default(),
             storage: Storage::default(),
             stores: Stores::default(),
-            conversions: Conversions::default(),
+            scanner: Scanner::default(),
+            formatter: Formatter::default(),
             intercepts_traps: false,
             intercepted: None,
         };

@@ -9,7 +9,8 @@ use crate::{Resumable, stored};
 
 impl Resumable<Besm6> for Dubna<'_> {
     fn save(&self) -> Vec<u8> {
-        let text = (self.console.progress(), &self.printer, &self.reader, &self.conversions);
+        let text =
+            (self.console.progress(), &self.printer, &self.reader, &self.scanner, &self.formatter);
         let files = (&self.punch, &self.plotters, &self.storage, &self.stores);
         stored::encode(&(text, files, self.intercepts_traps, &self.intercepted))
     }
@@ -17,12 +18,12 @@ impl Resumable<Besm6> for Dubna<'_> {
     fn restore(&mut self, bytes: &[u8]) -> io::Result<()> {
         let progress;
         (
-            (progress, self.printer, self.reader, self.conversions),
+            (progress, self.printer, self.reader, self.scanner, self.formatter),
             (self.punch, self.plotters, self.storage, self.stores),
             self.intercepts_traps,
             self.intercepted,
         ) = stored::decode(bytes)?;
-        if !self.printer.is_sound() || !self.conversions.is_sound() {
+        if !self.printer.is_sound() || !self.scanner.is_sound() {
             return Err(stored::malformed());
         }
         self.console.resume(progress);

@@ -1,55 +1,53 @@
-//! How the printer spells a word. Each function takes the layout's count of digits.
+//! How the printer spells a word.
 
 use crate::besm6::{Instruction, Position, Word};
 
-pub(super) fn octal(word: Word, digits: usize) -> String {
-    format!("{word:?}").split_off(16 - digits.min(16))
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Notation {
+    Instructions,
+    Octal,
+    Hexadecimal,
+    Real,
 }
 
-pub(super) fn hexadecimal(word: Word, digits: usize) -> String {
-    format!("{:012X}", word.bits()).split_off(12 - digits.min(12))
-}
+/// The decimal expansion of any word ends within this many significant digits.
+const EXACT_DIGITS: usize = 90;
 
-pub(super) fn instructions(word: Word, _: usize) -> String {
-    [0, 1].map(|half| format!("{:o}", Instruction::at(Position::new(half), word))).join(" ")
-}
-
-/// A sign, a fraction without its point, and a decimal exponent.
-pub(super) fn real(word: Word, digits: usize) -> String {
-    let places = digits.clamp(4, 20) - 4;
-    // A word that holds nothing but the sign prints as minus zero.
-    let (mut fraction, mut exponent) = match word.bits() & !(1 << 40) {
-        0 => (0.0, 0),
-        _ => decimal_parts(word.to_f64().abs()),
-    };
-    fraction += 0.5 / 10u64.pow(places as u32) as f64;
-    if fraction >= 1.0 {
-        fraction /= 10.0;
-        exponent += 1;
-    }
-    let mut text = String::from(if word.bit(41) { " -" } else { " +" });
-    for _ in 0..places {
-        fraction *= 10.0;
-        text.push(char::from(b'0' + fraction as u8));
-        fraction = fraction.fract();
-    }
-    text + &format!("⏨{exponent:+03}")
-}
-
-/// Scales into [0.1, 1). Long steps come first, which keeps the rounding errors few.
-fn decimal_parts(mut value: f64) -> (f64, i32) {
-    let mut exponent = 0;
-    if value > 0.0 {
-        for (step, factor, upper) in [(6, 1e6, 1e6), (1, 10.0, 1.0)] {
-            while value >= upper {
-                (value, exponent) = (value / factor, exponent + step);
+impl Notation {
+    /// `digits` is the field of the layout word. Instructions ignore it.
+    pub fn spell(self, word: Word, digits: usize) -> String {
+        let lowest = |all: String| all[all.len().saturating_sub(digits)..].to_owned();
+        match self {
+            Self::Instructions => {
+                let [left, right] = [0, 1].map(|half| Instruction::at(Position::new(half), word));
+                format!("{left:o} {right:o}")
             }
-        }
-        for (step, factor, lower) in [(6, 1e6, 1e-7), (1, 10.0, 0.1)] {
-            while value < lower {
-                (value, exponent) = (value * factor, exponent - step);
-            }
+            Self::Octal => lowest(format!("{word:?}")),
+            Self::Hexadecimal => lowest(format!("{:012X}", word.bits())),
+            // The count includes the sign and the three characters of the exponent.
+            Self::Real => real(word, digits.clamp(4, 20) - 4),
         }
     }
-    (value, exponent)
+
+    /// Whether a layout word goes on to the end of the array, with one further word to a line.
+    pub fn takes_whole_array(self) -> bool {
+        self != Self::Octal
+    }
+}
+
+/// Spells a blank, a sign, a fraction without its point, and a power of ten. The fraction is
+/// rounded from the exact decimal value, with halves going up.
+fn real(word: Word, places: usize) -> String {
+    let sign = if word.mantissa() < 0 { '-' } else { '+' };
+    // A word that holds nothing but the sign counts as minus zero.
+    let magnitude = if word == Word::new(1 << 40) { 0.0 } else { word.to_f64().abs() };
+    let exact = format!("{magnitude:.EXACT_DIGITS$e}").replace('.', "");
+    let (digits, exponent) = exact.split_once('e').expect("the format has an exponent");
+    let leading: u64 = digits[..=places].parse().expect("a word has at most 17 places");
+    let exponent = exponent.parse::<i32>().expect("it is an integer") + i32::from(leading != 0);
+
+    let rounded = (leading + 5) / 10;
+    let carries = rounded == 10u64.pow(places as u32);
+    let fraction = format!("{rounded:0places$}");
+    format!(" {sign}{}⏨{:+03}", &fraction[..places], exponent + i32::from(carries))
 }

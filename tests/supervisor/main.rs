@@ -1,60 +1,20 @@
 //! Extracodes and devices, called from assembly, so that no tapes are needed.
 
+mod printer;
+#[path = "../support/mod.rs"]
 mod support;
+mod text_services;
 
 use std::fs;
 
 use bezam::Stop;
 use support::{bezam, folder_with, madlen, run_everywhere};
 
-/// What one call of the printer makes of `data`, which must be `words` long.
-fn printed(layout: &str, words: usize, data: &str) -> String {
-    let text = format!(
-        " ,*64, order\n ,*74,\n order: ,z00, data\n ,z00, data+{words}-1\n ,log, {layout}\n data: {data}"
-    );
-    run_everywhere(&madlen(&text), b"").output
-}
-
 fn fault(text: &str) -> String {
     match run_everywhere(&madlen(text), b"").stop {
         Stop::Fault(fault) => fault.cause,
         other => panic!("{other:?}"),
     }
-}
-
-#[test]
-fn the_printer_spells_words_in_every_format() {
-    let word = ",log, 0510 7776 6710 1010";
-    assert_eq!(printed("1003 0006 4000 0000", 1, word).lines().next(), Some("   101010"));
-    assert_eq!(printed("3000 0014 4000 0000", 1, word).lines().next(), Some("148FFEDC8208"));
-    assert_eq!(
-        printed("0400 0000 4000 0000", 1, word).lines().next(),
-        Some("01 110 7776 15 31 01010")
-    );
-}
-
-#[test]
-fn reals_are_rounded_and_the_layout_is_used_again() {
-    let output = printed("1400 0010 4000 0000", 3, ",real, 12\n ,real, -0.99999\n ,real, 0.00125");
-    assert_eq!(output, " +1200⏨+02\n -1000⏨+01\n +1250⏨-02\n");
-}
-
-#[test]
-fn text_obeys_its_control_codes() {
-    let data = ",gost, 12hAB'214''173''004'C'174''003''143'D'172'";
-    assert_eq!(printed("4000 0000", 2, data), "AB\n    CCCCD\n");
-}
-
-#[test]
-fn the_129th_character_is_lost_only_beside_the_end_of_the_text() {
-    let line = "A".repeat(128);
-    let lines = |rest: &str, words| {
-        let output =
-            printed("4000 0000", words, &format!(",gost, {}h{line}{rest}'172'", 129 + rest.len()));
-        output.lines().map(String::from).filter(|line| !line.is_empty()).collect::<Vec<_>>()
-    };
-    assert_eq!(lines("BC", 22), [line.as_str(), "C"]);
-    assert_eq!(lines("BCDEF", 23), [line.as_str(), "BCDEF"]);
 }
 
 #[test]
