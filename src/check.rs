@@ -24,7 +24,7 @@ pub enum Verdict {
         /// How many instructions each completed.
         instructions: u64,
     },
-    /// One did.
+    /// An engine differed from the reference.
     #[non_exhaustive]
     Diverged {
         /// The engine, the instruction and the field, with the code and the registers there.
@@ -34,7 +34,8 @@ pub enum Verdict {
     },
 }
 
-/// Runs `program` on all three engines side by side.
+/// Runs `program` on all three engines side by side, and compares their registers, memory, output,
+/// drums and files.
 ///
 /// `console` is called for each run with the place for its output, and must give the same input
 /// every time. No host file is written.
@@ -45,10 +46,23 @@ pub fn check<'io>(
     console: impl FnMut(Capture) -> Console<'io>,
     limit: u64,
 ) -> io::Result<Verdict> {
+    let engines = EngineKind::all(options).map(|kind| (kind.name(), kind));
+    check_engines(program, site, &engines[1..], console, limit)
+}
+
+/// Like [`check`], but compares any engines with the reference interpreter, such as the translator
+/// under several settings. Each comes with the name that a report is to call it by.
+pub fn check_engines<'io>(
+    program: &Program,
+    site: &Site,
+    engines: &[(&'static str, EngineKind)],
+    console: impl FnMut(Capture) -> Console<'io>,
+    limit: u64,
+) -> io::Result<Verdict> {
     match program.machine() {
-        MachineKind::Zam41 => compare::<Zam41>(program, site, options, console, limit, |_| None),
-        _ => compare(program, site, options, console, limit, |divergence| {
-            Some(reproduce(divergence, options).to_line())
+        MachineKind::Zam41 => compare::<Zam41>(program, site, engines, console, limit, |_| None),
+        _ => compare(program, site, engines, console, limit, |divergence| {
+            Some(reproduce(divergence, engines).to_line())
         }),
     }
 }
@@ -56,21 +70,23 @@ pub fn check<'io>(
 fn compare<'io, M: Bootable>(
     program: &Program,
     site: &Site,
-    options: Options,
+    engines: &[(&'static str, EngineKind)],
     mut console: impl FnMut(Capture) -> Console<'io>,
     limit: u64,
     reproduce: impl FnOnce(&Divergence<M>) -> Option<String>,
 ) -> io::Result<Verdict> {
+    let reference = (EngineKind::Reference.name(), EngineKind::Reference);
     let start = |pace| {
-        let mut options = options;
-        options.stop_anywhere |= pace == Pace::Steps;
-        let contestant = |kind: EngineKind| {
+        let contestant = |&(name, mut kind): &(&'static str, EngineKind)| {
+            if let EngineKind::Jit(options) = &mut kind {
+                options.stop_anywhere |= pace == Pace::Steps;
+            }
             let output = Capture::default();
             let Run { engine, supervisor, .. } =
                 Run::<M>::new(program, kind, site, console(output.clone()))?;
-            Ok(Contestant { name: kind.name(), engine, supervisor, output })
+            Ok(Contestant { name, engine, supervisor, output })
         };
-        EngineKind::all(options).into_iter().map(contestant).collect::<io::Result<_>>()
+        [&reference].into_iter().chain(engines).map(contestant).collect::<io::Result<_>>()
     };
     Ok(match check::compare(start, limit)? {
         check::Verdict::Agreed { stop, instructions } => Verdict::Agreed { stop, instructions },
@@ -96,13 +112,17 @@ fn describe<M: Machine>(divergence: &Divergence<M>) -> String {
     )
 }
 
-/// The one instruction if that shows the difference by itself, and otherwise the run up to it.
-fn reproduce(divergence: &Divergence<Besm6>, options: Options) -> Vector {
+/// Records the one instruction if that shows the difference by itself, and otherwise the run up to it.
+fn reproduce(divergence: &Divergence<Besm6>, engines: &[(&str, EngineKind)]) -> Vector {
     let end = divergence.before.instructions() + divergence.within;
     let from =
         |start: &Besm6| Vector::record("reproducer", start, (end - start.instructions()) as u32);
     let short = from(&divergence.before);
-    let fails = |kind: EngineKind| short.check(kind.start(short.machine()).as_mut()).is_some();
-    let options = options.for_steps(short.steps());
-    if EngineKind::all(options).into_iter().any(fails) { short } else { from(&divergence.run_up) }
+    let fails = |&(_, mut kind): &(&str, EngineKind)| {
+        if let EngineKind::Jit(options) = &mut kind {
+            *options = options.for_steps(short.steps());
+        }
+        short.check(kind.start(short.machine()).as_mut()).is_some()
+    };
+    if engines.iter().any(fails) { short } else { from(&divergence.run_up) }
 }

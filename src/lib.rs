@@ -28,23 +28,66 @@
 //! println!("next: {}; {:?}", state.instruction(state.position()), state.registers());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The tools of the `bezam` command are modules here, and each opens with an example.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Stop at a line, read variables, and step forwards and backwards | [`debug`] |
+//! | Count instructions by routine, line and operation | [`profile`] |
+//! | See each instruction with the registers that it changes | [`trace`] |
+//! | Run many programs on all cores, and resume after a crash | [`batch`] |
+//! | Compare the engines | [`check()`] |
+//!
+//! A caller that must not block gives the guest an [`InputQueue`]. The run then pauses whenever the
+//! guest wants a line that is not there yet.
+//!
+//! ```
+//! # use bezam::*;
+//! let text = "_PROGRAM P; _VAR N: INTEGER; _BEGIN READ(N); WRITELN(2 * N:1) _END.";
+//! let program = Program::compile(Language::Pascal, "double.pas", text)?;
+//! let (input, output) = (InputQueue::default(), Capture::default());
+//! let console = Console::new(std::io::empty(), output.clone()).with_queue(1, input.clone());
+//! let mut session = Session::new(&program, EngineKind::default(), &Site::default(), console)?;
+//! assert_eq!(session.run(u64::MAX), Stop::AwaitingInput { channel: 1 });
+//! input.push("21\n");
+//! assert_eq!((session.run(u64::MAX), output.take()), (Stop::Finished, "42\n".into()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+pub mod batch;
+mod channels;
 mod check;
+pub mod debug;
+mod engine;
+mod error;
+mod interrupt;
+mod outcome;
+pub mod profile;
 mod program;
 mod run;
 mod session;
 mod snapshot;
+pub mod trace;
 
 pub use bezam_compilers::{Language, PascalDialect};
 pub use bezam_emu::besm6::{Date, Division, Site};
 pub use bezam_emu::check::Capture;
 pub use bezam_emu::image::{Image, MachineKind};
-pub use bezam_emu::inspect::Call;
+pub use bezam_emu::inspect::{Call, spell_real};
 pub use bezam_emu::text::Encoding;
-pub use bezam_emu::{Action, Console, Fault, Journal, Reason, Spelling, State, Statistics, Stop};
+pub use bezam_emu::{
+    Action, Console, Fault, InputQueue, Journal, Lines, Reason, Spelling, State, Statistics, Stop,
+    replace_file,
+};
 pub use bezam_jit::{Optimisation, Options as JitOptions};
 
-pub use self::check::{Verdict, check};
+pub use self::channels::{Channels, refuse_overwrite};
+pub use self::check::{Verdict, check, check_engines};
+pub use self::engine::EngineKind;
+pub use self::error::RunError;
+pub use self::interrupt::Interrupt;
+pub use self::outcome::{Ending, Outcome, describe_fault};
 pub use self::program::{CompileErrors, LoadError, LoadOptions, Program, read_text};
-pub use self::session::{EngineKind, Session};
+pub use self::session::Session;
 pub use self::snapshot::Snapshot;

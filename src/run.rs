@@ -1,22 +1,27 @@
-//! An engine with its supervisor, for one machine and for either.
+//! An engine with its supervisor. [`Run`] is generic over the machine, and [`AnyRun`] hides which
+//! machine it is.
 
 use std::io;
 use std::sync::Arc;
 
 use bezam_emu::besm6::{Besm6, Dubna, Job, Site};
 use bezam_emu::zam41::{System, Zam41};
-use bezam_emu::{Console, Engine, Guards, Resumable, State, Statistics, Stop};
+use bezam_emu::{Console, Engine, Guards, Machine, Resumable, State, Statistics, Stop};
 use bezam_jit::Translatable;
 
 use crate::{EngineKind, Program, Snapshot};
 
 type Devices<'io, M> = Box<dyn Resumable<M> + 'io>;
 
-pub struct Run<'io, M> {
+pub struct Run<'io, M: Machine> {
     pub engine: Box<dyn Engine<M>>,
     pub supervisor: Devices<'io, M>,
     kind: EngineKind,
     guards: Guards,
+    /// The trap that found its input empty, and is to be served again.
+    unserved: Option<M::Trap>,
+    /// Why the translator of an earlier engine of this run gave up.
+    earlier_failure: Option<String>,
 }
 
 /// A machine together with the choice of its supervisor.
@@ -59,16 +64,42 @@ impl<'io, M: Bootable> Run<'io, M> {
         console: Console<'io>,
     ) -> io::Result<Self> {
         let (machine, supervisor) = M::boot(&program.job, site, console)?;
-        let mut run =
-            Self { engine: kind.start(machine), supervisor, kind, guards: Guards::default() };
+        let mut run = Self {
+            engine: kind.start(machine),
+            supervisor,
+            kind,
+            guards: Guards::default(),
+            unserved: None,
+            earlier_failure: None,
+        };
         program.snapshot.iter().try_for_each(|snapshot| run.restore(snapshot))?;
         Ok(run)
     }
 
-    /// An engine's translations hold for one machine and one set of guards.
+    /// Replaces the engine, whose translations hold for only one machine and one set of guards.
     fn start_engine(&mut self, machine: Box<M>) {
+        self.earlier_failure = self.statistics().failure;
         self.engine = self.kind.start(machine);
         self.engine.guard(self.guards.clone());
+    }
+
+    /// Completes the read that the guest was waiting in, and then serves every trap that `execute`
+    /// runs into, until it gives none.
+    fn serve_all(
+        &mut self,
+        limit: u64,
+        mut execute: impl FnMut(&mut dyn Engine<M>) -> Option<M::Trap>,
+    ) -> Stop {
+        if self.awaits_input() && self.engine.machine().instructions() >= limit {
+            return Stop::Limit;
+        }
+        while let Some(trap) = self.unserved.take().or_else(|| execute(self.engine.as_mut())) {
+            if let Err(stop) = self.supervisor.serve(self.engine.machine_mut(), trap) {
+                self.unserved = matches!(stop, Stop::AwaitingInput { .. }).then_some(trap);
+                return stop;
+            }
+        }
+        Stop::Limit
     }
 }
 
@@ -76,6 +107,7 @@ impl<'io, M: Bootable> Run<'io, M> {
 pub trait AnyRun {
     fn advance(&mut self, limit: u64) -> Stop;
     fn observe(&mut self, limit: u64, observer: &mut dyn FnMut(State) -> bool) -> Stop;
+    fn awaits_input(&self) -> bool;
     fn finish(&mut self) -> io::Result<()>;
     fn flush(&mut self) -> io::Result<()>;
     fn guard(&mut self, guards: Guards);
@@ -88,17 +120,23 @@ pub trait AnyRun {
 impl<M: Bootable> AnyRun for Run<'_, M> {
     fn advance(&mut self, limit: u64) -> Stop {
         self.guards.addresses.iter().for_each(|&address| self.engine.machine_mut().watch(address));
-        bezam_emu::run(self.engine.as_mut(), self.supervisor.as_mut(), limit)
+        self.serve_all(limit, |engine| engine.run(limit))
     }
 
     fn observe(&mut self, limit: u64, observer: &mut dyn FnMut(State) -> bool) -> Stop {
-        let machine = self.engine.machine_mut();
-        while machine.instructions() < limit && observer(machine.state()) {
-            if let Err(stop) = machine.step().or_else(|trap| self.supervisor.serve(machine, trap)) {
-                return stop;
+        self.serve_all(limit, |engine| {
+            let machine = engine.machine_mut();
+            while machine.instructions() < limit && observer(machine.state()) {
+                if let Err(trap) = machine.step() {
+                    return Some(trap);
+                }
             }
-        }
-        Stop::Limit
+            None
+        })
+    }
+
+    fn awaits_input(&self) -> bool {
+        self.unserved.is_some()
     }
 
     fn finish(&mut self) -> io::Result<()> {
@@ -127,10 +165,13 @@ impl<M: Bootable> AnyRun for Run<'_, M> {
 
     fn restore(&mut self, snapshot: &Snapshot) -> io::Result<()> {
         self.start_engine(M::restore(&snapshot.machine)?);
+        self.unserved = None;
         self.supervisor.restore(&snapshot.devices)
     }
 
     fn statistics(&self) -> Statistics {
-        self.engine.statistics()
+        let mut statistics = self.engine.statistics();
+        statistics.failure = statistics.failure.or_else(|| self.earlier_failure.clone());
+        statistics
     }
 }

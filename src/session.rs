@@ -8,54 +8,10 @@ use bezam_emu::besm6::{Besm6, Site};
 use bezam_emu::image::{Image, MachineKind};
 use bezam_emu::inspect::{Call, Inspector};
 use bezam_emu::zam41::Zam41;
-use bezam_emu::{Console, Engine, Guards, Interpreter, Reference, State, Statistics, Stop};
-use bezam_jit::{Jit, Options, Translatable};
+use bezam_emu::{Console, Guards, State, Statistics, Stop};
 
 use crate::run::{AnyRun, Run};
-use crate::{Program, Snapshot};
-
-/// The ways of executing a program. They differ in speed alone.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum EngineKind {
-    /// Translates hot code to host code.
-    Jit(Options),
-    /// The fast interpreter.
-    Interpreter,
-    /// The plain interpreter that the others are checked against.
-    Reference,
-}
-
-impl Default for EngineKind {
-    fn default() -> Self {
-        Self::Jit(Options::default())
-    }
-}
-
-impl EngineKind {
-    /// All three, the reference first, with these settings for the translator.
-    pub fn all(options: Options) -> [Self; 3] {
-        [Self::Reference, Self::Interpreter, Self::Jit(options)]
-    }
-
-    /// The engine's name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Jit(_) => "jit",
-            Self::Interpreter => "interp",
-            Self::Reference => "reference",
-        }
-    }
-
-    /// An engine of this kind for a bare machine.
-    pub fn start<M: Translatable>(self, machine: Box<M>) -> Box<dyn Engine<M>> {
-        match self {
-            Self::Jit(options) => Box::new(Jit::new(machine, options)),
-            Self::Interpreter => Box::new(Interpreter::new(machine)),
-            Self::Reference => Box::new(Reference::new(machine)),
-        }
-    }
-}
+use crate::{EngineKind, Interrupt, Program, Snapshot};
 
 /// One run of a program.
 ///
@@ -66,6 +22,9 @@ pub struct Session<'io> {
     stored_image: OnceCell<Option<Arc<[u8]>>>,
     /// How the guest has ended, if it has.
     end: Option<Stop>,
+    interrupt: Option<Interrupt>,
+    is_guarded: bool,
+    write_failure: Option<io::Error>,
 }
 
 impl<'io> Session<'io> {
@@ -80,20 +39,47 @@ impl<'io> Session<'io> {
             MachineKind::Zam41 => Box::new(Run::<Zam41>::new(program, engine, site, console)?),
             _ => Box::new(Run::<Besm6>::new(program, engine, site, console)?),
         };
-        Ok(Self { run, image: program.image().cloned(), stored_image: OnceCell::new(), end: None })
+        Ok(Self {
+            run,
+            image: program.image().cloned(),
+            stored_image: OnceCell::new(),
+            end: None,
+            interrupt: None,
+            is_guarded: false,
+            write_failure: None,
+        })
+    }
+
+    /// Lets `interrupt` stop this run from another thread or a signal handler. The run then gives
+    /// [`Stop::Limit`], and can go on once the request has been cleared.
+    #[must_use]
+    pub fn with_interrupt(self, interrupt: Interrupt) -> Self {
+        Self { interrupt: Some(interrupt), ..self }
     }
 
     /// Runs until the guest stops or has completed `limit` instructions, and then writes out its
-    /// output and its files.
+    /// output and its files. A run that [awaits input](Stop::AwaitingInput) is only paused, so its
+    /// files are not written yet.
     pub fn run(&mut self, limit: u64) -> Stop {
-        let stop = self.advance(limit);
-        self.finish(stop)
+        match self.advance(limit) {
+            pause @ Stop::AwaitingInput { .. } => pause,
+            stop => self.finish(stop),
+        }
     }
 
     /// Runs in the same way, but writes out nothing, so that the run can go on. It gives
     /// [`Stop::Limit`] at a [guard](Session::guard) too.
     pub fn advance(&mut self, limit: u64) -> Stop {
-        self.unless_ended(|run| run.advance(limit))
+        let slice = if self.interrupt.is_some() { Interrupt::SLICE } else { u64::MAX };
+        loop {
+            let allowed = if self.is_interrupted() { 0 } else { slice };
+            let end = limit.min(self.instructions().saturating_add(allowed));
+            let stop = self.unless_ended(|run| run.advance(end));
+            // The end of a slice cannot be told from a guard, so a guarded run returns at both.
+            if stop != Stop::Limit || end == limit || allowed == 0 || self.is_guarded {
+                return stop;
+            }
+        }
     }
 
     /// Like [`Session::advance`], and shows `observer` the machine before each instruction, for as
@@ -113,15 +99,39 @@ impl<'io> Session<'io> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn observe(&mut self, limit: u64, mut observer: impl FnMut(State) -> bool) -> Stop {
-        self.unless_ended(|run| run.observe(limit, &mut observer))
+        let interrupt = self.interrupt.clone().unwrap_or_default();
+        let mut goes_on = |state: State| !interrupt.is_requested() && observer(state);
+        self.unless_ended(|run| run.observe(limit, &mut goes_on))
     }
 
     /// Writes out the guest's output and files after `stop`, which becomes an error if that fails.
+    /// A fault or an earlier error stays as it is, and [`Session::write_failure`] has the new one.
     pub fn finish(&mut self, stop: Stop) -> Stop {
-        match (self.run.finish(), stop) {
-            (Err(error), Stop::Finished | Stop::Halted | Stop::Limit) => error.into(),
-            (_, stop) => stop,
+        self.write_failure = self.run.finish().err();
+        match (&self.write_failure, stop) {
+            (None, stop) | (_, stop @ (Stop::Fault(_) | Stop::Io { .. })) => stop,
+            (Some(error), _) => io_stop(error),
         }
+    }
+
+    /// Why the last [`Session::finish`] could not write everything, if it could not.
+    pub fn write_failure(&self) -> Option<&io::Error> {
+        self.write_failure.as_ref()
+    }
+
+    /// Whether the guest has finished, halted or failed, so that only a snapshot can take it back.
+    pub fn has_ended(&self) -> bool {
+        self.end.is_some()
+    }
+
+    /// Whether the run's [`Interrupt`] is asking it to stop.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(Interrupt::is_requested)
+    }
+
+    /// Whether the guest stands between two instructions, and has not ended or begun to read.
+    pub(crate) fn is_at_rest(&self) -> bool {
+        !self.has_ended() && !self.run.awaits_input()
     }
 
     /// Passes on what the guest has printed so far.
@@ -132,6 +142,7 @@ impl<'io> Session<'io> {
     /// Makes [`Session::advance`] stop before the instructions at `positions`, and after a change to
     /// a word at one of `addresses`. It may also stop in between. The engine keeps its speed.
     pub fn guard(&mut self, positions: &[usize], addresses: &[usize]) {
+        self.is_guarded = !positions.is_empty() || !addresses.is_empty();
         self.run.guard(Guards { positions: positions.into(), addresses: addresses.into() });
     }
 
@@ -166,7 +177,8 @@ impl<'io> Session<'io> {
             .collect()
     }
 
-    /// The state of the machine and its devices; `None` once the guest has ended.
+    /// The state of the machine and its devices. There is none once the guest has ended, or while
+    /// it awaits input.
     ///
     /// ```
     /// # use bezam::*;
@@ -180,7 +192,7 @@ impl<'io> Session<'io> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn snapshot(&self) -> Option<Snapshot> {
-        self.end.is_none().then(|| self.run.save(self.stored_image().clone()))
+        self.is_at_rest().then(|| self.run.save(self.stored_image().clone()))
     }
 
     /// Goes to a snapshot of the same program. To go back, the console must be
@@ -190,10 +202,7 @@ impl<'io> Session<'io> {
             return Err(io::Error::other("the snapshot is of another program"));
         }
         let restored = self.run.restore(snapshot);
-        self.end = restored
-            .as_ref()
-            .err()
-            .map(|error| io::Error::new(error.kind(), error.to_string()).into());
+        self.end = restored.as_ref().err().map(io_stop);
         restored
     }
 
@@ -202,7 +211,8 @@ impl<'io> Session<'io> {
         self.state().instructions()
     }
 
-    /// What has been translated since the last change of guards or snapshot.
+    /// What has been translated since the last change of guards or snapshot. A failure of the
+    /// translator is remembered for the whole session.
     pub fn statistics(&self) -> Statistics {
         self.run.statistics()
     }
@@ -213,7 +223,12 @@ impl<'io> Session<'io> {
 
     fn unless_ended(&mut self, work: impl FnOnce(&mut dyn AnyRun) -> Stop) -> Stop {
         let stop = self.end.clone().unwrap_or_else(|| work(self.run.as_mut()));
-        self.end = Some(stop.clone()).filter(|stop| *stop != Stop::Limit);
+        self.end = Some(stop.clone())
+            .filter(|stop| !matches!(stop, Stop::Limit | Stop::AwaitingInput { .. }));
         stop
     }
+}
+
+fn io_stop(error: &io::Error) -> Stop {
+    Stop::Io { kind: error.kind(), message: error.to_string() }
 }

@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use bezam::{MachineKind, read_text};
+use bezam::{MachineKind, read_text, refuse_overwrite};
 use bezam_compilers::job_deck;
 use bezam_emu::besm6::b6;
 use clap::{Args, ValueEnum};
 
-use super::output::{protect, usage, write_file};
-use super::{Error, Reading, Status, no_image};
+use super::error::{Error, Status, no_image};
+use super::output::{usage, write_file};
+use super::reading::Reading;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -53,7 +54,7 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
         .into_iter()
         .chain(input)
         .chain(&reading.libraries)
-        .try_for_each(|source| protect(source, output))?;
+        .try_for_each(|source| refuse_overwrite(source, output))?;
     let program = reading.load(file)?;
     let image = program.image().ok_or_else(|| no_image(file))?;
     let bytes = match emit {
@@ -78,5 +79,5 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
         }
     };
     write_file(output, &bytes)?;
-    Ok(Status::Success)
+    Ok(Status::SUCCESS)
 }

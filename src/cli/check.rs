@@ -4,17 +4,17 @@ use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
-use bezam::{Capture, Console, EngineKind, JitOptions, LoadError, Stop, Verdict};
-use bezam_emu::Lines;
+use bezam::{Capture, Console, EngineKind, JitOptions, Lines, LoadError, Stop, Verdict};
 use bezam_emu::besm6::vector::Vector;
 use clap::Args;
 
-use super::channels::Channels;
+use super::channels::ChannelFiles;
+use super::error::{Error, Status, report};
 use super::output::{print, write_file};
+use super::reading::Reading;
 use super::replay::Replay;
 use super::site::Tapes;
 use super::tuning::Tuning;
-use super::{Error, Reading, Status, report};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -27,7 +27,7 @@ pub struct Arguments {
     limit: Option<u64>,
 
     #[command(flatten)]
-    channels: Channels,
+    channels: ChannelFiles,
 
     #[command(flatten)]
     tapes: Tapes,
@@ -51,14 +51,16 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
         };
         checked.unwrap_or_else(report)
     });
-    Ok(statuses.max().unwrap_or(Status::Success))
+    Ok(statuses.max().unwrap_or(Status::SUCCESS))
 }
 
 /// Engines that agree on a fault or at the limit have passed.
 fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<Status, Error> {
     let program = arguments.reading.load(path)?;
-    let inputs = arguments.channels.open_inputs()?.into_iter();
-    let inputs: Vec<_> = inputs.map(|(channel, file)| (channel, Replay::new(file))).collect();
+    let channels = arguments.channels.channels();
+    let inputs = channels.open_inputs()?.into_iter();
+    let inputs: Vec<_> =
+        inputs.map(|(channel, file)| (channel, Replay::new(Box::new(file)))).collect();
     // What the program writes to its files is compared, and not kept.
     let console = |output: Capture| {
         let mut console = Console::new(BufReader::new(input.clone()), output.clone())
@@ -66,14 +68,21 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
         for (channel, file) in &inputs {
             console = console.with_input(*channel, BufReader::new(file.clone()));
         }
-        let outputs = arguments.channels.outputs.iter();
+        let outputs = channels.outputs.iter();
         outputs.fold(console, |console, (channel, _)| console.with_output(*channel, output.clone()))
     };
     let name = path.display();
-    let verdict = bezam::check(
+    // Forced translation leaves no code untried, but only the settings of `run` meet its timing.
+    let translator = |options| EngineKind::Jit(arguments.tuning.apply(options));
+    let engines = [
+        ("interp", EngineKind::Interpreter),
+        ("jit", translator(JitOptions::forced())),
+        ("jit with the settings of run", translator(JitOptions::default())),
+    ];
+    let verdict = bezam::check_engines(
         &program,
         &arguments.tapes.site(),
-        arguments.tuning.apply(JitOptions::forced()),
+        &engines,
         console,
         arguments.limit.unwrap_or(u64::MAX),
     );
@@ -83,7 +92,7 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
         }
         Verdict::Agreed { stop, instructions, .. } => {
             print(format!("{name}: the engines agree on {instructions} instructions; {stop}\n"))?;
-            Ok(Status::Success)
+            Ok(Status::SUCCESS)
         }
         Verdict::Diverged { report, reproducer, .. } => {
             print(format!("{name}: {report}"))?;
@@ -93,7 +102,7 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
                 write_file(file, vector.as_bytes())?;
                 print(format!("reproducer: {}\n", file.display()))?;
             }
-            Ok(Status::Difference)
+            Ok(Status::DIFFERENCE)
         }
     }
 }
@@ -142,5 +151,5 @@ fn check_vectors(path: &Path, arguments: &Arguments) -> Result<Status, Error> {
     print(format!(
         "{name}: {passed} of {count} vectors pass on all three engines; {translated} were translated\n"
     ))?;
-    Ok(if passed == count { Status::Success } else { Status::Difference })
+    Ok(if passed == count { Status::SUCCESS } else { Status::DIFFERENCE })
 }

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::error::{Error, Status, no_image};
 use super::output::print;
-use super::{Error, Reading, Status, no_image};
+use super::reading::Reading;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -19,5 +20,5 @@ pub struct Arguments {
 pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     let program = arguments.reading.load(&arguments.file)?;
     print(program.disassembly().ok_or_else(|| no_image(&arguments.file))?)?;
-    Ok(Status::Success)
+    Ok(Status::SUCCESS)
 }

@@ -1,27 +1,20 @@
-//! How a run has ended, in words and in figures.
+//! Reports the end of a run, in words and as the figures of `--stats`.
 
-use std::io;
+use std::time::Duration;
 
-use bezam::{Fault, MachineKind, Program, Statistics, Stop};
+use bezam::{Ending, Outcome, Statistics};
 use serde::Serialize;
 
+use super::error::Status;
+use super::output::say;
 use super::running::EngineName;
-use super::{Status, interrupt};
-
-pub struct Ending {
-    /// As `--stats` has it.
-    pub name: &'static str,
-    pub status: Status,
-    /// For an end that is not the usual one.
-    pub message: Option<String>,
-}
 
 /// What `--stats` writes.
 #[derive(Serialize)]
-pub struct Figures {
-    machine: &'static str,
+pub struct Figures<'a> {
+    machine: &'a str,
     engine: EngineName,
-    stop: &'static str,
+    stop: Ending,
     instructions: u64,
     translated_instructions: u64,
     regions: u64,
@@ -30,48 +23,21 @@ pub struct Figures {
     flushes: u64,
     translate_seconds: f64,
     run_seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    translator_failure: Option<&'a str>,
 }
 
-impl Ending {
-    pub fn of(program: &Program, stop: &Stop, instructions: u64) -> Self {
-        let (name, status, message) = match stop {
-            Stop::Finished => ("finished", Status::Success, None),
-            Stop::Halted => (
-                "halted",
-                Status::Success,
-                Some(format!("note: {stop} after {instructions} instructions")),
-            ),
-            Stop::Fault(fault) => {
-                ("fault", Status::Fault, Some(describe(program, fault) + &post_mortem(fault)))
-            }
-            _ if interrupt::is_requested() => (
-                "interrupted",
-                Status::Interrupted,
-                Some(format!("interrupted after {instructions} instructions")),
-            ),
-            Stop::Limit => (
-                "limit",
-                Status::Limit,
-                Some(format!("stopped at the limit of {instructions} instructions")),
-            ),
-            Stop::Io { kind: io::ErrorKind::BrokenPipe, .. } => ("closed", Status::Success, None),
-            _ => ("error", Status::BadFile, Some(format!("error: {stop}"))),
-        };
-        Self { name, status, message }
-    }
-}
-
-impl Figures {
+impl<'a> Figures<'a> {
     pub fn new(
-        machine: MachineKind,
+        machine: &'a str,
         engine: EngineName,
-        stop: &'static str,
+        stop: Ending,
         instructions: u64,
-        statistics: &Statistics,
-        run_seconds: f64,
+        statistics: &'a Statistics,
+        time: Duration,
     ) -> Self {
         Self {
-            machine: machine.name(),
+            machine,
             engine,
             stop,
             instructions,
@@ -81,30 +47,19 @@ impl Figures {
             revivals: statistics.revivals,
             flushes: statistics.flushes,
             translate_seconds: statistics.translate_time.as_secs_f64(),
-            run_seconds,
+            run_seconds: time.as_secs_f64(),
+            translator_failure: statistics.failure.as_deref(),
         }
     }
 }
 
-pub fn describe(program: &Program, fault: &Fault) -> String {
-    let (Some(line), Some(image)) = (fault.line, program.image()) else {
-        let address = program.machine().show_address(fault.address);
-        return format!("run-time error at address {address}: {}", fault.cause);
-    };
-    let excerpt = program
-        .source_line(line)
-        .map(|text| format!("\n{line:5} | {text:.200}"))
-        .unwrap_or_default();
-    format!("{}:{line}: run-time error: {}{excerpt}", image.source, fault.cause)
+/// Tells the user all that there is to say of a run's end, and gives the exit status.
+pub fn announce(outcome: &Outcome) -> Status {
+    translator_warning(&outcome.statistics).iter().chain(&outcome.messages).for_each(say);
+    outcome.ending.into()
 }
 
-fn post_mortem(fault: &Fault) -> String {
-    let mut text = String::new();
-    for call in &fault.calls {
-        text += &call.line.map_or(format!("\n  {}", call.routine), |line| {
-            format!("\n  in {}, line {line}", call.routine)
-        });
-        text.extend(call.variables.iter().map(|(name, value)| format!("\n      {name} = {value}")));
-    }
-    text
+pub fn translator_warning(statistics: &Statistics) -> Option<String> {
+    let failure = statistics.failure.as_ref()?;
+    Some(format!("warning: the program was left to the interpreter: {failure}"))
 }

@@ -4,13 +4,10 @@ use std::io::{self, BufReader, Read};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
-use bezam::{Session, Stop};
+use bezam::Interrupt;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
-
-/// Runs look for a request after this many instructions.
-pub const SLICE: u64 = 1 << 22;
 
 static IS_REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -24,29 +21,26 @@ pub fn listen() {
     }
 }
 
+/// The flag that the signals set.
+pub fn flag() -> Interrupt {
+    IS_REQUESTED.clone().into()
+}
+
 pub fn is_requested() -> bool {
     IS_REQUESTED.load(Ordering::Relaxed)
 }
 
-/// Forgets a Ctrl-C, and tells whether there was one.
-pub fn take() -> bool {
-    SIGNAL.load(Ordering::Relaxed) == SIGINT as usize && IS_REQUESTED.swap(false, Ordering::Relaxed)
+/// Forgets a Ctrl-C. A SIGTERM stays, since it is meant for the whole process.
+pub fn forget_ctrl_c() {
+    if SIGNAL.load(Ordering::Relaxed) == SIGINT as usize {
+        IS_REQUESTED.store(false, Ordering::Relaxed);
+    }
 }
 
 /// Dies of the signal, if there was one, so that a shell stops its loop too.
 pub fn pass_on() {
     if is_requested() {
         _ = low_level::emulate_default_handler(SIGNAL.load(Ordering::Relaxed) as i32);
-    }
-}
-
-/// Advances to `limit`, unless asked to stop.
-pub fn advance(session: &mut Session, limit: u64) -> Stop {
-    loop {
-        let stop = session.advance(limit.min(session.instructions() + SLICE));
-        if stop != Stop::Limit || session.instructions() >= limit || is_requested() {
-            return stop;
-        }
     }
 }
 

@@ -1,21 +1,21 @@
 //! `bezam completions` and `bezam man`
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
+use super::error::{Error, Status};
 use super::output::print;
-use super::{CommandLine, Error, Status};
 
-pub fn completions(shell: Shell) -> Result<Status, Error> {
+pub fn completions(mut command: Command, shell: Shell) -> Result<Status, Error> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut CommandLine::command(), "bezam", &mut script);
-    print(script).map(|()| Status::Success)
+    clap_complete::generate(shell, &mut command, "bezam", &mut script);
+    print(script).map(|()| Status::SUCCESS)
 }
 
-/// One page, with a part for each command.
-pub fn man() -> Result<Status, Error> {
-    let mut command = CommandLine::command().disable_help_subcommand(true);
+/// Prints one page, with a part for each command.
+pub fn man(command: Command) -> Result<Status, Error> {
+    let mut command = command.disable_help_subcommand(true);
     command.build();
     let render = |page: &mut Vec<u8>| {
         let whole = Man::new(command.clone());
@@ -35,7 +35,7 @@ pub fn man() -> Result<Status, Error> {
     };
     let mut page = Vec::new();
     render(&mut page).expect("a vector takes any page");
-    print(page).map(|()| Status::Success)
+    print(page).map(|()| Status::SUCCESS)
 }
 
 fn verbatim(heading: &str, text: Option<impl ToString>) -> String {

@@ -6,12 +6,18 @@ mod build;
 mod channels;
 mod check;
 mod debug;
+mod debug_commands;
+mod debug_prompt;
+mod debug_views;
 mod disasm;
 mod ending;
+mod error;
 mod interrupt;
 mod manuals;
 mod output;
 mod profile;
+mod profile_report;
+mod reading;
 mod replay;
 mod run;
 mod running;
@@ -19,14 +25,9 @@ mod site;
 mod trace;
 mod tuning;
 
-use std::io;
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use bezam::{Encoding, LoadError, LoadOptions, MachineKind, PascalDialect, Program};
-use clap::{Args, Parser, Subcommand, ValueEnum};
-
-use self::output::say;
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Compilers and a JIT-accelerated emulator for the BESM-6 and the ZAM-41
 #[derive(Parser)]
@@ -90,112 +91,6 @@ enum Command {
     Man,
 }
 
-/// The exit statuses, from the least serious.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Success = 0,
-    BadFile = 1,
-    Usage = 2,
-    Fault = 3,
-    Limit = 4,
-    Difference = 5,
-    Interrupted = 130,
-}
-
-#[derive(Debug, thiserror::Error)]
-enum Error {
-    #[error(transparent)]
-    Load(#[from] LoadError),
-    #[error("cannot write {}: {}", .0.display(), .1)]
-    Write(PathBuf, io::Error),
-    #[error("{0}")]
-    Refused(String),
-}
-
-/// How input files are read.
-#[derive(Args, Debug)]
-struct Reading {
-    /// The machine to compile for. Every other input names its own
-    #[arg(long, value_enum)]
-    machine: Option<MachineName>,
-
-    /// A file of routines in assembly, for LIBRARY in ALGAMS and ALGEC, or a text for $INC in
-    /// Pascal. It may be given again
-    #[arg(long = "library", value_name = "FILE")]
-    libraries: Vec<PathBuf>,
-
-    /// Which Pascal-Autocode is meant, where the two conflict
-    #[arg(long, value_enum, value_name = "YEAR", default_value_t)]
-    dialect: DialectName,
-
-    /// The source of a segment that a Pascal program loads from this octal zone, or from any. The
-    /// default for NAME.pas is NAME.segment
-    #[arg(long = "segment", value_name = "[ZONE=]FILE", value_parser = segment)]
-    segments: Vec<(Option<u32>, PathBuf)>,
-
-    /// The encoding of text that has no byte-order mark. By default it is detected
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<Encoding>,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum MachineName {
-    Besm6,
-    Zam41,
-}
-
-#[derive(Clone, Copy, Debug, Default, ValueEnum)]
-enum DialectName {
-    /// The manual
-    #[default]
-    #[value(name = "1979")]
-    Manual,
-    /// The last compiler
-    #[value(name = "1988")]
-    Compiler,
-}
-
-fn segment(text: &str) -> Result<(Option<u32>, PathBuf), String> {
-    let Some((zone, path)) = text.split_once('=') else { return Ok((None, text.into())) };
-    let zone = u32::from_str_radix(zone.trim_end_matches(['B', 'b']), 8);
-    Ok((Some(zone.map_err(|_| "a zone is an octal number, as in 260000=part.pas")?), path.into()))
-}
-
-impl Reading {
-    fn machine(&self) -> Option<MachineKind> {
-        self.machine.map(|name| match name {
-            MachineName::Besm6 => MachineKind::Besm6,
-            MachineName::Zam41 => MachineKind::Zam41,
-        })
-    }
-
-    fn options(&self) -> LoadOptions {
-        let mut options = LoadOptions::default();
-        (options.encoding, options.machine) = (self.encoding, self.machine());
-        options.libraries.clone_from(&self.libraries);
-        options.segments.clone_from(&self.segments);
-        options.dialect = match self.dialect {
-            DialectName::Manual => PascalDialect::Manual,
-            DialectName::Compiler => PascalDialect::Compiler,
-        };
-        options
-    }
-
-    fn load(&self, path: &Path) -> Result<Program, Error> {
-        let program = Program::load(path, &self.options())?;
-        program.listing().inspect(|listing| say(listing.trim_end()));
-        Ok(program)
-    }
-}
-
-/// The error for a job of the monitor, where an object image is needed.
-fn no_image(path: &Path) -> Error {
-    Error::Refused(format!(
-        "{} is a job for the Dubna monitor, and has no object image",
-        path.display()
-    ))
-}
-
 pub fn main() -> ExitCode {
     let result = match CommandLine::parse().command {
         Command::Run(arguments) => run::execute(arguments),
@@ -205,22 +100,10 @@ pub fn main() -> ExitCode {
         Command::Batch(arguments) => batch::execute(arguments),
         Command::Debug(arguments) => debug::execute(arguments),
         Command::Profile(arguments) => profile::execute(arguments),
-        Command::Completions { shell } => manuals::completions(shell),
-        Command::Man => manuals::man(),
+        Command::Completions { shell } => manuals::completions(CommandLine::command(), shell),
+        Command::Man => manuals::man(CommandLine::command()),
     };
-    let status = result.unwrap_or_else(report);
+    let status = result.unwrap_or_else(error::report);
     interrupt::pass_on();
-    ExitCode::from(status as u8)
-}
-
-fn report(error: Error) -> Status {
-    match error {
-        // Whoever was reading the output has seen enough.
-        Error::Write(_, cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
-            return Status::Success;
-        }
-        Error::Load(LoadError::Compile(errors)) => say(errors.render(true)),
-        other => say(format_args!("error: {other}")),
-    }
-    Status::BadFile
+    ExitCode::from(status.0)
 }

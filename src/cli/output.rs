@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::Error;
+use bezam::RunError as Error;
 
 /// Writes a line to standard error. Colours survive only on a terminal that wants them.
 pub fn say(message: impl Display) {
@@ -32,16 +32,6 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     }
     let is_special = fs::metadata(path).is_ok_and(|existing| !existing.is_file());
     let written =
-        if is_special { fs::write(path, bytes) } else { bezam_emu::replace_file(path, bytes) };
+        if is_special { fs::write(path, bytes) } else { bezam::replace_file(path, bytes) };
     written.map_err(|cause| Error::Write(path.into(), cause))
-}
-
-/// Refuses an output that would take the place of an input.
-pub fn protect(input: &Path, output: &Path) -> Result<(), Error> {
-    match (fs::canonicalize(input), fs::canonicalize(output)) {
-        (Ok(a), Ok(b)) if a == b => {
-            Err(Error::Refused(format!("{} is both input and output", output.display())))
-        }
-        _ => Ok(()),
-    }
 }

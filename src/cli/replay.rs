@@ -14,7 +14,7 @@ pub struct Replay {
 struct Recording {
     source: Box<dyn BufRead>,
     bytes: Vec<u8>,
-    /// A terminal would go on after its end of file.
+    /// The end is remembered, because a terminal can be read again after its end of file.
     has_ended: bool,
 }
 

@@ -1,16 +1,19 @@
 //! `bezam run`
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use bezam::{JitOptions, MachineKind, Program, Session, Statistics, Stop};
+use bezam::{
+    Ending, JitOptions, MachineKind, Outcome, Program, Session, Statistics, Stop, refuse_overwrite,
+};
 use clap::Args;
 
-use super::ending::{Ending, Figures};
-use super::output::{protect, say, usage, write_file};
+use super::ending::{Figures, announce};
+use super::error::{Error, Status};
+use super::interrupt;
+use super::output::{say, usage, write_file};
 use super::running::{Running, standard_console};
 use super::trace::{Tracer, Tracing};
-use super::{Error, Status, interrupt};
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -55,12 +58,12 @@ pub fn execute(mut arguments: Arguments) -> Result<Status, Error> {
         usage("name the program to run")
     };
     let outputs = [&arguments.stats, &arguments.tracing.trace.clone().flatten()].map(Option::clone);
-    outputs.iter().flatten().try_for_each(|output| protect(file, output))?;
+    outputs.iter().flatten().try_for_each(|output| refuse_overwrite(file, output))?;
     arguments
         .file
         .iter()
         .zip(&arguments.save)
-        .try_for_each(|(program, save)| protect(program, save))?;
+        .try_for_each(|(program, save)| refuse_overwrite(program, save))?;
 
     interrupt::listen();
     let Arguments { running, .. } = &arguments;
@@ -69,12 +72,12 @@ pub fn execute(mut arguments: Arguments) -> Result<Status, Error> {
         Err(error) => {
             let machine = running.reading.machine().unwrap_or(MachineKind::Besm6);
             arguments.write_stats(Figures::new(
-                machine,
+                machine.name(),
                 running.engine,
-                "error",
+                Ending::Error,
                 0,
                 &Statistics::default(),
-                0.0,
+                Duration::ZERO,
             ))?;
             return Err(error);
         }
@@ -82,24 +85,20 @@ pub fn execute(mut arguments: Arguments) -> Result<Status, Error> {
     let start = Instant::now();
     let stop = match tracer {
         Some(tracer) => tracer.follow(&program, &mut session, running.limit()),
-        None => interrupt::advance(&mut session, running.limit()),
+        None => session.advance(running.limit()),
     };
     let stop = arguments.conclude(&mut session, stop);
-    let seconds = start.elapsed().as_secs_f64();
+    let time = start.elapsed();
 
-    let (statistics, instructions) = (session.statistics(), session.instructions());
-    if let Some(failure) = &statistics.failure {
-        say(format_args!("warning: the program was left to the interpreter: {failure}"));
-    }
-    let Ending { name, status, message } = Ending::of(&program, &stop, instructions);
-    message.inspect(|message| say(message));
+    let outcome = Outcome::of(&program, &session, &stop);
+    let status = announce(&outcome);
     arguments.write_stats(Figures::new(
-        program.machine(),
+        program.machine().name(),
         running.engine,
-        name,
-        instructions,
-        &statistics,
-        seconds,
+        outcome.ending,
+        outcome.instructions,
+        &outcome.statistics,
+        time,
     ))?;
     // All is written, and the end of the process frees the rest faster.
     std::mem::forget(session);
@@ -118,7 +117,7 @@ impl Arguments {
         Ok((program, session, tracer))
     }
 
-    /// A run that is saved is not over, so its devices keep what they hold.
+    /// Saves the run or finishes it. A saved run is not over, so its devices keep what they hold.
     fn conclude(&self, session: &mut Session, stop: Stop) -> Stop {
         let Some(path) = &self.save else { return session.finish(stop) };
         let Some(snapshot) = session.snapshot() else {

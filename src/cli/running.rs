@@ -7,11 +7,13 @@ use bezam::{Console, EngineKind, JitOptions, Program, Session, Site, Spelling};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
-use super::channels::Channels;
+use super::channels::ChannelFiles;
+use super::error::Error;
+use super::interrupt;
 use super::output::say;
+use super::reading::Reading;
 use super::site::{Tapes, wall_clock};
 use super::tuning::Tuning;
-use super::{Error, Reading, interrupt};
 
 #[derive(Args)]
 pub struct Running {
@@ -32,7 +34,7 @@ pub struct Running {
     spelling: Option<SpellingName>,
 
     #[command(flatten)]
-    pub channels: Channels,
+    pub channels: ChannelFiles,
 
     #[command(flatten)]
     pub tapes: Tapes,
@@ -86,22 +88,12 @@ impl Running {
         site
     }
 
-    /// The options that can change a result, for a job that may have a limit of its own.
-    pub fn describe(&self, limit: Option<u64>) -> String {
-        let Self { wall_clock, spelling, channels, reading, .. } = self;
-        let files: Vec<_> = self.site().files;
-        format!("{:?}", (limit.or(self.limit), wall_clock, spelling, channels, reading, files))
-    }
-
-    /// Gives a console the encoding and the spelling.
-    pub fn dress<'io>(&self, console: Console<'io>) -> Console<'io> {
-        console.with_encoding(self.reading.encoding).with_spelling(self.spelling.map(|name| {
-            match name {
-                SpellingName::Words => Spelling::Words,
-                SpellingName::Latin => Spelling::Latin,
-                SpellingName::Cyrillic => Spelling::Cyrillic,
-            }
-        }))
+    pub fn spelling(&self) -> Option<Spelling> {
+        self.spelling.map(|name| match name {
+            SpellingName::Words => Spelling::Words,
+            SpellingName::Latin => Spelling::Latin,
+            SpellingName::Cyrillic => Spelling::Cyrillic,
+        })
     }
 
     /// Starts the program in `file` on `console` and the channels of the command line.
@@ -113,11 +105,13 @@ impl Running {
         console: Console<'static>,
     ) -> Result<Session<'static>, Error> {
         let name = file.display().to_string();
-        let console = self
-            .dress(console)
+        let console = console
+            .with_encoding(self.reading.encoding)
+            .with_spelling(self.spelling())
             .on_warning(move |warning| say(format_args!("warning: {name}: {warning}")));
-        let console = self.channels.bind(console, file)?;
+        let console = self.channels.channels().bind(console, file)?;
         Session::new(program, self.engine(options), &self.site(), console)
+            .map(|session| session.with_interrupt(interrupt::flag()))
             .map_err(|error| Error::Refused(error.to_string()))
     }
 }

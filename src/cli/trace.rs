@@ -6,12 +6,13 @@ use std::io::{self, BufWriter, Write};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use bezam::{Image, Language, MachineKind, Program, Session, State, Stop};
+use bezam::trace::{Step, Trace};
+use bezam::{Language, MachineKind, Program, Session, Stop};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
+use super::error::Error;
 use super::output::usage;
-use super::{Error, interrupt};
 
 #[derive(Args)]
 #[command(next_help_heading = "Tracing")]
@@ -43,12 +44,10 @@ enum Format {
 pub struct Tracer {
     output: Box<dyn Write>,
     format: Format,
-    addresses: RangeInclusive<u64>,
-    steps: RangeInclusive<u64>,
-    /// The instruction that is being executed, with the registers before it.
-    pending: Option<(Entry, Vec<(&'static str, u64)>)>,
+    trace: Trace,
 }
 
+/// A step as it is written.
 #[derive(Serialize)]
 struct Entry {
     step: u64,
@@ -64,6 +63,9 @@ impl Tracing {
         let Some(path) = &self.trace else { return Ok(None) };
         let addresses = range(&self.trace_range, |text| Some(machine.parse_address(text)? as u64));
         let steps = range(&self.trace_steps, |text| text.parse().ok());
+        let last_address = usize::try_from(*addresses.end()).unwrap_or(usize::MAX);
+        let trace =
+            Trace::default().addresses(*addresses.start() as usize..=last_address).steps(steps);
         let extension = path
             .as_ref()
             .and_then(|path| path.extension())
@@ -88,54 +90,34 @@ impl Tracing {
         } else {
             Format::Text
         });
-        Ok(Some(Tracer { output, format, addresses, steps, pending: None }))
+        Ok(Some(Tracer { output, format, trace }))
     }
 }
 
 impl Tracer {
+    /// Writes the trace, and then runs on to `limit`.
     pub fn follow(mut self, program: &Program, session: &mut Session, limit: u64) -> Stop {
-        interrupt::advance(session, limit.min(self.steps.start().saturating_sub(1)));
-        let mut written = Ok(());
-        session.observe(limit.min(*self.steps.end()), |state| {
-            written = self.complete(state);
-            let goes_on = written.is_ok() && !interrupt::is_requested();
-            if goes_on {
-                self.begin(state, program.image());
-            }
-            goes_on
-        });
-        match written
-            .and_then(|()| self.complete(session.state()))
-            .and_then(|()| self.output.flush())
-        {
+        let trace = self.trace.clone();
+        let followed =
+            trace.follow(program, session, limit, |step| self.write(step, program.machine()));
+        match followed.and_then(|_| self.output.flush()) {
+            Ok(()) => session.advance(limit),
             Err(error) => {
                 io::Error::new(error.kind(), format!("cannot write the trace: {error}")).into()
             }
-            Ok(()) => {
-                interrupt::advance(session, if interrupt::is_requested() { 0 } else { limit })
-            }
         }
     }
 
-    fn begin(&mut self, state: State, image: Option<&Image>) {
-        let position = state.position();
-        if self.addresses.contains(&(state.kind().address_of(position) as u64)) {
-            let entry = Entry {
-                step: state.instructions() + 1,
-                address: state.kind().show_position(position),
-                instruction: state.instruction(position).trim().into(),
-                line: image.and_then(|image| image.line_in(state, position)),
-                changed: BTreeMap::new(),
-            };
-            self.pending = Some((entry, state.registers()));
-        }
-    }
-
-    fn complete(&mut self, state: State) -> io::Result<()> {
-        let Some((mut entry, before)) = self.pending.take() else { return Ok(()) };
+    fn write(&mut self, step: Step, machine: MachineKind) -> io::Result<()> {
         let changed =
-            state.registers().into_iter().zip(before).filter(|(now, before)| now != before);
-        entry.changed = changed.map(|((name, bits), _)| (name, format!("{bits:o}"))).collect();
+            step.changes.iter().map(|change| (change.register, format!("{:o}", change.after)));
+        let entry = Entry {
+            step: step.number,
+            address: machine.show_position(step.position),
+            instruction: step.instruction,
+            line: step.line,
+            changed: changed.collect(),
+        };
         if self.format == Format::Jsonl {
             return writeln!(self.output, "{}", serde_json::to_string(&entry)?);
         }
@@ -151,7 +133,7 @@ impl Tracer {
     }
 }
 
-/// Either end may be left out, and one number is both.
+/// Parses `FIRST..LAST`. Either end may be left out, and a single number is both ends.
 fn range(text: &Option<String>, parse: impl Fn(&str) -> Option<u64>) -> RangeInclusive<u64> {
     let text = text.as_deref().unwrap_or("..");
     let (first, last) = text.split_once("..").or(text.split_once('-')).unwrap_or((text, text));

@@ -3,8 +3,10 @@
 //! The chain is followed from the calls and returns themselves, so it needs no tables. A routine that
 //! is entered again while it is under way counts as its first call.
 
-use bezam::{Action, Image, MachineKind, State};
-use bezam_emu::image::{Layer, Routine};
+use std::ops::AddAssign;
+
+use bezam_emu::image::{Image, Layer, MachineKind, Routine};
+use bezam_emu::{Action, State};
 use rustc_hash::FxHashMap;
 
 /// Code without tables may return past the arguments that follow its call.
@@ -13,13 +15,17 @@ const MAX_ARGUMENT_WORDS: usize = 16;
 const MAX_DEPTH: usize = 1 << 15;
 const MAX_NODES: usize = 1 << 16;
 
-#[derive(Clone, Copy, Default)]
+/// What some instructions have cost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Cost {
+    /// How many were executed.
     pub instructions: u64,
+    /// An estimate of their time on the real machine, from the mean time of each operation.
     pub nanoseconds: u64,
 }
 
-/// One routine under one chain of callers. The first is the root.
+/// One routine under one chain of callers. Node 0 is the root, which stands for no routine.
 pub struct Node {
     pub name: String,
     pub parent: usize,
@@ -34,18 +40,21 @@ pub struct Counts<'a> {
     pub operations: FxHashMap<&'static str, Cost>,
     machine: MachineKind,
     image: Option<&'a Image>,
-    /// What is known of each position, and after how many transfers it was found.
-    sites: Vec<Option<(Site<'a>, u64)>>,
+    /// What the tables say of each position, with the count of transfers at which they were asked.
+    /// A later transfer may have brought in another overlay.
+    origins: Vec<Option<(Origin<'a>, u64)>>,
     transfers: u64,
     children: FxHashMap<(usize, String), usize>,
-    /// Saves making a name at each call.
+    /// The node for a call from a parent to a position in a layer, kept so that no name has to be
+    /// made at each call.
     entries: FxHashMap<(usize, usize, *const Layer), usize>,
     stack: Vec<Frame<'a>>,
     previous: Option<(usize, Action)>,
 }
 
+/// Where an instruction came from, as far as the image's tables say.
 #[derive(Clone, Copy)]
-struct Site<'a> {
+struct Origin<'a> {
     layer: Option<&'a Layer>,
     routine: Option<&'a Routine>,
     line: Option<u32>,
@@ -59,7 +68,14 @@ struct Frame<'a> {
 }
 
 impl Cost {
-    pub fn add(&mut self, other: Self) {
+    /// The estimated time on the real machine, in seconds.
+    pub fn seconds(self) -> f64 {
+        self.nanoseconds as f64 / 1e9
+    }
+}
+
+impl AddAssign for Cost {
+    fn add_assign(&mut self, other: Self) {
         self.instructions += other.instructions;
         self.nanoseconds += other.nanoseconds;
     }
@@ -73,7 +89,7 @@ impl<'a> Counts<'a> {
             operations: FxHashMap::default(),
             machine,
             image,
-            sites: vec![None; machine.addresses() * machine.instructions_per_word()],
+            origins: vec![None; machine.addresses() * machine.instructions_per_word()],
             transfers: 0,
             children: FxHashMap::default(),
             entries: FxHashMap::default(),
@@ -89,32 +105,41 @@ impl<'a> Counts<'a> {
             (self.previous, self.stack.last(), is_completed)
         {
             let cost = Cost { instructions: 1, nanoseconds: action.nanoseconds.into() };
-            self.nodes[frame.node].own.add(cost);
-            self.operations.entry(action.mnemonic).or_default().add(cost);
-            frame.line.into_iter().for_each(|line| self.lines.entry(line).or_default().add(cost));
+            self.nodes[frame.node].own += cost;
+            *self.operations.entry(action.mnemonic).or_default() += cost;
+            if let Some(line) = frame.line {
+                *self.lines.entry(line).or_default() += cost;
+            }
             self.transfers += u64::from(action.is_transfer);
         }
 
         let position = state.position();
-        let site = self.site(state, position);
+        let origin = self.origin(state, position);
         match self.previous.replace((position, state.action())) {
-            None => self.enter(site, position, None),
+            None => self.enter(origin, position, None),
             Some((from, action)) if action.is_call => {
-                self.enter(site, position, Some(self.machine.address_of(from) + 1))
+                self.enter(origin, position, Some(self.machine.address_of(from) + 1))
             }
-            Some((from, _)) => self.follow(site, position, position != from + 1),
+            Some((from, _)) => self.follow(origin, position, position != from + 1),
         }
-        if let (Some(frame), Some(_)) = (self.stack.last_mut(), site.line) {
-            frame.line = site.line;
+        if let (Some(frame), Some(_)) = (self.stack.last_mut(), origin.line) {
+            frame.line = origin.line;
         }
     }
 
-    fn follow(&mut self, site: Site<'a>, position: usize, is_jump: bool) {
+    /// A node and then its callers, without the root.
+    pub fn chain(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(node), |&node| Some(self.nodes[node].parent))
+            .take_while(|&node| node != 0)
+    }
+
+    /// Notices the returns and the jumps between routines that have led to `position`.
+    fn follow(&mut self, origin: Origin<'a>, position: usize, is_jump: bool) {
         let address = self.machine.address_of(position);
-        let slack = if site.routine.is_some() {
+        let slack = if origin.routine.is_some() {
             0
         } else {
-            MAX_ARGUMENT_WORDS * usize::from(site.layer.is_none())
+            MAX_ARGUMENT_WORDS * usize::from(origin.layer.is_none())
         };
         let is_left = |frame: &Frame| {
             frame.returns_to.is_some_and(|back| (back..=back + slack).contains(&address))
@@ -125,10 +150,10 @@ impl<'a> Counts<'a> {
         let is_its = |frame: &Frame| {
             frame
                 .routine
-                .zip(site.routine)
+                .zip(origin.routine)
                 .is_some_and(|(a, b)| std::ptr::eq(a, b) || a.name == b.name)
         };
-        if site.routine.is_none() || self.stack.last().is_some_and(is_its) {
+        if origin.routine.is_none() || self.stack.last().is_some_and(is_its) {
             return;
         }
         // A jump has left calls behind, or has gone on to another routine.
@@ -136,14 +161,14 @@ impl<'a> Counts<'a> {
             Some(depth) => self.stack.truncate(depth + 1),
             None => {
                 let passage = self.stack.pop_if(|frame| frame.routine.is_none());
-                self.enter(site, position, passage.and_then(|frame| frame.returns_to));
+                self.enter(origin, position, passage.and_then(|frame| frame.returns_to));
             }
         }
     }
 
-    fn enter(&mut self, site: Site<'a>, position: usize, returns_to: Option<usize>) {
+    fn enter(&mut self, origin: Origin<'a>, position: usize, returns_to: Option<usize>) {
         // Without tables, a call that is made again from the same place has ended.
-        if site.layer.is_none()
+        if origin.layer.is_none()
             && let Some(depth) = self.stack.iter().rposition(|frame| frame.returns_to == returns_to)
         {
             self.stack.truncate(depth);
@@ -152,21 +177,19 @@ impl<'a> Counts<'a> {
         }
         let (parent, line) = self.stack.last().map_or((0, None), |frame| (frame.node, frame.line));
         let key =
-            (parent, position, site.layer.map_or(std::ptr::null(), |layer| layer as *const _));
+            (parent, position, origin.layer.map_or(std::ptr::null(), |layer| layer as *const _));
         let node = self
             .entries
             .get(&key)
             .copied()
-            .unwrap_or_else(|| self.node(parent, self.name(site, position)));
+            .unwrap_or_else(|| self.node(parent, self.name(origin, position)));
         self.entries.insert(key, node);
         self.nodes[node].calls += 1;
-        self.stack.push(Frame { node, routine: site.routine, returns_to, line });
+        self.stack.push(Frame { node, routine: origin.routine, returns_to, line });
     }
 
     fn node(&mut self, parent: usize, name: String) -> usize {
-        let mut chain = std::iter::successors(Some(parent), |&node| Some(self.nodes[node].parent))
-            .take_while(|&node| node != 0);
-        if let Some(earlier) = chain.find(|&node| self.nodes[node].name == name) {
+        if let Some(earlier) = self.chain(parent).find(|&node| self.nodes[node].name == name) {
             return earlier;
         }
         let parent = if self.nodes.len() < MAX_NODES { parent } else { 0 };
@@ -176,11 +199,13 @@ impl<'a> Counts<'a> {
         })
     }
 
-    /// A call on the ZAM-41 enters the word after the label.
-    fn name(&self, site: Site, position: usize) -> String {
+    /// Names a routine. The word before is tried too, because a call on the ZAM-41 enters the word
+    /// after the label.
+    fn name(&self, origin: Origin, position: usize) -> String {
         let address = self.machine.address_of(position);
-        let symbol = |address| site.layer?.symbols.iter().find(|symbol| symbol.address == address);
-        match site.routine {
+        let symbol =
+            |address| origin.layer?.symbols.iter().find(|symbol| symbol.address == address);
+        match origin.routine {
             Some(routine) if routine.is_library => format!("{} (library)", routine.name),
             Some(routine) => routine.name.clone(),
             None => symbol(address)
@@ -189,21 +214,23 @@ impl<'a> Counts<'a> {
         }
     }
 
-    fn site(&mut self, state: State, position: usize) -> Site<'a> {
+    fn origin(&mut self, state: State, position: usize) -> Origin<'a> {
         let Some(image) = self.image else {
-            return Site { layer: None, routine: None, line: None };
+            return Origin { layer: None, routine: None, line: None };
         };
         let is_resident =
-            |site: &Site| site.layer.is_some_and(|layer| std::ptr::eq(layer, &image.core));
-        match self.sites[position] {
-            Some((site, transfers)) if transfers == self.transfers || is_resident(&site) => site,
+            |origin: &Origin| origin.layer.is_some_and(|layer| std::ptr::eq(layer, &image.core));
+        match self.origins[position] {
+            Some((origin, transfers)) if transfers == self.transfers || is_resident(&origin) => {
+                origin
+            }
             _ => {
                 let address = self.machine.address_of(position);
                 let layer = image.layer_in(state, address);
                 let routine = layer.routine_at(address).map(|(_, routine)| routine);
-                self.sites[position]
+                self.origins[position]
                     .insert((
-                        Site { layer: Some(layer), routine, line: layer.line_at(position) },
+                        Origin { layer: Some(layer), routine, line: layer.line_at(position) },
                         self.transfers,
                     ))
                     .0

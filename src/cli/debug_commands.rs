@@ -1,6 +1,9 @@
 //! The debugger's commands. Their descriptions are its help.
 
 use clap::Parser;
+use clap::error::ErrorKind;
+
+use super::output::{print, say};
 
 #[derive(Parser, Clone)]
 #[command(
@@ -92,4 +95,23 @@ impl Command {
                 | ReverseStepi { .. }
         )
     }
+}
+
+/// Parses a line. Help and errors are shown here, and give no command.
+pub fn parse(line: &str) -> Result<Option<Command>, ()> {
+    Command::try_parse_from(line.split_whitespace()).map(Some).or_else(|error| {
+        let text = error.to_string();
+        if error.kind() == ErrorKind::DisplayHelp {
+            return print(text).map(|()| None).map_err(drop);
+        }
+        let lines = text
+            .lines()
+            .take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"));
+        say(lines
+            .filter(|line| !line.is_empty())
+            .collect::<Vec<_>>()
+            .join("\n")
+            .replace("subcommand", "command"));
+        Err(())
+    })
 }

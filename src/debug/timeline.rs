@@ -4,35 +4,29 @@
 
 use std::collections::BTreeMap;
 
-use bezam::{Session, Snapshot, State, Stop};
+use bezam_emu::{Guards, State, Stop};
 
-use crate::cli::interrupt;
+use crate::{Interrupt, Session, Snapshot};
 
-/// When there are more, every other one goes, and they are taken half as often.
+/// Beyond this many checkpoints, every other one is dropped and new ones are taken half as often.
 const MAX_CHECKPOINTS: usize = 48;
-/// A search backwards first looks this far.
+/// A search backwards first looks this many instructions into the past.
 const FIRST_WINDOW: u64 = 1 << 12;
 
-pub struct Timeline {
-    pub session: Session<'static>,
+pub struct Timeline<'io> {
+    pub session: Session<'io>,
     checkpoints: BTreeMap<u64, Snapshot>,
     interval: u64,
-    /// One more, close behind the present, which makes the next step back quick.
+    /// An extra checkpoint close behind the present, which makes the next step back quick.
     recent: Option<(u64, Snapshot)>,
-    limit: u64,
+    pub limit: u64,
 }
 
-/// Where a run is to stop, at the speed of its engine.
-pub struct Guards {
-    pub positions: Vec<usize>,
-    pub addresses: Vec<usize>,
-}
-
-impl Timeline {
-    pub fn new(session: Session<'static>, limit: u64) -> Self {
+impl<'io> Timeline<'io> {
+    pub fn new(session: Session<'io>) -> Self {
         let checkpoints =
             session.snapshot().map(|start| (session.instructions(), start)).into_iter().collect();
-        Self { session, checkpoints, interval: interrupt::SLICE, recent: None, limit }
+        Self { session, checkpoints, interval: Interrupt::SLICE, recent: None, limit: u64::MAX }
     }
 
     pub fn now(&self) -> u64 {
@@ -43,8 +37,8 @@ impl Timeline {
         self.checkpoints.keys().next().copied().unwrap_or(0)
     }
 
-    /// Runs on to a later moment than this at which `is_hit`, or to `end`. `is_hit` is asked at least
-    /// at each guard. `None` is a hit.
+    /// Runs on at full speed until `is_hit`, which gives `None`, or else to `end` or to a stop.
+    /// `is_hit` is asked at every guard and perhaps in between, but not about the present moment.
     pub fn run(
         &mut self,
         guards: &Guards,
@@ -53,11 +47,11 @@ impl Timeline {
     ) -> Option<Stop> {
         let end = end.min(self.limit);
         self.session.guard(&guards.positions, &guards.addresses);
-        while self.now() < end && !interrupt::is_requested() {
+        while self.now() < end && !self.session.is_interrupted() {
             self.checkpoint();
             let stop = match guards.positions.contains(&self.session.state().position()) {
                 true => self.session.observe(self.now() + 1, |_| true),
-                false => self.session.advance(end.min(self.now() + interrupt::SLICE)),
+                false => self.session.advance(end.min(self.now() + Interrupt::SLICE)),
             };
             if stop != Stop::Limit {
                 return Some(stop);
@@ -68,7 +62,7 @@ impl Timeline {
         Some(Stop::Limit)
     }
 
-    /// The same, asking after every instruction.
+    /// Runs on like [`Timeline::run`], but asks `is_hit` after every instruction.
     pub fn step(&mut self, end: u64, mut is_hit: impl FnMut(State) -> bool) -> Option<Stop> {
         let (end, mut asked, mut was_hit) = (end.min(self.limit), self.now(), false);
         let mut goes_on = |state: State| {
@@ -77,11 +71,11 @@ impl Timeline {
             !was_hit
         };
         while goes_on(self.session.state()) {
-            if self.now() >= end || interrupt::is_requested() {
+            if self.now() >= end || self.session.is_interrupted() {
                 return Some(Stop::Limit);
             }
             self.checkpoint();
-            match self.session.observe(end.min(self.now() + interrupt::SLICE), &mut goes_on) {
+            match self.session.observe(end.min(self.now() + Interrupt::SLICE), &mut goes_on) {
                 Stop::Limit => {}
                 stop => return Some(stop),
             }
@@ -89,7 +83,7 @@ impl Timeline {
         None
     }
 
-    /// Gives the stop if the run does not get there.
+    /// Goes forwards or backwards to `moment`, and gives the stop if the run ends before it.
     pub fn go_to(&mut self, moment: u64) -> Option<Stop> {
         let moment = moment.max(self.start());
         self.session.guard(&[], &[]);
@@ -100,21 +94,19 @@ impl Timeline {
             .chain(recent)
             .filter(|(taken, _)| **taken <= moment)
             .max_by_key(|(taken, _)| **taken)?;
-        let has_ended = self.session.advance(0) != Stop::Limit;
-        if (has_ended || !(*taken..=moment).contains(&self.now()))
+        if (!self.session.is_at_rest() || !(*taken..=moment).contains(&self.now()))
             && let Err(error) = self.session.restore(snapshot)
         {
             return Some(error.into());
         }
-        let none = Guards { positions: Vec::new(), addresses: Vec::new() };
-        self.run(&none, moment, |_| false).filter(|_| self.now() != moment)
+        self.run(&Guards::default(), moment, |_| false).filter(|_| self.now() != moment)
     }
 
     /// Goes back to the latest moment that `search` finds, or else to the start, and tells which.
     /// `search` runs on to the moment that it is given, and reports its last find before that.
     pub fn search_back(&mut self, mut search: impl FnMut(&mut Self, u64) -> Option<u64>) -> bool {
         let (mut end, mut window) = (self.now(), FIRST_WINDOW);
-        while end > self.start() && !interrupt::is_requested() {
+        while end > self.start() && !self.session.is_interrupted() {
             let from = end.saturating_sub(window).max(self.start());
             self.go_to(from);
             self.recent = self.session.snapshot().map(|snapshot| (self.now(), snapshot));

@@ -1,28 +1,21 @@
-//! A profile as data, as text and as a flame graph.
+//! Writes a profile as JSON and as text.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::fmt::{self, Write};
-use std::io;
 
-use bezam::{Program, Reason, State, Statistics};
-use inferno::flamegraph;
+use bezam::profile::{CodePlace, Cost, Profile, RoutineCost, Translation};
+use bezam::{MachineKind, Program, Reason};
 use serde::Serialize;
-
-use super::counts::{Cost, Counts};
 
 #[derive(Serialize)]
 pub struct Report {
     machine: &'static str,
     instructions: u64,
-    /// On the real machine, from mean timings.
+    /// The time on the real machine, as estimated from mean timings.
     estimated_seconds: f64,
     routines: Vec<Row>,
     lines: Vec<Row>,
     operations: Vec<Row>,
     translator: Option<Translator>,
-    #[serde(skip)]
-    stacks: Vec<String>,
 }
 
 #[derive(Default, Serialize)]
@@ -50,71 +43,41 @@ struct Translator {
     interpreted: Vec<(&'static str, u64)>,
     translated_at: Vec<(String, u64)>,
     invalidated_by: Vec<(String, u64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failure: Option<String>,
 }
 
 impl Report {
-    pub fn new(program: &Program, counts: &Counts) -> Self {
-        let mut total = Cost::default();
-        let mut routines: BTreeMap<&str, (Cost, u64, u64)> = BTreeMap::new();
-        let mut stacks = Vec::new();
-        for (index, node) in counts.nodes.iter().enumerate().skip(1) {
-            let chain = std::iter::successors(Some(index), |&node| Some(counts.nodes[node].parent));
-            let mut names: Vec<_> = chain
-                .take_while(|&node| node != 0)
-                .map(|node| counts.nodes[node].name.as_str())
-                .collect();
-            names
-                .iter()
-                .for_each(|name| routines.entry(name).or_default().1 += node.own.instructions);
-            let (own, _, calls) = routines.entry(&node.name).or_default();
-            own.add(node.own);
-            *calls += node.calls;
-            total.add(node.own);
-            names.reverse();
-            let names: Vec<_> = names
-                .iter()
-                .map(|name| {
-                    name.replace(|character: char| character == ';' || character.is_control(), "·")
-                })
-                .collect();
-            stacks.extend(
-                (node.own.instructions > 0)
-                    .then(|| format!("{} {}", names.join(";"), node.own.instructions)),
-            );
-        }
-        let routine = |(name, (own, all, calls)): (&str, _)| Row {
-            with_callees: Some(all),
-            calls: Some(calls),
-            ..Row::new(name, own)
+    pub fn new(program: &Program, profile: &Profile) -> Self {
+        let routine = |routine: &RoutineCost| Row {
+            with_callees: Some(routine.with_callees.instructions),
+            calls: Some(routine.calls),
+            ..Row::new(&routine.name, routine.own)
         };
-        let line = |(&line, &cost): (&u32, _)| Row {
+        let line = |&(line, cost): &(u32, Cost)| Row {
             line: Some(line),
             ..Row::new(program.source_line(line).unwrap_or_default().trim(), cost)
         };
         Self {
             machine: program.machine().name(),
-            instructions: total.instructions,
-            estimated_seconds: Row::new("", total).estimated_seconds,
-            routines: ranked(routines.into_iter().map(routine)),
-            lines: ranked(counts.lines.iter().map(line)),
-            operations: ranked(counts.operations.iter().map(|(name, &cost)| Row::new(name, cost))),
+            instructions: profile.total.instructions,
+            estimated_seconds: profile.total.seconds(),
+            routines: profile.routines.iter().map(routine).collect(),
+            lines: profile.lines.iter().map(line).collect(),
+            operations: profile
+                .operations
+                .iter()
+                .map(|&(name, cost)| Row::new(name, cost))
+                .collect(),
             translator: None,
-            stacks,
         }
     }
 
-    /// `state` is that at the end of the translator's run.
-    pub fn add_translator(&mut self, program: &Program, state: State, statistics: Statistics) {
-        let Some(journal) = statistics.journal else { return };
-        let machine = program.machine();
-        let place = |position: usize| {
-            let line = program.image().and_then(|image| image.line_in(state, position));
-            machine.show_position(position)
-                + &line.map(|line| format!(", line {line}")).unwrap_or_default()
-        };
-        let by_count = |mut rows: Vec<(String, u64)>| {
-            rows.sort_by_key(|(_, count)| Reverse(*count));
-            rows
+    pub fn add_translator(&mut self, machine: MachineKind, translation: &Translation) {
+        let Translation { statistics, journal, .. } = translation;
+        let row = |&(place, count): &(CodePlace, u64)| {
+            let line = place.line.map(|line| format!(", line {line}")).unwrap_or_default();
+            (machine.show_position(place.position) + &line, count)
         };
         let mut interpreted: Vec<_> =
             journal.interpreted.iter().map(|(&reason, &count)| (cause(reason), count)).collect();
@@ -129,36 +92,13 @@ impl Report {
             patched_words: journal.patched_words,
             overlaid_words: journal.overlaid_words,
             interpreted,
-            translated_at: by_count(
-                journal
-                    .translations
-                    .iter()
-                    .map(|(&position, &count)| (place(position), count))
-                    .collect(),
-            ),
-            invalidated_by: by_count(
-                journal
-                    .invalidations
-                    .iter()
-                    .map(|(&address, &count)| {
-                        (place(address * machine.instructions_per_word()), count)
-                    })
-                    .collect(),
-            ),
+            translated_at: translation.translated_at.iter().map(row).collect(),
+            invalidated_by: translation.invalidated_by.iter().map(row).collect(),
+            failure: statistics.failure.clone(),
         });
     }
 
-    pub fn flame_graph(&self, title: &str) -> io::Result<Vec<u8>> {
-        let mut options = flamegraph::Options::default();
-        options.title = title.replace(char::is_control, "·");
-        (options.count_name, options.name_type, options.hash) =
-            ("instructions".into(), "Routine:".into(), true);
-        let mut svg = Vec::new();
-        flamegraph::from_lines(&mut options, self.stacks.iter().map(String::as_str), &mut svg)?;
-        Ok(svg)
-    }
-
-    /// No table has more than `top` rows.
+    /// Lays the report out for a terminal. No table has more than `top` rows.
     pub fn text(&self, top: usize) -> Result<String, fmt::Error> {
         let share = |count: u64| {
             format!("{count:>14} {:5.1}%", 100.0 * count as f64 / self.instructions.max(1) as f64)
@@ -230,16 +170,10 @@ impl Row {
         Self {
             name: name.into(),
             instructions: cost.instructions,
-            estimated_seconds: cost.nanoseconds as f64 / 1e9,
+            estimated_seconds: cost.seconds(),
             ..Self::default()
         }
     }
-}
-
-fn ranked(rows: impl Iterator<Item = Row>) -> Vec<Row> {
-    let mut rows: Vec<_> = rows.collect();
-    rows.sort_by_cached_key(|row| (Reverse(row.instructions), row.line, row.name.clone()));
-    rows
 }
 
 fn cause(reason: Reason) -> &'static str {

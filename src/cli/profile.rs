@@ -3,21 +3,19 @@
 //! The program runs twice on the same input: once an instruction at a time, which gives the exact
 //! counts, and once more on the translator, which gives its journal and prints nothing.
 
-mod counts;
-mod report;
-
 use std::io;
 use std::path::PathBuf;
 
-use bezam::{Console, JitOptions, Stop};
+use bezam::profile::{Profile, Translation};
+use bezam::{Console, JitOptions, Outcome, Stop, refuse_overwrite};
 use clap::Args;
 
-use self::counts::Counts;
-use self::report::Report;
-use super::ending::Ending;
-use super::output::{print, protect, say, write_file};
+use super::ending::announce;
+use super::error::{Error, Status};
+use super::interrupt;
+use super::output::{print, write_file};
+use super::profile_report::Report;
 use super::running::{EngineName, Running};
-use super::{Error, Status, interrupt};
 
 pub const EXAMPLES: &str = "\
 Standard output has the report. What the program prints is dropped, unless --output 1=FILE takes it.
@@ -48,7 +46,7 @@ pub struct Arguments {
 }
 
 pub fn execute(Arguments { file, flame, json, top, running }: Arguments) -> Result<Status, Error> {
-    flame.iter().chain(&json).try_for_each(|output| protect(&file, output))?;
+    flame.iter().chain(&json).try_for_each(|output| refuse_overwrite(&file, output))?;
     let program = running.reading.load(&file)?;
     let mut options = JitOptions::default();
     options.keeps_journal = true;
@@ -58,30 +56,24 @@ pub fn execute(Arguments { file, flame, json, top, running }: Arguments) -> Resu
     let start = session.snapshot().expect("nothing has run");
 
     interrupt::listen();
-    let (mut counts, mut completed) =
-        (Counts::new(program.machine(), program.image()), session.instructions());
-    let mut see = |state: bezam::State| {
-        counts.see(state, std::mem::replace(&mut completed, state.instructions()) != completed);
-        !interrupt::is_requested()
-    };
-    let mut stop = session.observe(running.limit(), &mut see);
-    see(session.state());
-    let mut report = Report::new(&program, &counts);
+    let (profile, mut stop) = Profile::record(&program, &mut session, running.limit());
+    let mut report = Report::new(&program, &profile);
 
     if matches!(running.engine, EngineName::Jit)
         && !interrupt::is_requested()
         && !matches!(stop, Stop::Io { .. })
     {
         session.restore(&start).map_err(|error| Error::Refused(error.to_string()))?;
-        stop = interrupt::advance(&mut session, running.limit());
-        report.add_translator(&program, session.state(), session.statistics());
+        stop = session.advance(running.limit());
+        if let Some(translation) = Translation::of(&program, &session) {
+            report.add_translator(program.machine(), &translation);
+        }
     }
     let stop = session.finish(stop);
-    let Ending { status, message, .. } = Ending::of(&program, &stop, session.instructions());
-    message.inspect(|message| say(message));
+    let status = announce(&Outcome::of(&program, &session, &stop));
 
     if let Some(path) = &flame {
-        let svg = report.flame_graph(&file.display().to_string());
+        let svg = profile.flame_graph(&file.display().to_string());
         write_file(path, &svg.map_err(|cause| Error::Write(path.clone(), cause))?)?;
     }
     if let Some(path) = &json {

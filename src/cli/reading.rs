@@ -1,0 +1,85 @@
+//! The options that say how a program is read and compiled.
+
+use std::path::{Path, PathBuf};
+
+use bezam::{Encoding, LoadOptions, MachineKind, PascalDialect, Program};
+use clap::{Args, ValueEnum};
+
+use super::error::Error;
+use super::output::say;
+
+/// How input files are read.
+#[derive(Args)]
+pub struct Reading {
+    /// The machine to compile for. Every other input names its own
+    #[arg(long, value_enum)]
+    machine: Option<MachineName>,
+
+    /// A file of routines in assembly, for LIBRARY in ALGAMS and ALGEC, or a text for $INC in
+    /// Pascal. It may be given again
+    #[arg(long = "library", value_name = "FILE")]
+    pub libraries: Vec<PathBuf>,
+
+    /// Which Pascal-Autocode is meant, where the two conflict
+    #[arg(long, value_enum, value_name = "YEAR", default_value_t)]
+    dialect: DialectName,
+
+    /// The source of a segment that a Pascal program loads from this octal zone, or from any. The
+    /// default for NAME.pas is NAME.segment
+    #[arg(long = "segment", value_name = "[ZONE=]FILE", value_parser = segment)]
+    segments: Vec<(Option<u32>, PathBuf)>,
+
+    /// The encoding of text that has no byte-order mark. By default it is detected
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MachineName {
+    Besm6,
+    Zam41,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum DialectName {
+    /// The manual
+    #[default]
+    #[value(name = "1979")]
+    Manual,
+    /// The last compiler
+    #[value(name = "1988")]
+    Compiler,
+}
+
+fn segment(text: &str) -> Result<(Option<u32>, PathBuf), String> {
+    let Some((zone, path)) = text.split_once('=') else { return Ok((None, text.into())) };
+    let zone = u32::from_str_radix(zone.trim_end_matches(['B', 'b']), 8);
+    Ok((Some(zone.map_err(|_| "a zone is an octal number, as in 260000=part.pas")?), path.into()))
+}
+
+impl Reading {
+    pub fn machine(&self) -> Option<MachineKind> {
+        self.machine.map(|name| match name {
+            MachineName::Besm6 => MachineKind::Besm6,
+            MachineName::Zam41 => MachineKind::Zam41,
+        })
+    }
+
+    pub fn options(&self) -> LoadOptions {
+        let mut options = LoadOptions::default();
+        (options.encoding, options.machine) = (self.encoding, self.machine());
+        options.libraries.clone_from(&self.libraries);
+        options.segments.clone_from(&self.segments);
+        options.dialect = match self.dialect {
+            DialectName::Manual => PascalDialect::Manual,
+            DialectName::Compiler => PascalDialect::Compiler,
+        };
+        options
+    }
+
+    pub fn load(&self, path: &Path) -> Result<Program, Error> {
+        let program = Program::load(path, &self.options())?;
+        program.listing().inspect(|listing| say(listing.trim_end()));
+        Ok(program)
+    }
+}
