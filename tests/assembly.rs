@@ -2,11 +2,14 @@
 
 mod support;
 
-use std::fs;
+use std::{fs, io};
 
 use bezam::{Language, Program, Stop};
 use bezam_emu::besm6::disassemble;
-use bezam_emu::image::Image;
+use bezam_emu::image::{Image, Link, Shape};
+use bezam_emu::inspect::Inspector;
+use bezam_emu::zam41::System;
+use bezam_emu::{Console, Engine, Machine, Reference};
 use support::{files, in_repository, load, madlen, run_everywhere};
 
 fn words(program: &Program) -> Vec<(usize, u64)> {
@@ -100,6 +103,38 @@ fn errors_name_their_causes() {
             Program::compile(Language::Madlen, "test.madlen", text).err().unwrap().to_string();
         assert!(error.contains(cause), "{text}: {error}");
     }
+}
+
+/// Both samples were built from one Pascal program, whose fault is reported with its calls.
+#[test]
+fn an_image_of_each_format_describes_its_frames() {
+    for name in ["image-1-frames.bzo", "image-2.bzo"] {
+        let program = load(&in_repository("tests/formats").join(name));
+        let (_, inner) = (program.image().unwrap().core.routines.iter())
+            .filter_map(|mark| Some((mark.address, mark.routine.as_ref()?)))
+            .find(|(_, routine)| routine.name == "DOWN")
+            .unwrap();
+        assert_eq!(inner.link, Link::Framed { register: 0o13, caller: 0, return_address: 1 });
+        let Stop::Fault(fault) = run_everywhere(&program, b"").stop else { panic!("{name}") };
+        let values = fault.calls.iter().flat_map(|call| &call.variables).map(|(_, value)| value);
+        assert!(values.eq(["0", "1", "2"]), "{name}: {fault:?}");
+    }
+}
+
+#[test]
+fn the_lists_of_an_image_of_format_1_are_described() {
+    let program = load(&in_repository("tests/formats/image-1-lists.bzo"));
+    let image = program.image().unwrap();
+    let (machine, mut system) = System::start(image, Console::new(io::empty(), io::sink()));
+    let mut engine = Reference::new(machine);
+    assert_eq!(bezam_emu::run(&mut engine, &mut system, 10_000), Stop::Finished);
+    let state = engine.machine().state();
+    let inspector = Inspector::new(image, state);
+    let calls = inspector.activations(state.position() - 1);
+    assert!(calls.iter().map(|call| &call.routine.name).eq(["INNER", "S"]));
+    let list = inspector.variable(&calls, |name| name == "E1").unwrap();
+    assert!(matches!(inspector.shape(list), Some(Shape::List(_))));
+    assert_eq!(inspector.show(list), "('LONG WORD' 12)");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The symbols of strings: how they lie in words, and the numbers that TEXT gives them (6.6.2).
 
 use bezam_emu::besm6::gost;
+use bezam_emu::image;
 
 use super::Dialect;
 use crate::target::Target;
@@ -38,6 +39,16 @@ impl Packing {
         let codes = words.iter().flat_map(|word| self.shifts().map(move |by| word >> by & mask));
         let glyph = |code| u8::try_from(code).ok().and_then(gost::glyph).unwrap_or('?');
         Some(codes.take(*length as usize).map(glyph).collect())
+    }
+
+    /// Describes the packing for the debugger.
+    pub fn described(self) -> image::Packing {
+        image::Packing {
+            bits: self.symbol_bits as u8,
+            per_word: self.symbols_per_word as u8,
+            starts_on_left: self.starts_on_left,
+            glyphs: (0..).map_while(gost::glyph).collect(),
+        }
     }
 
     /// How far each symbol of a word lies from its right end.

@@ -9,8 +9,7 @@ use super::{
     Address, Division, Instruction, Memory, Mode, Opcode, Operation, Position, Register, Word,
     gost, reference, timing,
 };
-use crate::image::Image;
-use crate::state::Either;
+use crate::image::{Image, MachineKind};
 use crate::{Action, Difference, Machine, State, stored};
 
 /// A BESM-6 processor in user mode, with its memory.
@@ -188,7 +187,7 @@ impl Machine for Besm6 {
     }
 
     fn state(&self) -> State<'_> {
-        State(Either::Besm6(self))
+        State::new(MachineKind::Besm6, self)
     }
 
     fn named_registers(&self) -> Vec<(&'static str, u64)> {

@@ -2,18 +2,24 @@
 //!
 //! The tables never affect what a guest computes. `docs/formats.md` describes the stored form.
 
+mod kind;
+mod layer;
 mod notes;
+mod version1;
 
 use std::collections::BTreeMap;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::notes::{Base, Link, Locator, Note, Routine, RoutineMark, Shape, Variable};
+pub use self::kind::MachineKind;
+pub use self::layer::{Layer, LineMark, Segment, Symbol};
+pub use self::notes::{
+    Base, Cells, Link, Locator, Note, Packing, Routine, RoutineMark, Shape, Variable,
+};
+use crate::State;
 use crate::stored::{Format, FormatError};
-use crate::{Machine, State, besm6, zam41};
 
-const FORMAT: Format = Format { magic: Image::MAGIC, version: 1, name: "object image" };
+const FORMAT: Format = Format { magic: Image::MAGIC, version: 2, name: "object image" };
 
 /// A program that is ready to load.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,30 +50,6 @@ pub struct Image {
     pub post_mortem: bool,
 }
 
-/// The machines that an image can be for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum MachineKind {
-    /// The BESM-6.
-    Besm6,
-    /// The ZAM-41.
-    Zam41,
-}
-
-/// Words that are in memory together, with their tables.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Layer {
-    /// The words.
-    pub segments: Vec<Segment>,
-    /// Names of addresses, in rising order of address.
-    pub symbols: Vec<Symbol>,
-    /// Where the source line changes, in rising order of position.
-    pub lines: Vec<LineMark>,
-    /// Where routines start and end, in rising order of address.
-    pub routines: Vec<RoutineMark>,
-}
-
 /// Code that waits on the drum.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Overlay {
@@ -77,35 +59,6 @@ pub struct Overlay {
     pub drum: usize,
     /// Its words, at their addresses in memory.
     pub layer: Layer,
-}
-
-/// Words at consecutive addresses.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Segment {
-    /// The address of the first word.
-    pub origin: usize,
-    /// The words, in the low bits.
-    pub words: Vec<u64>,
-    /// Whether the words were written as instructions.
-    pub is_code: bool,
-}
-
-/// A label.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Symbol {
-    /// The address that it marks.
-    pub address: usize,
-    /// Its name.
-    pub name: String,
-}
-
-/// The instructions from `position` up to the next mark come from `line`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct LineMark {
-    /// The first instruction.
-    pub position: usize,
-    /// The line, counted from 1; 0 for code that has none, such as a run-time library.
-    pub line: u32,
 }
 
 /// Why stored bytes are not an image.
@@ -120,156 +73,6 @@ pub enum ImageError {
         "the image is for revision {0:08x} of the machine's encoding, and this bezam has {1:08x}; build it again from its source"
     )]
     OtherRevision(u32, u32),
-}
-
-impl MachineKind {
-    /// The name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Besm6 => besm6::Besm6::NAME,
-            Self::Zam41 => zam41::Zam41::NAME,
-        }
-    }
-
-    /// How many words the memory has.
-    pub fn addresses(self) -> usize {
-        match self {
-            Self::Besm6 => besm6::Address::COUNT,
-            Self::Zam41 => zam41::Address::COUNT,
-        }
-    }
-
-    /// How many words of the drums a program may have.
-    pub fn drum_words(self) -> usize {
-        match self {
-            Self::Besm6 => besm6::Dubna::DRUM_WORDS,
-            Self::Zam41 => zam41::System::DRUM_WORDS,
-        }
-    }
-
-    /// An address as the machine's documents write it.
-    pub fn show_address(self, address: usize) -> String {
-        match self {
-            Self::Besm6 => format!("{address:05o}"),
-            Self::Zam41 => address.to_string(),
-        }
-    }
-
-    /// How many instructions a word holds. A position is an address times this, plus a place in the word.
-    #[inline]
-    pub fn instructions_per_word(self) -> usize {
-        match self {
-            Self::Besm6 => 2,
-            Self::Zam41 => 1,
-        }
-    }
-
-    /// The address of the word that holds the instruction at `position`.
-    #[inline]
-    pub fn address_of(self, position: usize) -> usize {
-        position / self.instructions_per_word()
-    }
-
-    /// An address in the form of [`MachineKind::show_address`].
-    pub fn parse_address(self, text: &str) -> Option<usize> {
-        let radix = if self == Self::Besm6 { 8 } else { 10 };
-        usize::from_str_radix(text, radix).ok().filter(|&address| address < self.addresses())
-    }
-
-    /// A position as an address, with `R` for a right half.
-    pub fn show_position(self, position: usize) -> String {
-        let half = if position.is_multiple_of(self.instructions_per_word()) { "" } else { "R" };
-        self.show_address(self.address_of(position)) + half
-    }
-
-    /// The width of a word.
-    pub fn word_bits(self) -> u32 {
-        match self {
-            Self::Besm6 => besm6::Word::BITS,
-            Self::Zam41 => zam41::Word::BITS,
-        }
-    }
-
-    fn revision(self) -> u32 {
-        match self {
-            Self::Besm6 => 0,
-            Self::Zam41 => zam41::REVISION,
-        }
-    }
-}
-
-impl fmt::Display for MachineKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Besm6 => "BESM-6",
-            Self::Zam41 => "ZAM-41",
-        })
-    }
-}
-
-impl Layer {
-    /// Places one word, extending the last segment where it can.
-    pub fn push(&mut self, address: usize, word: u64, is_code: bool) {
-        match self.segments.last_mut() {
-            Some(last) if last.origin + last.words.len() == address && last.is_code == is_code => {
-                last.words.push(word);
-            }
-            _ => self.segments.push(Segment { origin: address, words: vec![word], is_code }),
-        }
-    }
-
-    /// Every word with its address, in loading order.
-    pub fn words(&self) -> impl Iterator<Item = (usize, u64)> {
-        self.segments
-            .iter()
-            .flat_map(|segment| (segment.origin..).zip(segment.words.iter().copied()))
-    }
-
-    /// The source line of the instruction at `position`.
-    pub fn line_at(&self, position: usize) -> Option<u32> {
-        let earlier = self.lines.partition_point(|mark| mark.position <= position);
-        self.lines[..earlier].last().map(|mark| mark.line).filter(|&line| line != 0)
-    }
-
-    /// The routine that the word at `address` belongs to, with its first word.
-    pub fn routine_at(&self, address: usize) -> Option<(usize, &Routine)> {
-        let earlier = self.routines.partition_point(|mark| mark.address <= address);
-        let mark = self.routines[..earlier].last()?;
-        Some((mark.address, mark.routine.as_ref()?))
-    }
-
-    /// The first name of each word that has one.
-    pub(crate) fn labels(&self) -> BTreeMap<usize, &str> {
-        let loaded: BTreeMap<_, _> = self.words().collect();
-        let symbols =
-            self.symbols.iter().rev().filter(|symbol| loaded.contains_key(&symbol.address));
-        symbols.map(|symbol| (symbol.address, symbol.name.as_str())).collect()
-    }
-
-    /// Whether it has a word at `address`.
-    pub fn holds(&self, address: usize) -> bool {
-        self.segments.iter().any(|s| (s.origin..s.origin + s.words.len()).contains(&address))
-    }
-
-    fn validate(&self, machine: MachineKind) -> Result<(), &'static str> {
-        if self
-            .segments
-            .iter()
-            .any(|s| s.origin.saturating_add(s.words.len()) > machine.addresses())
-        {
-            return Err("an address lies outside the machine's memory");
-        }
-        if self.words().any(|(_, word)| word >> machine.word_bits() != 0) {
-            return Err("a word is wider than the machine's");
-        }
-        if !self.lines.is_sorted_by_key(|mark| mark.position)
-            || !self.routines.is_sorted_by_key(|mark| mark.address)
-            || !self.symbols.is_sorted_by_key(|symbol| symbol.address)
-        {
-            return Err("a table is out of order");
-        }
-        Ok(())
-    }
 }
 
 impl Image {
@@ -336,9 +139,14 @@ impl Image {
         FORMAT.write(self)
     }
 
-    /// Reads the stored form.
+    /// Reads the stored form, of this version or an earlier one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ImageError> {
-        let image: Self = FORMAT.read(bytes)?;
+        let image: Self = match FORMAT.read(bytes) {
+            Err(FormatError::UnknownVersion { found: 1, .. }) => {
+                version1::migrate(Format { version: 1, ..FORMAT }.read(bytes)?)
+            }
+            current => current?,
+        };
         if image.revision != image.machine.revision() {
             return Err(ImageError::OtherRevision(image.revision, image.machine.revision()));
         }
@@ -365,6 +173,7 @@ impl Image {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::zam41;
 
     fn sample() -> Image {
         let mut image = Image::new(MachineKind::Besm6, 0o1000);
@@ -399,7 +208,7 @@ mod tests {
         bytes[Image::MAGIC.len()] = 9;
         assert_eq!(
             Image::from_bytes(&bytes),
-            Err(FormatError::UnknownVersion { name: "object image", found: 9, known: 1 }.into())
+            Err(FormatError::UnknownVersion { name: "object image", found: 9, known: 2 }.into())
         );
     }
 

@@ -51,14 +51,31 @@ pub struct Routine {
 pub enum Link {
     /// It does not return.
     None,
-    /// In word 1 of its frame. Word 0 is the caller's frame.
+    /// Version 1's name for a [`Link::Framed`] with register 13 octal and the words 0 and 1.
     Frame,
     /// In its own first word.
     Entry,
     /// In the word this far from the globals.
     Global(i64),
-    /// In the second word of a cell. The word this far from the globals links to the newest cell.
+    /// Version 1's name for a [`Link::Listed`] whose head is this far from the globals.
     Stack(i64),
+    /// In a word of its frame.
+    Framed {
+        /// The index register that points at the frame of the running routine.
+        register: u8,
+        /// The word of a frame that points at the caller's frame.
+        caller: i64,
+        /// The word of a frame that holds the return address.
+        return_address: i64,
+    },
+    /// In a list with a cell for each call, the newest first. Each cell starts with the address of
+    /// the next, and zero ends the list.
+    Listed {
+        /// Gives the address of the word that points at the first cell.
+        head: Locator,
+        /// The word of a cell that holds the return address.
+        return_address: i64,
+    },
 }
 
 /// A named part of memory.
@@ -107,7 +124,7 @@ pub enum Shape<N> {
     Character,
     /// A word full of characters.
     Characters,
-    /// The address of a count, which the characters follow.
+    /// The address of a count, which characters in the machine's own code follow.
     String,
     /// The values 0, 1 and so on have these names.
     Names(Vec<String>),
@@ -138,8 +155,61 @@ pub enum Shape<N> {
     },
     /// Something that can only be named, such as `a file`.
     Opaque(String),
-    /// The address of the first cell of a chain of texts and numbers, laid out as EOL-2 has them.
+    /// Version 1's name for a [`Shape::List`] of two-word cells, marked by the top bit of a word.
     Chain,
+    /// The address of a count, which characters that are packed in this way follow.
+    Text(Packing),
+    /// The address of the first cell of a list of texts and numbers.
+    List(Cells),
+}
+
+/// How characters lie in the low bits of a word.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Packing {
+    /// The width of a code.
+    pub bits: u8,
+    /// How many codes a word holds.
+    pub per_word: u8,
+    /// Whether the first is the one with the highest bits.
+    pub starts_on_left: bool,
+    /// What each code shows as, from 0 on. `·` stands for one that shows nothing.
+    pub glyphs: String,
+}
+
+/// How a list lies in memory. Each cell starts with the address of the next, and zero ends the list.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cells {
+    /// The bit of a cell's first word that is set if the cell is the last of its text or number.
+    pub mark: u64,
+    /// The word of a cell that holds characters or a number.
+    pub content: i64,
+    /// How it holds characters. Code 0 fills the rest of the word.
+    pub text: Packing,
+}
+
+impl Cells {
+    /// The number that a word holds. Its sign is the bit of the mark, and its magnitude the rest.
+    pub fn number(&self, word: u64) -> i64 {
+        let magnitude = (word & !self.mark) as i64;
+        if word & self.mark == 0 { magnitude } else { magnitude.wrapping_neg() }
+    }
+}
+
+impl Packing {
+    /// The codes in a word, from the first on.
+    pub fn codes(&self, word: u64) -> impl Iterator<Item = usize> + use<> {
+        let (bits, count, is_reversed) =
+            (u32::from(self.bits.min(16)), u32::from(self.per_word), self.starts_on_left);
+        (0..count).map(move |index| {
+            let place = if is_reversed { count - 1 - index } else { index };
+            word.checked_shr(place * bits).unwrap_or(0) as usize % (1 << bits)
+        })
+    }
+
+    /// What a code shows as.
+    pub fn glyph(&self, code: usize) -> char {
+        self.glyphs.chars().nth(code).unwrap_or('·')
+    }
 }
 
 impl<N> Shape<N> {
@@ -166,6 +236,8 @@ impl<N> Shape<N> {
             }
             Self::Opaque(what) => Shape::Opaque(what.clone()),
             Self::Chain => Shape::Chain,
+            Self::Text(packing) => Shape::Text(packing.clone()),
+            Self::List(cells) => Shape::List(cells.clone()),
         })
     }
 }

@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::interpreter::Decoder;
 use super::{Address, Instruction, Memory, Opcode, Operation, Word, kw, reference};
-use crate::image::Image;
-use crate::state::Either;
+use crate::image::{Image, MachineKind};
 use crate::{Action, Difference, Machine, State, stored};
 
 /// A ZAM-41 processor with the largest core.
@@ -152,7 +151,7 @@ impl Machine for Zam41 {
     }
 
     fn state(&self) -> State<'_> {
-        State(Either::Zam41(self))
+        State::new(MachineKind::Zam41, self)
     }
 
     fn named_registers(&self) -> Vec<(&'static str, u64)> {

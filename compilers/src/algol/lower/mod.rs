@@ -30,6 +30,7 @@ use self::jumps::Jumps;
 use super::ast::{Action, Statement};
 use super::code::Code;
 use super::model::{CallGraph, Entity, Notes, ScopeId, Scopes, Standard, Value};
+use super::symbols::Packing;
 use super::{Dialect, library};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::ir::{self, Callee};
@@ -107,7 +108,7 @@ impl<'a> Lowerer<'a> {
             graph: CallGraph::default(),
             context: Context::default(),
             code: Code::new(target.real_words),
-            notes: Notes::new(),
+            notes: Notes::new(Packing::of(dialect, target)),
         }
     }
 

@@ -4,6 +4,7 @@ use bezam_emu::image;
 
 use super::shapes::{Layout, Shape};
 use super::values::Type;
+use crate::algol::symbols::Packing;
 use crate::ir::Expr;
 
 /// The list of shapes starts with one for each of these groups of types.
@@ -15,9 +16,16 @@ pub struct Notes {
 }
 
 impl Notes {
-    pub fn new() -> Self {
-        use image::Shape::{Integer, Names, Real, String};
-        Self { shapes: vec![Integer, Real, Names(vec!["false".into(), "true".into()]), String] }
+    pub fn new(strings: Packing) -> Self {
+        use image::Shape::{Integer, Names, Real, Text};
+        Self {
+            shapes: vec![
+                Integer,
+                Real,
+                Names(vec!["false".into(), "true".into()]),
+                Text(strings.described()),
+            ],
+        }
     }
 
     /// Gives the place of a shape in the list.

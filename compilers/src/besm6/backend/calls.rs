@@ -43,7 +43,14 @@ impl Generator<'_> {
             return self.static_routine(id);
         }
         let depth = self.frames.depth(id);
-        self.begin(id, Link::Frame);
+        self.begin(
+            id,
+            Link::Framed {
+                register: FRAME.index() as u8,
+                caller: 0,
+                return_address: RETURN_ADDRESS,
+            },
+        );
         // A debugger stops at lines, and can make nothing of a frame that is half built.
         self.set_line(0);
         if self.reach.closures[id.0] {

@@ -2,18 +2,16 @@
 //!
 //! Memory may hold anything, and so may the tables, so every walk here is bounded.
 
-use std::cell::Cell;
+mod show;
 
 use serde::{Deserialize, Serialize};
 
+use crate::State;
 use crate::image::{Base, Image, Link, Locator, Routine, Shape, Variable};
-use crate::{Spelling, State};
+pub use crate::state::spell_real;
 
 const MAX_CALLS: usize = 20_000;
 const MAX_NESTING: usize = 8;
-/// One value shows no more scalars than this.
-const MAX_SCALARS: usize = 40;
-const MAX_CHARACTERS: usize = 200;
 
 /// A machine and the image that it is running.
 pub struct Inspector<'a> {
@@ -64,8 +62,7 @@ impl<'a> Inspector<'a> {
 
     /// The calls that have led to the instruction at `position`, the newest first.
     pub fn activations(&self, mut position: usize) -> Vec<Activation<'a>> {
-        let mut frame = self.machine.frame();
-        let mut cell = None;
+        let (mut frame, mut cell) = (None, None);
         let mut found = Vec::new();
         if self.routine_at(position).is_none() {
             position = self.call_before(self.machine.link());
@@ -74,21 +71,26 @@ impl<'a> Inspector<'a> {
             && let Some((entry, routine)) = self.routine_at(position)
         {
             let line = self.image.line_in(self.machine, position);
-            found.push(Activation { routine, position, line, frame });
-            let global = |offset| self.image.globals.wrapping_add_signed(offset as isize);
-            position = self.call_before(match routine.link {
-                Link::None => break,
-                Link::Frame => {
-                    let link = self.address_in(frame + 1);
-                    frame = self.address_in(frame);
-                    link
+            let link = routine.link.described();
+            if let (Link::Framed { register, .. }, None) = (link, frame) {
+                frame = Some(self.machine.index_register(register));
+            }
+            let own = frame.unwrap_or(0);
+            found.push(Activation { routine, position, line, frame: own });
+            position = self.call_before(match link {
+                Link::Framed { caller, return_address, .. } => {
+                    frame = Some(self.address_at(own, caller));
+                    self.address_at(own, return_address)
                 }
                 Link::Entry => self.address_in(entry),
-                Link::Global(offset) => self.address_in(global(offset)),
-                Link::Stack(offset) => match self.address_in(cell.unwrap_or(global(offset))) {
-                    0 => break,
-                    next => self.address_in(*cell.insert(next) + 1),
-                },
+                Link::Global(offset) => self.address_at(self.image.globals, offset),
+                Link::Listed { head, return_address } => {
+                    match self.address_in(cell.unwrap_or(self.number(head, own) as usize)) {
+                        0 => break,
+                        next => self.address_at(*cell.insert(next), return_address),
+                    }
+                }
+                _ => break,
             });
         }
         found
@@ -194,85 +196,6 @@ impl<'a> Inspector<'a> {
         elements.min(self.image.machine.addresses())
     }
 
-    /// Its value. A long one is cut short.
-    pub fn show(&self, place: Place) -> String {
-        self.spell(place, MAX_NESTING, &Cell::new(MAX_SCALARS))
-    }
-
-    fn spell(&self, place: Place, depth: usize, room: &Cell<usize>) -> String {
-        let (machine, address) = (self.machine, place.address);
-        let (bits, integer) = (machine.word(address), machine.integer(address));
-        let list = |items: &mut dyn Iterator<Item = (String, Place)>| {
-            let mut shown = Vec::new();
-            for (prefix, part) in items {
-                if room.get() == 0 || depth == 0 {
-                    shown.push("…".into());
-                    break;
-                }
-                shown.push(prefix + &self.spell(part, depth - 1, room));
-            }
-            shown.join(", ")
-        };
-        let text = match self.shape(place) {
-            Some(&Shape::Array { low, .. }) => {
-                let elements = (self.number(low, place.frame)..i64::MAX)
-                    .map_while(|subscript| self.element(place, subscript).ok());
-                format!("[{}]", list(&mut elements.map(|element| (String::new(), element))))
-            }
-            Some(Shape::Record { fields, .. }) => {
-                let mut fields = fields.iter().map(|(name, offset, shape)| {
-                    (format!("{name} = "), place.plus(self.number(*offset, place.frame), *shape))
-                });
-                format!("({})", list(&mut fields))
-            }
-            None | Some(Shape::Integer) => integer.to_string(),
-            Some(Shape::Real) => spell_real(machine.real(address)),
-            Some(Shape::Character) => quoted(machine.characters(address).pop()),
-            Some(Shape::Characters) => quoted(machine.characters(address)),
-            Some(Shape::String) => {
-                let start = self.address_in(address);
-                let codes = (start + 1..).flat_map(|word| machine.characters(word));
-                quoted(codes.take((machine.integer(start) as usize).min(MAX_CHARACTERS)))
-            }
-            Some(Shape::Names(names)) => {
-                names.get(integer as usize).cloned().unwrap_or(integer.to_string())
-            }
-            Some(Shape::Set) => {
-                let members = (0..self.image.machine.word_bits())
-                    .filter(|n| bits >> (self.image.machine.word_bits() - 1 - n) & 1 == 1);
-                format!("[{}]", members.map(|n| n.to_string()).collect::<Vec<_>>().join(", "))
-            }
-            Some(Shape::Pointer { nil, .. }) if integer == *nil => "NIL".into(),
-            Some(Shape::Pointer { .. }) => {
-                format!("@{}", self.image.machine.show_address(self.address_in(address)))
-            }
-            Some(Shape::Opaque(what)) => what.clone(),
-            Some(Shape::Chain) => self.spell_chain(address),
-        };
-        room.set(room.get().saturating_sub(1));
-        text
-    }
-
-    /// A cell has no tag, so one that starts with no character is taken for a number.
-    fn spell_chain(&self, head: usize) -> String {
-        let next = |&cell: &usize| Some(self.address_in(cell)).filter(|&next| next != 0);
-        let (mut components, mut text) = (Vec::new(), String::new());
-        for cell in std::iter::successors(next(&head), next).take(MAX_CHARACTERS) {
-            let characters = self.machine.characters(cell + 1);
-            let is_number = text.is_empty() && characters[0].is_none();
-            text.extend(characters.into_iter().flatten());
-            if self.machine.word(cell) >> (self.image.machine.word_bits() - 1) == 1 {
-                let word = format!("'{}'", std::mem::take(&mut text).replace('\n', "␤"));
-                components.push(if is_number {
-                    self.machine.integer(cell + 1).to_string()
-                } else {
-                    word
-                });
-            }
-        }
-        format!("({})", components.join(" "))
-    }
-
     fn routine_at(&self, position: usize) -> Option<(usize, &'a Routine)> {
         let address = self.image.machine.address_of(position);
         self.image.layer_in(self.machine, address).routine_at(address)
@@ -303,6 +226,10 @@ impl<'a> Inspector<'a> {
             Locator::Sum(..) => sum,
             Locator::Content(..) => self.machine.integer(sum as usize),
         }
+    }
+
+    fn address_at(&self, base: usize, offset: i64) -> usize {
+        self.address_in(base.wrapping_add_signed(offset as isize))
     }
 
     fn address_in(&self, address: usize) -> usize {
@@ -343,14 +270,4 @@ pub(crate) fn post_mortem(image: &Image, machine: State, position: usize) -> Vec
 
 fn is_visible(variable: &Variable, line: Option<u32>) -> bool {
     line.is_none_or(|line| (variable.lines.0..=variable.lines.1).contains(&line))
-}
-
-fn quoted(characters: impl IntoIterator<Item = Option<char>>) -> String {
-    let text: String = characters.into_iter().map(|shown| shown.unwrap_or('·')).collect();
-    format!("'{}'", Spelling::Words.apply(&text))
-}
-
-/// To the eleven digits that both machines keep.
-pub fn spell_real(value: f64) -> String {
-    format!("{:?}", format!("{value:.10e}").parse().unwrap_or(value))
 }
