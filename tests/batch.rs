@@ -1,5 +1,10 @@
 //! `bezam batch`
 
+#[cfg(unix)]
+#[path = "batch/cluster.rs"]
+mod cluster;
+#[path = "batch/staleness.rs"]
+mod staleness;
 mod support;
 
 use std::fs;

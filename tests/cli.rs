@@ -1,5 +1,8 @@
 //! The command line, through the real binary.
 
+#[cfg(target_os = "linux")]
+#[path = "cli/host.rs"]
+mod host;
 mod support;
 
 use std::fs;

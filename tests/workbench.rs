@@ -1,5 +1,7 @@
 //! The debugger, traces, snapshots and profiles, through the real binary.
 
+#[path = "workbench/library.rs"]
+mod library;
 mod support;
 
 use std::fs;
