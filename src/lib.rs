@@ -91,3 +91,8 @@ pub use self::outcome::{Ending, Outcome, describe_fault};
 pub use self::program::{CompileErrors, LoadError, LoadOptions, Program, read_text};
 pub use self::session::Session;
 pub use self::snapshot::Snapshot;
+
+/// This makes the examples of the manual's page on the library into tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -2,6 +2,9 @@
 
 #[path = "workbench/library.rs"]
 mod library;
+#[cfg(unix)]
+#[path = "workbench/manual.rs"]
+mod manual;
 mod support;
 
 use std::fs;

@@ -76,6 +76,12 @@ impl Record {
         }
     }
 
+    /// Whether a file could not be read, compiled or written, be it only after a fault. The cause
+    /// may have been the host's, such as a full disc, so such a job is worth another try.
+    pub(super) fn has_error(&self) -> bool {
+        self.stop == Ending::Error || self.messages.iter().any(|text| text.starts_with("error: "))
+    }
+
     fn to_line(&self) -> String {
         serde_json::to_string(self).expect("a record is plain data") + "\n"
     }

@@ -140,11 +140,10 @@ impl Runner<'_> {
             _ => {}
         }
         let fingerprint = self.fingerprinter.of(task, settings);
-        // An error may have been the host's, such as a full disc, so such a job is always tried again.
         let is_current = |record: &Record| {
             fingerprint.is_complete
                 && record.fingerprint == fingerprint.text
-                && record.stop != Ending::Error
+                && !record.has_error()
                 && folder.path(task, "out").is_file()
         };
         if let Some(record) = folder.record(task).filter(is_current) {
