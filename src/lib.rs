@@ -71,7 +71,7 @@ mod snapshot;
 pub mod trace;
 
 pub use bezam_compilers::{Language, PascalDialect};
-pub use bezam_emu::besm6::{Date, Division, Site};
+pub use bezam_emu::besm6::{Date, Division, FileSystem, Manner, MemoryFiles, OpenFile, Site};
 pub use bezam_emu::check::Capture;
 pub use bezam_emu::image::{Image, MachineKind};
 pub use bezam_emu::inspect::{Call, spell_real};

@@ -8,10 +8,10 @@ use std::{error, fmt};
 use bezam_compilers::{
     Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Options, PascalDialect, Source,
 };
-use bezam_emu::besm6::{self, Deck, Job, Overlay, b6};
+use bezam_emu::besm6::{self, Besm6, Deck, Division, Job, Overlay, Task, b6};
 use bezam_emu::image::{Image, MachineKind};
 use bezam_emu::text::{self, Encoding};
-use bezam_emu::zam41;
+use bezam_emu::{Machine, zam41};
 
 use crate::Snapshot;
 
@@ -99,8 +99,15 @@ impl Program {
                     options,
                 );
             }
-            ("dub", _) => Deck::parse(&text()?).map(Job::Deck).map_err(|error| error.to_string()),
-            ("b6", _) => b6::parse(&text()?).map(Job::Image).map_err(|error| error.to_string()),
+            ("dub" | "b6", _) => {
+                let text = text()?;
+                let job = match Task::recognise(&text) {
+                    Some(task) => task.map(Job::Task),
+                    None if extension == "dub" => Deck::parse(&text).map(Job::Deck),
+                    None => b6::parse(&text).map(Job::Image),
+                };
+                job.map_err(|error| error.to_string())
+            }
             _ if bytes.starts_with(Image::MAGIC) => {
                 Image::from_bytes(&bytes).map(Job::Image).map_err(|error| error.to_string())
             }
@@ -172,10 +179,13 @@ impl Program {
 
     /// The object image. A job for the Dubna monitor has none.
     pub fn image(&self) -> Option<&Image> {
-        match &self.job {
-            Job::Image(image) => Some(image),
-            _ => None,
-        }
+        self.job.image()
+    }
+
+    /// How the BESM-6 of its snapshot divides, if it starts from one. A run keeps that division.
+    pub fn saved_division(&self) -> Option<Division> {
+        let snapshot = self.snapshot.as_ref().filter(|_| self.machine() == MachineKind::Besm6)?;
+        Some(Besm6::restore(&snapshot.machine).ok()?.division())
     }
 
     /// Assembly text for the image: the compiler's own, or else a disassembly.

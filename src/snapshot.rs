@@ -6,7 +6,9 @@ use bezam_emu::image::{Image, ImageError};
 use bezam_emu::stored::{Format, FormatError};
 use serde::{Deserialize, Serialize};
 
-const FORMAT: Format = Format { magic: Snapshot::MAGIC, version: 1, name: "snapshot" };
+const FORMAT: Format = Format { magic: Snapshot::MAGIC, version: 2, name: "snapshot" };
+/// All versions have the same three parts, and the machine and the devices migrate their own.
+const OLDEST_VERSION: u16 = 1;
 
 /// The state of a machine and its devices, from which a run goes on with any engine.
 #[derive(Clone, Serialize, Deserialize)]
@@ -26,7 +28,7 @@ impl Snapshot {
     }
 
     pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
-        FORMAT.read(bytes)
+        FORMAT.read_since(OLDEST_VERSION, bytes)
     }
 
     pub(crate) fn image(&self) -> Result<Option<Image>, ImageError> {

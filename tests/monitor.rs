@@ -88,13 +88,31 @@ fn a_text_file_is_read_by_the_rules_of_a_deck() {
 #[test]
 fn the_reported_decks_and_load_files_print_what_they_should() {
     let (Some(centre), Some(cases)) = (Centre::open(), material("cases/reported")) else { return };
-    for name in ["tab-fortran.dub", "after-end.dub", "simh-names.b6"] {
+    for name in ["tab-fortran.dub", "after-end.dub", "simh-names.b6", "clock.dub", "dispak-task.b6"]
+    {
         fs::copy(cases.join(name), centre.path(name)).unwrap();
         let expected = fs::read_to_string(cases.join(name).with_extension("expected")).unwrap();
         let run = centre.bezam(&format!("run {name}"));
         assert_eq!((run.status, run.stdout), (0, expected), "{name}");
         assert!(!run.stderr.contains("warning"), "{name}: {}", run.stderr);
     }
+}
+
+#[test]
+fn a_task_for_the_monitor_needs_a_system_disc_only_if_it_reads_one() {
+    let Some(centre) = Centre::open() else { return };
+    let run = |cards: &str| {
+        let task = format!(
+            "шифр 419999 зс5^\nлен 41(2048)^\neeв1а3\n*name\n{cards}*end file\n``````\nеконец\n"
+        );
+        fs::write(centre.path("task.b6"), task).unwrap();
+        centre.bezam("run task.b6")
+    };
+    let alone = run(&format!("*call yesmemory\n*ftn\n\n{HELLO}*execute\n"));
+    assert!(alone.stdout.ends_with("PRIVET!\n") && alone.stderr.is_empty(), "{}", alone.stdout);
+    let needy = run("*perso:411350\n");
+    assert_eq!((needy.status, needy.stderr.lines().count()), (1, 1));
+    assert!(needy.stderr.contains("disc 2048 is missing"), "{}", needy.stderr);
 }
 
 #[test]
@@ -203,6 +221,10 @@ fn an_overlay_is_linked_and_then_runs_by_itself() {
     assert_eq!(link.status, 0, "{}", link.stdout);
     let run = centre.bezam("run hello.bin");
     assert_eq!((run.status, run.stdout.trim()), (0, "PRIVET!"));
+
+    // At this count the loader is still at work.
+    assert_eq!(centre.bezam("run hello.bin --limit 300 --save early.bzs").status, 4);
+    assert_eq!(centre.bezam("run early.bzs").stdout, run.stdout);
 }
 
 #[test]

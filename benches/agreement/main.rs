@@ -1,5 +1,6 @@
 //! Runs the tests and examples of other emulators through bezam, and counts those that match.
 
+mod dispak;
 mod dubna;
 mod trial;
 
@@ -39,6 +40,14 @@ enum Suite {
         #[arg(long, value_name = "PATH")]
         peer: PathBuf,
     },
+    /// Run tasks for DISPAK against the results that besm6/dispak has recorded for them
+    Tasks {
+        /// A checkout of besm6/dubna, for its tapes
+        checkout: PathBuf,
+        /// Folders of tasks: `tests` of besm6/dispak, and `wiki/examples` of besm6/besm6.github.io
+        #[arg(required = true)]
+        folders: Vec<PathBuf>,
+    },
     /// Write the library tests to a folder as decks, and run nothing
     Decks {
         /// A checkout of besm6/dubna
@@ -72,6 +81,7 @@ fn compare(Arguments { bezam, engine, suite }: Arguments) -> Outcome<bool> {
         Suite::Examples { checkout, peer } => {
             dubna::examples(&checkout, &path::absolute(peer)?, &with_tapes_of(&checkout)?)
         }
+        Suite::Tasks { checkout, folders } => dispak::tasks(&folders, &with_tapes_of(&checkout)?),
         Suite::Decks { checkout, folder } => dubna::write_decks(&checkout, &folder).map(|()| true),
     }
 }

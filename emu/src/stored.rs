@@ -52,11 +52,20 @@ impl Format {
 
     /// Reads the stored form.
     pub fn read<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, FormatError> {
+        self.read_since(self.version, bytes)
+    }
+
+    /// Reads the stored form of any version from `oldest` on. They must all have the shape of `T`.
+    pub fn read_since<T: DeserializeOwned>(
+        &self,
+        oldest: u16,
+        bytes: &[u8],
+    ) -> Result<T, FormatError> {
         let Self { name, version: known, .. } = *self;
         let rest = bytes.strip_prefix(self.magic).ok_or(FormatError::OtherKind(name))?;
         let (version, rest) = rest.split_first_chunk().ok_or(FormatError::Damaged(name))?;
         let found = u16::from_le_bytes(*version);
-        if found != known {
+        if !(oldest..=known).contains(&found) {
             return Err(FormatError::UnknownVersion { name, found, known });
         }
         let (body, checksum) = rest.split_last_chunk::<4>().ok_or(FormatError::Damaged(name))?;

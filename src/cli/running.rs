@@ -105,6 +105,16 @@ impl Running {
         console: Console<'static>,
     ) -> Result<Session<'static>, Error> {
         let name = file.display().to_string();
+        if let Some(saved) = self
+            .tapes
+            .division
+            .and_then(|asked| program.saved_division().filter(|&saved| saved != asked))
+        {
+            let cause = format!(
+                "{name}: the snapshot was made with --division {saved}, and a run keeps its division"
+            );
+            return Err(Error::Refused(cause));
+        }
         let console = console
             .with_encoding(self.reading.encoding)
             .with_spelling(self.spelling())

@@ -1,6 +1,8 @@
 //! Extracodes and devices, called from assembly, so that no tapes are needed.
 
+mod dispak;
 mod printer;
+mod snapshots;
 #[path = "../support/mod.rs"]
 mod support;
 mod text_services;

@@ -76,6 +76,11 @@ pub(super) fn starts_job(text: &str) -> bool {
     has_key(text, START_OF_JOB)
 }
 
+/// Whether this is the card `*name` without a name.
+pub(super) fn is_nameless(text: &str) -> bool {
+    starts_job(text) && text.split_whitespace().count() == 1
+}
+
 fn has_key(text: &str, wanted: &[u8]) -> bool {
     text.starts_with('*') && key(&koi7::encode_line(text).0) == wanted
 }

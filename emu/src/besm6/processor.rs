@@ -227,11 +227,14 @@ impl Machine for Besm6 {
         let words: Vec<_> = (0..Address::COUNT)
             .map(|address| self.memory.device_load(Address::new(address)))
             .collect();
-        stored::encode(&(self.registers, self.instructions, words))
+        stored::encode(&(self.registers, self.instructions, words, self.division))
     }
 
     fn restore(bytes: &[u8]) -> io::Result<Box<Self>> {
-        let (registers, instructions, words): (Registers, u64, Vec<Word>) = stored::decode(bytes)?;
+        // Version 1 of a snapshot ends before the division, since there was only dubna's.
+        let with_dubnas = |(registers, count, words)| (registers, count, words, Division::Dubna);
+        let (registers, instructions, words, division): (Registers, u64, Vec<Word>, _) =
+            stored::decode(bytes).or_else(|_| stored::decode(bytes).map(with_dubnas))?;
         if words.len() != Address::COUNT
             || registers.m[0] != Address::ZERO
             || instructions >> 62 != 0
@@ -240,6 +243,7 @@ impl Machine for Besm6 {
         }
         let mut machine = Self::new();
         (machine.registers, machine.instructions) = (registers, instructions);
+        machine.division = division;
         machine.memory.device_write(Address::ZERO, &words);
         Ok(machine)
     }

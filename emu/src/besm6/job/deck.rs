@@ -36,8 +36,11 @@ impl Deck {
         match lines.first() {
             Some(&(line, first)) if !keypunch::ends_job(first) && !is_closing(first) => {
                 let mut keypunch = Keypunch::for_job();
-                if !keypunch::starts_job(first) {
-                    keypunch.warn(line, "the monitor refuses a job whose first card is not *name");
+                if !keypunch::starts_job(first) || keypunch::is_nameless(first) {
+                    keypunch.warn(
+                        line,
+                        "the monitor refuses a job that does not start with *name NAME",
+                    );
                 }
                 Self::punch(&lines, keypunch)
             }
@@ -147,9 +150,10 @@ mod tests {
 
     #[test]
     fn whatever_is_not_read_as_written_is_reported() {
-        assert!(warnings("c a remark\n*name\n")[0].ends_with("first card is not *name"));
+        assert!(warnings("c a remark\n*name\n")[0].ends_with("start with *name NAME"));
+        assert!(warnings("*name \n")[0].ends_with("start with *name NAME"));
         assert_eq!(
-            warnings("*name\n\u{c}c\n`12 34\n`77761 NAME 1\n*end file\n*name\n"),
+            warnings("*name a\n\u{c}c\n`12 34\n`77761 NAME 1\n*end file\n*name\n"),
             [
                 "line 2: a card cannot hold '\\u{c}', so it is left out",
                 "line 3: the word of this octal card is 12; the digits after the blank are a remark",

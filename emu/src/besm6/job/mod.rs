@@ -1,10 +1,15 @@
-//! The things that can be run: an object image, a deck of cards, or an overlay executable.
+//! The things that can be run: an object image, a deck of cards, an overlay executable, or a task.
 
 mod deck;
 mod overlay;
+mod passport;
+mod task;
 
 pub use self::deck::Deck;
 pub use self::overlay::Overlay;
+pub(super) use self::passport::{Request, Wanted};
+pub(super) use self::task::Body;
+pub use self::task::Task;
 use crate::image::Image;
 
 /// A zone of a tape or a file, as the host stores it.
@@ -22,4 +27,17 @@ pub enum Job {
     Overlay(Overlay),
     /// A job of the monitor that a snapshot will bring back.
     UnderWay,
+    /// A task for the operating system DISPAK.
+    Task(Task),
+}
+
+impl Job {
+    /// The words that are in memory at the start. A job for the monitor has none of its own.
+    pub fn image(&self) -> Option<&Image> {
+        match self {
+            Self::Image(image) => Some(image),
+            Self::Task(task) => task.image(),
+            Self::Deck(_) | Self::Overlay(_) | Self::UnderWay => None,
+        }
+    }
 }

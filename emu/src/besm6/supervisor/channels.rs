@@ -16,6 +16,12 @@ pub(super) const WRITE: usize = 3;
 
 const NEW_PAGE: u8 = 0o201;
 
+/// DISPAK's terminal has the same flags. Its control words also name a terminal or mark the last
+/// word in bits 19 to 16, where a pointer word of a channel has zeros.
+pub(super) fn is_named_by(pointer: Word) -> bool {
+    matches!(pointer.field(44, 40), READ | WRITE) && (pointer.field(19, 16) == 0 || pointer.bit(20))
+}
+
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Reader {
     /// What the guest has not yet taken of the current line of each input.

@@ -1,129 +1,140 @@
-//! Which extracode does what.
+//! Serves the calls that every system has, and those of the Dubna monitor.
 
-use std::thread;
 use std::time::Duration;
 
+use super::calls::{Call, MonitorCall};
 use super::functions::Function;
-use super::{Dubna, Refusal, Span, TRAP_VECTOR, bytes, channels, punch, stores, system, terminal};
+use super::traps::TRAP_VECTOR;
+use super::{Dubna, Manner, Refusal, Span, bytes, channels, clock, punch, stores, terminal};
 use crate::Stop;
 use crate::besm6::{Address, Besm6, Opcode, Position, Register, Word};
 
 impl Dubna<'_> {
     pub(super) fn extracode(&mut self, machine: &mut Besm6, opcode: Opcode) -> Result<(), Refusal> {
         let address = machine.registers.m(Register::EXTRACODE);
-        let acc = machine.registers.acc;
-        let unsupported = || {
-            Refusal::Fault(format!(
-                "unsupported extracode {} {:o}",
-                opcode.mnemonic(),
-                address.index()
-            ))
-        };
         if let Some(function) = Function::called_by(opcode, address) {
-            machine.registers.acc = function.apply(acc)?;
+            machine.registers.acc = function.apply(machine.registers.acc)?;
             return Ok(());
         }
 
+        let name = || format!("extracode {} {:o}", opcode.mnemonic(), address.index());
+        let Some(call) = Call::decode(self.manner, opcode.code(), address.index()) else {
+            return Err(Refusal::Fault(format!("unsupported {}", name())));
+        };
         let Self { site, console, storage, .. } = self;
-        let (registers, memory) = (&mut machine.registers, &mut machine.memory);
-        match (opcode.code(), address.index()) {
-            (0o50, 0o14) => self.scanner.scan(machine),
-            (0o50, 0o17) => self.formatter.format(machine),
-            // The operator is asked to change the paper in the plotter.
-            (0o50, 0o66) => {
-                storage.host_files.add_products(&site.local_folder, self.plotters.take_page(false));
-                registers.acc = Word::ZERO;
-            }
-            (0o50, 0o67) => registers.acc = site.date(),
-            // The date and the time of the system DISPAK, which compiled programs may ask for.
-            (0o50, 0o114) if self.image.is_some() => registers.acc = site.dispak_date(),
-            (0o53, 0o10) if self.image.is_some() => registers.acc = site.fiftieths(),
-            (0o50, 0o211) | (0o57, 7) => {
-                return Err(Refusal::Fault(
-                    "the job is waiting for the operator to mount a tape".into(),
-                ));
-            }
-            (0o50, number) => {
-                registers.acc = system::service(number, acc).ok_or_else(unsupported)?
-            }
-
-            (0o57, 2) => {
-                self.plotters.calcomp.push(acc.bytes()[5]);
-                registers.acc = Word::ZERO;
-            }
-            (0o57, 3) if site.wall_clock.is_some() => thread::sleep(Duration::from_secs(1)),
-            (0o57, 3) => {}
-            (0o57, 5) => registers.acc = Word::ZERO,
-            (0o57, 0o77777) => {
-                storage.manage_files(acc, memory, site, console)?;
-                registers.acc = Word::ZERO;
-            }
-            (0o57, flags @ 0o10..) => {
-                registers.acc = storage.manage_tapes(flags, registers, site, console)?
-            }
-
-            (0o61, 0o77777) => {
-                let plotter = match acc.field(48, 37) {
-                    0 => &mut self.plotters.watanabe,
-                    0o1400 => &mut self.plotters.tektronix,
-                    _ => return Err(unsupported()),
-                };
-                plotter.extend(bytes::read_string(memory, acc.address()));
-                registers.acc = Word::ZERO;
-            }
-            (0o61, _) => registers.acc = Word::ZERO,
-            (0o63, number) => {
-                registers.acc = system::task_word(number, acc).ok_or_else(unsupported)?
-            }
-            (0o65, number) => {
-                registers.acc = system::kernel_word(number).ok_or_else(unsupported)?
-            }
-
-            // Page numbering off and on.
-            (0o64, 0 | 1) => {}
-            (0o64, _) => {
+        let Besm6 { registers, memory, .. } = machine;
+        match call {
+            Call::Print => {
                 self.printer.print(machine, address, console)?;
-                // Someone is watching, and a compiled program never overprints.
-                if console.output_is_terminal
-                    && self.image.as_ref().is_some_and(|image| !image.faults.is_empty())
-                {
+                // A person should not have to wait for the next line to see this one.
+                if console.output_is_terminal && self.manner == Manner::Standalone {
                     self.printer.close_line(console)?;
                 }
             }
-            // Meant for debugging: a jump under watch.
-            (0o67, _) => {
+            Call::Transfer => storage.transfer(memory.load(address), memory, site, console)?,
+            Call::TransferByAccumulator => {
+                storage.transfer(registers.acc, memory, site, console)?
+            }
+            Call::CharacterDevice => self.character_device(machine, address)?,
+            Call::StoreInstruction => {
+                memory.store(address, registers.acc);
+                self.traps.is_armed |= address == TRAP_VECTOR;
+            }
+            Call::WatchedJump => {
                 registers.position =
-                    Position::left(Address::new(memory.load(address).field(39, 25)))
+                    Position::left(Address::new(memory.load(address).field(39, 25)));
             }
-            (0o70, 0) => storage.transfer(acc, memory)?,
-            (0o70, _) => storage.transfer(memory.load(address), memory)?,
-            (0o71, _) => self.character_device(machine, Span::at(machine, address))?,
-            (0o74, _) => return Err(Refusal::Stop(Stop::Finished)),
-            // Stores a word with the parity of an instruction.
-            (0o75, _) => {
-                memory.store(address, acc);
-                self.intercepts_traps |= address == TRAP_VECTOR;
-            }
-            // Claiming and releasing pages, and calls into the kernel.
-            (0o72, 4 | 0o10..) | (0o73, _) | (0o76, 0 | 1 | 0o12..) => {}
-            _ => return Err(unsupported()),
+            Call::Finish => return Err(Refusal::Stop(Stop::Finished)),
+            Call::Ignored => {}
+            Call::Answered(answer) => registers.acc = Word::new(answer),
+            Call::Monitor(call) => self.monitor_call(machine, call, address)?,
+            Call::Dispak(call) => self.dispak_call(machine, call, address, &name)?,
         }
         Ok(())
     }
 
-    fn character_device(&mut self, machine: &mut Besm6, span: Span) -> Result<(), Refusal> {
+    fn monitor_call(
+        &mut self,
+        machine: &mut Besm6,
+        call: MonitorCall,
+        address: Address,
+    ) -> Result<(), Refusal> {
+        let Self { site, console, storage, plotters, .. } = self;
+        let acc = machine.registers.acc;
+        machine.registers.acc = match call {
+            MonitorCall::Scan => self.scanner.scan(machine),
+            MonitorCall::FormatReal => self.formatter.format(machine),
+            MonitorCall::Date => clock::monitor_date(site),
+            MonitorCall::Sleep => {
+                self.clock.pause(Duration::from_secs(1), site);
+                acc
+            }
+            MonitorCall::WaitForOperator => {
+                return Err(Refusal::Fault(
+                    "the job is waiting for the operator to mount a tape".into(),
+                ));
+            }
+            MonitorCall::ManageTapes => {
+                storage.manage_tapes(address.index(), &machine.registers, site, console)?
+            }
+            MonitorCall::ManageFiles => {
+                storage.manage_files(acc, &mut machine.memory, site, console)?;
+                Word::ZERO
+            }
+            MonitorCall::StepCalcomp => {
+                plotters.calcomp.push(acc.bytes()[5]);
+                Word::ZERO
+            }
+            MonitorCall::Plot => {
+                let plotter = match acc.field(48, 37) {
+                    0 => &mut plotters.watanabe,
+                    0o1400 => &mut plotters.tektronix,
+                    other => {
+                        return Err(Refusal::Fault(format!(
+                            "there is no plotter of the kind {other:o}"
+                        )));
+                    }
+                };
+                plotter.extend(bytes::read_string(&machine.memory, acc.address()));
+                Word::ZERO
+            }
+            MonitorCall::ChangePlotterPaper => {
+                storage.host_files.add_products(&site.local_folder, plotters.take_page(false));
+                Word::ZERO
+            }
+        };
+        Ok(())
+    }
+
+    /// The flags of the pointer word choose the device.
+    fn character_device(&mut self, machine: &mut Besm6, pointer: Address) -> Result<(), Refusal> {
+        let span = Span::at(machine, pointer);
+        let is_standalone = self.manner == Manner::Standalone;
+        let is_for_dispak = match self.manner {
+            Manner::Dubna | Manner::DubnaOnDispak => false,
+            Manner::Dispak => terminal::is_of_dispak(machine, pointer, span),
+            Manner::Standalone => {
+                terminal::is_of_dispak(machine, pointer, span)
+                    && !channels::is_named_by(machine.memory.load(pointer))
+            }
+        };
+        if is_for_dispak {
+            self.printer.close_line(&mut self.console)?;
+            return self.terminal.serve_for_dispak(machine, pointer, &mut self.console);
+        }
+
         let Self { console, printer, .. } = self;
         match span.flags {
             punch::FLAGS => self.punch.punch(span, &machine.memory),
-            channels::READ if self.image.is_some() => {
+            channels::READ if is_standalone => {
                 printer.close_line(console)?;
                 self.reader.read(span, machine, console)
             }
-            channels::WRITE if self.image.is_some() => {
+            channels::WRITE if is_standalone => {
                 printer.close_line(console)?;
                 channels::write(span, machine, console)
             }
-            stores::FLAGS if self.image.is_some() => {
+            stores::FLAGS if is_standalone => {
                 let request = [0, 1, 2, 3].map(|word| machine.memory.load(span.first.offset(word)));
                 machine.registers.acc = self.stores.serve(request, &self.site, console)?;
                 Ok(())

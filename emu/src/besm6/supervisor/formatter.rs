@@ -19,8 +19,8 @@ struct Field {
 }
 
 impl Formatter {
-    /// Leaves the width in the accumulator, and in M16 whether the number had to be cut.
-    pub fn format(&mut self, machine: &mut Besm6) {
+    /// Gives the width, and leaves in M16 whether the number had to be cut.
+    pub fn format(&mut self, machine: &mut Besm6) -> Word {
         let request = machine.registers.acc;
         let field = Field {
             width: request.field(44, 40),
@@ -35,8 +35,8 @@ impl Formatter {
         bytes::write(&mut machine.memory, self.destination, field.fit(&number).as_bytes(), b' ');
 
         let is_cut = (1..number.len()).contains(&field.width);
-        machine.registers.acc = Word::new(field.width as u64);
         machine.registers.set_m(Register::EXTRACODE, Address::new(is_cut.into()));
+        Word::new(field.width as u64)
     }
 }
 

@@ -1,11 +1,20 @@
-//! The host as the operating system under the Dubna monitor: traps, extracodes and devices.
+//! The host as the BESM-6's operating system: traps, extracodes and devices.
+//!
+//! An extracode is decoded into a named [call](calls) by the run's [`Manner`], and then served by
+//! [`extracodes`] or by [`dispak`]. `docs/extracodes.md` says what each call does.
 
 mod boot;
 mod bytes;
+mod calls;
 mod channels;
+mod clock;
+mod dispak;
 mod extracodes;
+mod file_system;
 mod formatter;
 mod functions;
+mod loading;
+mod manner;
 mod plotter;
 mod printer;
 mod punch;
@@ -17,29 +26,34 @@ mod stores;
 mod system;
 mod terminal;
 mod text_code;
+mod traps;
 
 use std::io;
 
+use self::boot::Launch;
 use self::channels::Reader;
+use self::clock::Clock;
+use self::dispak::Dispak;
+pub use self::file_system::{FileSystem, MemoryFiles, OpenFile};
 use self::formatter::Formatter;
+pub use self::manner::Manner;
 use self::plotter::Plotters;
 use self::printer::Printer;
 use self::punch::Punch;
 use self::scanner::Scanner;
 pub use self::site::{Date, Site};
-use self::storage::{Storage, Tape, VolumeId};
+use self::storage::{Storage, VolumeId};
 use self::stores::Stores;
-use super::{Address, Besm6, Deck, Group, Job, Position, Register, Trap, Word};
+use self::terminal::Terminal;
+use self::traps::Traps;
+use super::{Address, Besm6, Group, Job, Register, Trap, Word};
 use crate::image::Image;
-use crate::inspect::post_mortem;
-use crate::{Console, Fault, Machine, Spelling, Stop, Supervisor, stored};
+use crate::{Console, Machine, Stop, Supervisor, stored};
 
-/// Where control goes on an arithmetic trap, once `*75` has written that word.
-const TRAP_VECTOR: Address = Address::new(0o20);
-
-/// The extracodes and devices that a program finds under the Dubna monitor.
+/// The extracodes and devices that a program finds under the Dubna monitor or under DISPAK.
 pub struct Dubna<'io> {
-    /// Explains faults. A job of the monitor has none.
+    manner: Manner,
+    /// The image serves only to explain faults. A job of the monitor has none.
     image: Option<Image>,
     site: Site,
     console: Console<'io>,
@@ -51,9 +65,12 @@ pub struct Dubna<'io> {
     stores: Stores,
     scanner: Scanner,
     formatter: Formatter,
-    intercepts_traps: bool,
-    /// The last trap that the guest was allowed to handle.
-    intercepted: Option<Fault>,
+    terminal: Terminal,
+    clock: Clock,
+    dispak: Dispak,
+    traps: Traps,
+    /// The step that the start of an overlay has come to, until it runs.
+    launch: Option<Launch>,
 }
 
 /// Why an extracode did not return to the guest.
@@ -61,7 +78,7 @@ enum Refusal {
     Stop(Stop),
     /// The guest asked for something impossible; the text says what.
     Fault(String),
-    /// The same, but the guest may handle it like an overflow.
+    /// The guest has met an error that it may handle it like an overflow.
     Arithmetic(String),
 }
 
@@ -83,119 +100,51 @@ impl<'io> Dubna<'io> {
         let mut machine = Besm6::new();
         machine.set_division(site.division);
         let mut this = Self {
-            image: None,
+            manner: site.manner.unwrap_or(Manner::usual_for(job)),
+            image: job.image().cloned(),
             site: site.clone(),
             console,
             printer: Printer::default(),
             reader: Reader::default(),
+            terminal: Terminal::default(),
             punch: Punch::default(),
             plotters: Plotters::default(),
             storage: Storage::default(),
             stores: Stores::default(),
             scanner: Scanner::default(),
             formatter: Formatter::default(),
-            intercepts_traps: false,
-            intercepted: None,
+            clock: Clock::default(),
+            dispak: Dispak::default(),
+            traps: Traps::default(),
+            launch: None,
         };
-        let booted = match job {
-            Job::Image(image) => {
-                machine.load(image);
-                this.storage.load_overlays(image);
-                this.image = Some(image.clone());
-                this.console.spelling.get_or_insert(Spelling::Words);
-                Ok(())
-            }
-            Job::UnderWay => Ok(()),
-            Job::Deck(deck) => {
-                this.prepare_monitor(deck)?;
-                boot::start_job(&mut machine, &mut this.storage)
-            }
-            Job::Overlay(overlay) => {
-                let deck = this.cards_from_input()?;
-                this.prepare_monitor(&deck)?;
-                this.storage.mount_overlay(overlay);
-                boot::start_overlay(&mut machine, &mut this.storage)
-            }
-        };
-        booted.map_err(|_| {
-            io::Error::other(format!("tape {} does not hold the Dubna monitor", VolumeId::MONITOR))
+        this.load(job, &mut machine).map_err(|refusal| match refusal {
+            Refusal::Stop(Stop::Io { kind, message }) => io::Error::new(kind, message),
+            Refusal::Stop(stop) => io::Error::other(stop.to_string()),
+            _ => io::Error::other(format!(
+                "tape {} does not hold the Dubna monitor",
+                VolumeId::MONITOR
+            )),
         })?;
         Ok((machine, this))
     }
 
-    fn prepare_monitor(&mut self, deck: &Deck) -> io::Result<()> {
-        self.storage.prepare_monitor(Tape::find(VolumeId::MONITOR, &self.site.tape_folders)?, deck);
-        deck.warnings.iter().for_each(|warning| self.console.warn(&warning.to_string()));
-        Ok(())
-    }
-
-    fn cards_from_input(&mut self) -> io::Result<Deck> {
-        let mut text = String::new();
-        // Every card takes a word at least.
-        while !self.console.input_is_terminal
-            && self.console.lines_read(0) <= Deck::CAPACITY
-            && let Some(line) = self.console.read_line(0)?
-        {
-            text += &(line + "\n");
-        }
-        Deck::of_data(&text).map_err(|error| io::Error::other(format!("the input, {error}")))
-    }
-
-    /// Passes an arithmetic trap to the guest's handler, if it has armed one.
-    fn intercept(
-        &mut self,
-        machine: &mut Besm6,
-        cause: String,
-        position: Position,
-    ) -> Result<(), Stop> {
-        let fault = self.fault(machine, cause, position);
-        // The monitor's own handler just ends the job.
-        let is_fatal = machine.fetch(Position::left(TRAP_VECTOR)).opcode.code() == 0o74;
-        if !std::mem::take(&mut self.intercepts_traps) || is_fatal {
-            return Err(Stop::Fault(fault));
-        }
-        // A program with a table of faults will stop and have this one reported.
-        if self.image.as_ref().is_none_or(|image| image.faults.is_empty()) {
-            self.printer.interrupt(&mut self.console)?;
-            self.console.warn(&format!(
-                "{} at address {:05o}; the guest's handler takes over",
-                fault.cause, fault.address
-            ));
-        }
-        self.intercepted = Some(fault);
-        machine.registers.position = Position::left(TRAP_VECTOR);
-        Ok(())
-    }
-
-    /// A stop whose code the image lists is a fault, and the accumulator holds the word to blame.
-    /// M14 points at the details.
-    fn stop(&self, machine: &Besm6, code: Address) -> Stop {
-        let details = machine.registers.m(Register::EXTRACODE);
-        let details =
-            [0, 1].map(|word| machine.memory.load(details + Address::new(word)).mantissa());
-        let listed = self.image.as_ref().and_then(|image| image.cause(code.index(), details));
-        let blamed = Position::right(machine.registers.acc.address());
-        match (&listed, &self.intercepted) {
-            (None, _) => Stop::Halted,
-            (Some(_), Some(trap)) if trap.line.is_some() => Stop::Fault(trap.clone()),
-            (Some(_), Some(Fault { cause, .. })) | (Some(cause), None) => {
-                Stop::Fault(self.fault(machine, cause.clone(), blamed))
+    /// Ends the run at the instruction that has just trapped, unless the guest handles the trap.
+    fn refuse(&mut self, machine: &mut Besm6, trap: Trap, refusal: Refusal) -> Result<(), Stop> {
+        let position = machine.registers.position.previous();
+        match refusal {
+            Refusal::Stop(stop) => Err(stop),
+            Refusal::Fault(cause) => Err(Stop::Fault(self.fault(machine, cause, position))),
+            Refusal::Arithmetic(cause) => {
+                self.traps.last_cause = dispak::cause_number(trap);
+                self.intercept(machine, cause, position)
             }
         }
-    }
-
-    fn fault(&self, machine: &Besm6, cause: String, position: Position) -> Fault {
-        let line =
-            self.image.as_ref().and_then(|image| image.line_in(machine.state(), position.index()));
-        let calls =
-            self.image.as_ref().map(|image| post_mortem(image, machine.state(), position.index()));
-        Fault { cause, address: position.address().index(), line, calls: calls.unwrap_or_default() }
     }
 }
 
 impl Supervisor<Besm6> for Dubna<'_> {
     fn serve(&mut self, machine: &mut Besm6, trap: Trap) -> Result<(), Stop> {
-        let position = machine.registers.position.previous();
         match trap {
             Trap::Extracode(opcode) => match self.extracode(machine, opcode) {
                 Ok(()) => {
@@ -203,36 +152,35 @@ impl Supervisor<Besm6> for Dubna<'_> {
                     machine.count(1);
                     Ok(())
                 }
-                Err(Refusal::Stop(stop)) => Err(stop),
-                Err(Refusal::Fault(cause)) => {
-                    Err(Stop::Fault(self.fault(machine, cause, position)))
-                }
-                Err(Refusal::Arithmetic(cause)) => self.intercept(machine, cause, position),
+                Err(refusal) => self.refuse(machine, trap, refusal),
             },
             Trap::Stop(code) => {
                 machine.count(1);
                 Err(self.stop(machine, code))
             }
             Trap::Overflow | Trap::DivideByZero => {
-                self.intercept(machine, trap.to_string(), position)
+                self.refuse(machine, trap, Refusal::Arithmetic(trap.to_string()))
+            }
+            Trap::JumpToZero if self.launch.is_some() => {
+                self.continue_launch(machine).or_else(|refusal| self.refuse(machine, trap, refusal))
             }
             Trap::JumpToZero => {
                 Err(Stop::Fault(self.fault(machine, trap.to_string(), machine.registers.position)))
             }
-            Trap::Illegal(_) => Err(Stop::Fault(self.fault(machine, trap.to_string(), position))),
+            Trap::Illegal(_) => self.refuse(machine, trap, Refusal::Fault(trap.to_string())),
         }
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        let printed = match self.image {
-            Some(_) => self.printer.close_line(&mut self.console),
-            None => self.printer.interrupt(&mut self.console),
+        let printed = match self.manner {
+            Manner::Standalone => self.printer.close_line(&mut self.console),
+            _ => self.printer.interrupt(&mut self.console),
         };
         let files = &mut self.storage.host_files;
         files.add_products(&self.site.local_folder, self.plotters.take_page(true));
         files.add_products(&self.site.local_folder, self.punch.take_files());
         let flushed = printed.and_then(|()| self.console.flush());
-        files.commit().and(self.stores.commit(&mut self.console)).and(flushed)
+        files.commit(&self.site).and(self.stores.commit(&self.site, &mut self.console)).and(flushed)
     }
 
     fn contents(&self) -> Vec<(&'static str, Vec<u8>)> {

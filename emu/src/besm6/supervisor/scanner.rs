@@ -45,9 +45,8 @@ impl Scanner {
         self.bytes_taken < 1 << 32
     }
 
-    /// Leaves the kind of what it has found in M16, and the thing itself in the accumulator and the
-    /// low-order register.
-    pub fn scan(&mut self, machine: &mut Besm6) {
+    /// Gives what it has found, and leaves its kind in M16 and more of it in the low-order register.
+    pub fn scan(&mut self, machine: &mut Besm6) -> Word {
         let request = machine.registers.acc;
         match indexed(machine, request) {
             Address::ZERO => {}
@@ -69,8 +68,8 @@ impl Scanner {
         let word = |text: &[u8], index| {
             Word::pack(text, b' ').nth(index).unwrap_or(Word::from_bytes([b' '; 6]))
         };
-        let kind;
-        (kind, registers.acc, registers.rmr) = match found {
+        let (kind, answer);
+        (kind, answer, registers.rmr) = match found {
             Found::NoText => (0, Word::ZERO, registers.rmr),
             Found::Character(class, byte) => (class as usize, word(&[byte], 0), place_and(byte)),
             Found::Number { value, delimiter } => (1, Word::new(value), place_and(delimiter)),
@@ -78,6 +77,7 @@ impl Scanner {
             Found::Sign(byte) => (6, Word::new(byte.into()), registers.rmr),
         };
         registers.set_m(Register::EXTRACODE, Address::new(kind));
+        answer
     }
 }
 

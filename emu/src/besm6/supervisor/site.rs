@@ -1,14 +1,18 @@
 //! What a run may use of the host.
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::besm6::{Division, Word};
+use super::file_system::{FileSystem, RealFiles};
+use super::manner::Manner;
+use crate::besm6::Division;
 
 /// The computing centre that a job runs at.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Site {
-    /// The folders in which tapes are looked for, in order.
+    /// The folders in which tapes and discs are looked for, in order.
     pub tape_folders: Vec<PathBuf>,
     /// The folder that is the disc `local`, and that receives plots and punched cards.
     pub local_folder: PathBuf,
@@ -19,10 +23,18 @@ pub struct Site {
     /// The host files that a compiled program's external files and databases are. One without a
     /// name goes to the next external file that has no address.
     pub files: Vec<(Option<String>, PathBuf)>,
-    /// Tells the time. Without it the guest's clock stands still, and its pauses take no time.
+    /// Tells the time. Without it the guest's clock follows its instruction count, and its pauses
+    /// take none of the host's time.
     pub wall_clock: Option<fn() -> Date>,
     /// How the site's BESM-6 divides.
     pub division: Division,
+    /// Whose answers the supervisor gives. Without it, [the usual ones](Manner::usual_for) for the
+    /// job. A snapshot keeps its own.
+    pub manner: Option<Manner>,
+    /// Logical units, each with the number of a disc or tape that is on it when a run starts.
+    pub volumes: Vec<(usize, usize)>,
+    /// What all the paths above lead to. It is the host's own file system unless it is replaced.
+    pub file_system: Arc<dyn FileSystem>,
 }
 
 /// A moment of local time.
@@ -38,42 +50,46 @@ pub struct Date {
     pub seconds: u32,
 }
 
+impl Default for Site {
+    fn default() -> Self {
+        Self {
+            tape_folders: Vec::new(),
+            local_folder: PathBuf::new(),
+            home_folder: None,
+            temporary_folder: None,
+            files: Vec::new(),
+            wall_clock: None,
+            division: Division::default(),
+            manner: None,
+            volumes: Vec::new(),
+            file_system: Arc::new(RealFiles),
+        }
+    }
+}
+
 impl Site {
-    /// The date and time in packed decimal, the day highest and tenths of a second lowest.
-    pub(super) fn date(&self) -> Word {
-        let Date { year, month, day, seconds } = self.now();
-        let fields = [
-            (day, 42),
-            (month, 34),
-            (year, 26),
-            (seconds / 3600, 20),
-            (seconds / 60 % 60, 12),
-            (seconds % 60, 4),
-        ];
-        Word::new(
-            fields
-                .map(|(value, shift)| u64::from((value / 10 % 10) << 4 | (value % 10)) << shift)
-                .iter()
-                .sum(),
-        )
+    /// Where a file that a snapshot names is now. A snapshot may come from another folder or from a
+    /// stranger, so it reaches only what a guest could: `extension` is what a guest's own files have.
+    pub(super) fn readmit(&self, path: &Path, extension: &str) -> io::Result<PathBuf> {
+        // The empty path stands for an overlay, which is in the snapshot and not on the host.
+        if path.as_os_str().is_empty() || self.files.iter().any(|(_, offered)| offered == path) {
+            return Ok(path.into());
+        }
+        let is_guests_own = path.extension().is_some_and(|found| found == extension);
+        let Some(name) = path.file_name().filter(|_| is_guests_own) else {
+            return Err(io::Error::other(format!(
+                "the snapshot has the file {} open; offer it again with --file",
+                path.display()
+            )));
+        };
+        let mut others =
+            self.home_folder.iter().chain(&self.temporary_folder).map(|folder| self.real(folder));
+        let folder = others.find(|folder| Some(folder.as_path()) == path.parent());
+        Ok(folder.unwrap_or_else(|| self.real(&self.local_folder)).join(name))
     }
 
-    /// The day and month in the left half, and the year and the machine's number in the right.
-    pub(super) fn dispak_date(&self) -> Word {
-        let Date { year, month, day, .. } = self.now();
-        let left = (day / 10) << 9 | (day % 10) << 5 | (month / 10) << 4 | (month % 10);
-        let right = (year % 10) << 20 | (year / 10 % 10) << 16 | 1;
-        Word::new(u64::from(left) << 24 | u64::from(right))
-    }
-
-    /// Since midnight.
-    pub(super) fn fiftieths(&self) -> Word {
-        Word::new(50 * u64::from(self.now().seconds))
-    }
-
-    fn now(&self) -> Date {
-        const FIXED: Date =
-            Date { year: 2024, month: 7, day: 4, seconds: (23 * 60 + 45) * 60 + 56 };
-        self.wall_clock.map_or(FIXED, |clock| clock())
+    /// A folder with its links followed. The empty path is the current folder.
+    pub(super) fn real(&self, folder: &Path) -> PathBuf {
+        self.file_system.resolve(&folder.join(".")).unwrap_or_else(|_| folder.into())
     }
 }

@@ -3,18 +3,27 @@
 //! This device is bezam's own, and stands for the archive of the Pult system. A store is worked on
 //! in memory, and written when the run is over. `docs/formats.md` describes the files.
 
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
+use super::file_system::{in_file, read_at_most};
 use super::{Console, Refusal, Site};
+use crate::Spelling;
 use crate::besm6::{Word, gost};
 use crate::stored::Format;
-use crate::{Spelling, replace_file};
 
 /// The flags of a `*71` pointer word. It points at an operation and two operands.
 pub(super) const FLAGS: usize = 7;
+
+// The operations.
+const OPEN: u64 = 0;
+const LENGTH: u64 = 1;
+const READ: u64 = 2;
+const WRITE: u64 = 3;
+const ADD_TO_DRAFT: u64 = 4;
+const ADOPT_DRAFT: u64 = 5;
 
 const FORMAT: Format = Format { magic: b"BEZAMWRD", version: 1, name: "file of words" };
 const MAX_WORDS: usize = 1 << 22;
@@ -30,13 +39,13 @@ struct Store {
     path: PathBuf,
     is_text: bool,
     words: Vec<Word>,
-    /// What will take the place of the words, once it is whole.
+    /// A file that is being rewritten grows here, and replaces the words only once it is whole.
     draft: Vec<Word>,
     is_changed: bool,
     is_missing: bool,
 }
 
-/// The second operand of an opening.
+/// What a store holds, as the second operand of an opening gives it.
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Words,
@@ -54,7 +63,7 @@ impl Stores {
     ) -> Result<Word, Refusal> {
         let [operation, first, second, third] = request;
         let number = |count: usize| Word::new(count as u64);
-        if operation == Word::ZERO {
+        if operation.bits() == OPEN {
             let kind = [Kind::Words, Kind::Text, Kind::Database][second.field(2, 1) % 3];
             return self.open(first, kind, third != Word::ZERO, site, console).map(number);
         }
@@ -63,19 +72,19 @@ impl Stores {
         let index = second.bits() as usize;
         let full = || Refusal::Arithmetic(format!("a store holds at most {MAX_WORDS} words"));
         match operation.bits() {
-            1 => return Ok(number(store.words.len())),
-            2 => return Ok(store.words.get(index).copied().unwrap_or(Word::ZERO)),
-            3 if index >= MAX_WORDS => return Err(full()),
-            3 => {
+            LENGTH => return Ok(number(store.words.len())),
+            READ => return Ok(store.words.get(index).copied().unwrap_or(Word::ZERO)),
+            WRITE if index >= MAX_WORDS => return Err(full()),
+            WRITE => {
                 store.words.resize(store.words.len().max(index + 1), Word::ZERO);
                 store.words[index] = third;
             }
-            4 if store.draft.len() == MAX_WORDS => return Err(full()),
-            4 => {
+            ADD_TO_DRAFT if store.draft.len() == MAX_WORDS => return Err(full()),
+            ADD_TO_DRAFT => {
                 store.draft.push(third);
                 return Ok(Word::ZERO);
             }
-            5 => store.words = std::mem::take(&mut store.draft),
+            ADOPT_DRAFT => store.words = std::mem::take(&mut store.draft),
             other => return Err(Refusal::Fault(format!("a store has no operation {other}"))),
         }
         store.is_changed = true;
@@ -90,12 +99,12 @@ impl Stores {
     }
 
     /// Writes out all that can be written, and gives the first error.
-    pub fn commit(&mut self, console: &mut Console) -> io::Result<()> {
+    pub fn commit(&mut self, site: &Site, console: &mut Console) -> io::Result<()> {
         let mut result = Ok(());
         for store in &mut self.0 {
             if std::mem::take(&mut store.is_changed) {
                 store.is_missing = false;
-                let written = replace_file(&store.path, &store.to_bytes());
+                let written = site.file_system.replace(&store.path, &store.to_bytes());
                 result = result.and(written.map_err(|error| in_file(&store.path, &error)));
             } else if std::mem::take(&mut store.is_missing) {
                 console.warn(&format!(
@@ -154,7 +163,7 @@ impl Stores {
             is_changed: false,
             is_missing: false,
         };
-        store.read(console).map_err(|error| in_file(&store.path, &error))?;
+        store.read(site, console).map_err(|error| in_file(&store.path, &error))?;
         self.0.push(store);
         Ok(self.0.len())
     }
@@ -172,16 +181,15 @@ impl Stores {
 }
 
 impl Store {
-    fn read(&mut self, console: &mut Console) -> io::Result<()> {
-        let bytes = match fs::metadata(&self.path) {
+    fn read(&mut self, site: &Site, console: &mut Console) -> io::Result<()> {
+        let bytes = match read_at_most(site.file_system.as_ref(), &self.path, 8 * MAX_WORDS) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 self.is_missing = true;
                 return Ok(());
             }
-            Ok(file) if file.len() > 8 * MAX_WORDS as u64 => {
-                return Err(io::Error::other(format!("a store holds at most {MAX_WORDS} words")));
-            }
-            _ => fs::read(&self.path)?,
+            read => read?.ok_or_else(|| {
+                io::Error::other(format!("a store holds at most {MAX_WORDS} words"))
+            })?,
         };
         if self.is_text {
             let mut text = console.decode(&bytes).map_err(io::Error::other)?;
@@ -221,8 +229,4 @@ impl Store {
             .as_bytes()
             .into()
     }
-}
-
-fn in_file(path: &Path, error: &io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }

@@ -3,35 +3,42 @@
 //! There is no operating system here. The answers are those that besm6/dubna has found to satisfy
 //! the monitor; most are invented, and the addresses of tables lead only to further questions.
 
-use crate::besm6::Word;
+/// The number of the channel, the slot in which the system runs the task.
+pub(super) const CHANNEL: u64 = 0o41;
 
 /// The names of the site and of the system, in the TEXT code. The monitor prints the first.
 const SITE: u64 = 0o3244_7513_2064_2554;
 const SYSTEM: u64 = 0o2364_1440_3105_4542;
 
-/// The answer to a service call `*50`, given the accumulator.
-pub(super) fn service(address: usize, acc: Word) -> Option<Word> {
+/// The answer to a service call `*50`.
+pub(super) fn service(address: usize) -> Option<u64> {
     Some(match address {
-        // Processor time used.
-        0o70077 | 0o70210 => Word::ZERO,
-        0o70200 => Word::new(0o100000),
-        // The user's account number.
-        0o70214 => Word::new(0o1234_5670_1234_5670),
-        // Messages to the operator, limits on time and paper, semaphores and the like.
-        0o64 | 0o71 | 0o75 | 0o76 | 0o102 | 0o103 | 0o202 | 0o203 | 0o205 | 0o210 | 0o213 => acc,
-        0o70217 | 0o70223 | 0o70236 | 0o71223 | 0o72200 | 0o72211 | 0o72214 | 0o72216 => acc,
-        0o72220..=0o72222 | 0o74200 | 0o74671 | 0o74673 | 0o76200 => acc,
+        // The job has used no processor time.
+        0o70077 | 0o70210 => 0,
+        0o70200 => 0o100000,
+        // This is the user's account number.
+        0o70214 => 0o1234_5670_1234_5670,
         _ => return None,
     })
 }
 
-/// The answer to `*63`, given the accumulator.
-pub(super) fn task_word(address: usize, acc: Word) -> Option<Word> {
-    Some(Word::new(match address {
-        // Processor time, in fiftieths of a second.
+/// These services pass messages to the operator, limit time and paper, set semaphores and the like.
+#[rustfmt::skip]
+pub(super) fn is_ignored_service(address: usize) -> bool {
+    matches!(
+        address,
+        0o64 | 0o71 | 0o75 | 0o76 | 0o102 | 0o103 | 0o202 | 0o203 | 0o205 | 0o210 | 0o213
+            | 0o70217 | 0o70223 | 0o70236 | 0o71223 | 0o72200 | 0o72211 | 0o72214 | 0o72216
+            | 0o72220..=0o72222 | 0o74200 | 0o74671 | 0o74673 | 0o76200
+    )
+}
+
+/// The answer to `*63`, which tells of the task.
+pub(super) fn task_word(address: usize) -> Option<u64> {
+    Some(match address {
+        // The processor time is always this many fiftieths of a second.
         1 | 4 => 206,
-        3 => acc.bits(),
-        // The number of the machine.
+        // The banner prints this as the number of the machine.
         7 => 5 << 33,
         0o502 => 0o2000,
         0o573 => 0o4000,
@@ -43,13 +50,13 @@ pub(super) fn task_word(address: usize, acc: Word) -> Option<Word> {
         0o2000 => 0o1234567,
         0o702 | 0o3000 | 0o3001 | 0o3010 | 0o3011 | 0o4000 => 0,
         _ => return None,
-    }))
+    })
 }
 
 /// The answer to `*65`, which reads a word of the system's own memory.
-pub(super) fn kernel_word(address: usize) -> Option<Word> {
-    Some(Word::new(match address {
-        // The switches of the console.
+pub(super) fn kernel_word(address: usize) -> Option<u64> {
+    Some(match address {
+        // The switches of the console are all off.
         1..=7 => 0,
         0o502 => 0o2000,
         0o526 => 0o6000,
@@ -61,14 +68,14 @@ pub(super) fn kernel_word(address: usize) -> Option<Word> {
         0o760 => 0o4000_0000_3000,
         0o761 => 0o4000,
         0o762 => 0o10000,
-        // The system's version, 1.02.
+        // The system's version is 1.02.
         0o764 => 0o4050_1217_2702_4366,
         0o766 => SYSTEM,
         0o1002 => 0o710003,
         0o6000..0o6200 => CONVERSIONS[address - 0o6000],
         0o2000 | 0o3000 | 0o3001 | 0o3005 | 0o4000 | 0o5001 | 0o11000..=0o11017 => 0,
         _ => return None,
-    }))
+    })
 }
 
 /// The table ALLTOISO of the Dubna kernel. From the highest byte, word n gives: GOST n in EBCDIC;

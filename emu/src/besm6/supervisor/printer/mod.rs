@@ -7,6 +7,7 @@
 //! `docs/extracodes.md` has the rules as tables. They come from the manual of DISPAK's extracodes,
 //! and from what besm6/dubna prints where that differs from the manual.
 
+mod array;
 mod carriage;
 mod listing;
 mod numbers;
@@ -17,8 +18,9 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
+use self::array::Array;
 use self::carriage::{Carriage, Order};
-use self::request::{Array, Format, Layout, Request};
+use self::request::{Format, Layout, Request};
 use self::text::TextCode;
 use super::{Console, Refusal};
 use crate::besm6::{Address, Besm6, gost};

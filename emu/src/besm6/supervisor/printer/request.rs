@@ -1,5 +1,6 @@
 //! The words that a program gives to `*64`: a pointer to an array, and then its layout words.
 
+use super::array::Array;
 use super::numbers::Notation;
 use super::text::TextCode;
 use crate::besm6::supervisor::{Refusal, Span};
@@ -19,8 +20,7 @@ impl<'a> Request<'a> {
         if span.first == Address::ZERO {
             return Err(Refusal::Fault("the data to print starts at address 0".into()));
         }
-        let end = (span.last > span.first).then(|| 6 * (span.last.index() + 1));
-        let array = Array { memory, next: 6 * span.first.index(), end };
+        let array = Array::new(memory, span.first, span.last);
         Ok(match span.flags & MONITOR_LINE {
             0 => Self::LaidOut(array, Layouts { memory, previous: pointer }),
             _ => Self::MonitorLine(array),
@@ -85,60 +85,5 @@ impl From<Word> for Layout {
             count: word.field(7, 1) + 1,
             blank_lines_after: word.bit(24).then(|| word.field(23, 21)),
         }
-    }
-}
-
-/// What is left to print. Places are counted in bytes from the start of memory.
-pub(super) struct Array<'a> {
-    memory: &'a Memory,
-    next: usize,
-    /// An array without an end is one element, or a text that marks its own end.
-    end: Option<usize>,
-}
-
-impl Array<'_> {
-    pub fn has_end(&self) -> bool {
-        self.end.is_some()
-    }
-
-    /// Whether the array has an end that is yet to come.
-    pub fn has_more(&self) -> bool {
-        self.has_end() && !self.is_at_end()
-    }
-
-    /// Whether the array has an end that has been reached.
-    pub fn is_used_up(&self) -> bool {
-        self.has_end() && self.is_at_end()
-    }
-
-    /// Whether the end of the array or of memory has been reached.
-    pub fn is_at_end(&self) -> bool {
-        self.next >= self.end.unwrap_or(6 * Address::COUNT)
-    }
-
-    /// The word that holds the byte `ahead` places after the next one.
-    pub fn word_ahead(&self, ahead: usize) -> Word {
-        self.memory.load(Address::new((self.next + ahead) / 6))
-    }
-
-    pub fn byte_ahead(&self, ahead: usize) -> u8 {
-        self.word_ahead(ahead).bytes()[(self.next + ahead) % 6]
-    }
-
-    pub fn take_byte(&mut self) -> u8 {
-        let byte = self.byte_ahead(0);
-        self.next += 1;
-        byte
-    }
-
-    pub fn take_word(&mut self) -> Word {
-        let word = self.word_ahead(0);
-        self.next += 6;
-        word
-    }
-
-    /// Drops the rest of the word in which a text has ended.
-    pub fn finish_word(&mut self) {
-        self.next = self.next.next_multiple_of(6);
     }
 }

@@ -1,7 +1,7 @@
 //! The three codes in which the printer takes text. Each is a table from bytes to orders.
 
+use super::array::Array;
 use super::carriage::{Carriage, Order};
-use super::request::Array;
 use crate::besm6::gost::{self, SPACE};
 
 #[derive(Clone, Copy, PartialEq)]

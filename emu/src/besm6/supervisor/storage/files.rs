@@ -2,14 +2,20 @@
 
 use std::path::Path;
 
-use super::{HostFiles, Sectors, Storage, Volume, VolumeId};
+use super::{EXTENT_ZONES, HostFiles, Sectors, Storage, Volume, VolumeId};
 use crate::besm6::supervisor::{Console, Refusal, Site};
 use crate::besm6::{Address, Memory, Overlay, Word};
 
 const KEY: Word = Word::new(0o6470_7240_4000_0000);
 const KEY_FIELD: Word = Word::new(0o7777_7740_7400_0000);
 
-/// In a request about a file: the file's number, whether it is to be written, and the verdict.
+// The operations, in bits 20 to 16 of a request.
+const OPEN_DISC: usize = 0;
+const FIND_FILES: usize = 2;
+const OPEN_FILES: usize = 3;
+const MAKE_SCRATCH: usize = 4;
+
+// A word about a file holds the file's number, whether it is to be written, and the verdict.
 const NUMBER_FIELD: Word = Word::new((1 << 29) - 1);
 const WRITING_BIT: u32 = 30;
 const VERDICT_FIELD: Word = Word::new(0o77 << 42);
@@ -18,16 +24,17 @@ const NOT_FOUND: Word = Word::new(0o20 << 42);
 const UNIT_BUSY: Word = Word::new(0o20 << 42);
 
 const END_OF_SEARCH: Word = Word::new(1 << 47);
-const EXTENT_ZONES: usize = 32;
-/// Where the monitor's loader finds an overlay.
-const OVERLAY_UNIT: usize = 0o60;
 
 impl Storage {
+    /// The monitor's loader looks for an overlay on this unit.
+    pub const OVERLAY_UNIT: usize = 0o60;
+
     pub fn mount_overlay(&mut self, overlay: &Overlay) {
         // No guest can name this path.
         let path = Path::new("");
         self.host_files.adopt(path, overlay.0.clone());
-        self.units.insert(OVERLAY_UNIT, Volume::File { path: path.into(), is_writable: false });
+        self.units
+            .insert(Self::OVERLAY_UNIT, Volume::File { path: path.into(), is_writable: false });
     }
 
     pub fn manage_files(
@@ -42,16 +49,18 @@ impl Storage {
         }
         let list = request.address();
         match request.field(20, 16) {
-            0 => disc_folder(memory.load(list.offset(1)), site).map(drop),
-            2 => self.find_files(list, memory, site, console),
-            3 => self.open_files(list.offset(1), memory, console),
-            4 => entries(memory, list, 1, Word::ZERO).into_iter().try_for_each(|(_, entry)| {
-                let zones = EXTENT_ZONES * entry.field(5, 1);
-                self.mount(
-                    entry.field(42, 37),
-                    Volume::Scratch { zones, sectors: Sectors::default() },
-                )
-            }),
+            OPEN_DISC => disc_folder(memory.load(list.offset(1)), site).map(drop),
+            FIND_FILES => self.find_files(list, memory, site, console),
+            OPEN_FILES => self.open_files(list.offset(1), memory, site, console),
+            MAKE_SCRATCH => {
+                entries(memory, list, 1, Word::ZERO).into_iter().try_for_each(|(_, entry)| {
+                    let zones = EXTENT_ZONES * entry.field(5, 1);
+                    self.mount(
+                        entry.field(42, 37),
+                        Volume::Scratch { zones, sectors: Sectors::default() },
+                    )
+                })
+            }
             operation => {
                 Err(Refusal::Fault(format!("unsupported operation {operation:o} on files")))
             }
@@ -70,12 +79,12 @@ impl Storage {
         for (entry, _) in entries(memory, list.offset(1), 4, END_OF_SEARCH) {
             let reply = memory.load(entry.offset(2)) & !NUMBER_FIELD;
             let refusal = |verdict| reply & !VERDICT_FIELD | verdict;
-            let reply = match HostFiles::locate(folder, memory.load(entry.offset(1))) {
+            let reply = match HostFiles::locate(site, folder, memory.load(entry.offset(1))) {
                 None => {
                     console.warn("the job has named a file that is not in the folder of its disc");
                     refusal(NO_ACCESS)
                 }
-                Some(path) if !reply.bit(WRITING_BIT) && !self.host_files.exists(&path) => {
+                Some(path) if !reply.bit(WRITING_BIT) && !self.host_files.exists(&path, site) => {
                     refusal(NOT_FOUND)
                 }
                 Some(path) => {
@@ -97,6 +106,7 @@ impl Storage {
         &mut self,
         list: Address,
         memory: &mut Memory,
+        site: &Site,
         console: &mut Console,
     ) -> Result<(), Refusal> {
         for (address, entry) in entries(memory, list, 1, Word::ZERO) {
@@ -107,7 +117,7 @@ impl Storage {
                 None => NO_ACCESS,
                 Some(_) if self.units.contains_key(&unit) => UNIT_BUSY,
                 Some(path) => {
-                    self.host_files.open(&path, console)?;
+                    self.host_files.open(&path, site, console)?;
                     self.mount(unit, Volume::File { path, is_writable: entry.bit(WRITING_BIT) })?;
                     Word::ZERO
                 }

@@ -4,27 +4,27 @@
 //! cards or `name.utxt` as plain KOI-7. A written file that holds a COSY text becomes `name.txt`.
 
 use std::collections::BTreeMap;
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Sector, Site, raw_sector};
+use super::{MAX_ZONES, SECTOR_WORDS, Sector, Site};
+use crate::Console;
 use crate::besm6::job::ZONE_BYTES;
 use crate::besm6::keypunch::Keypunch;
+use crate::besm6::supervisor::file_system::{in_file, read_at_most};
 use crate::besm6::{Word, cosy, koi7};
-use crate::{Console, replace_file};
 
 /// The forms of a file, in the order in which they are looked for.
 const EXTENSIONS: [&str; 3] = ["bin", "txt", "utxt"];
-/// A unit has no more zones than this.
-const MAX_BYTES: u64 = 4096 * ZONE_BYTES as u64;
+const MAX_BYTES: usize = MAX_ZONES * ZONE_BYTES;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct HostFiles {
-    /// By the path of the raw form.
+    /// Each file is kept under the path of its raw form.
     images: BTreeMap<PathBuf, Image>,
-    /// Plots and punched cards.
+    /// The plots and the punched cards wait here for the end of the job.
     products: Vec<(PathBuf, String)>,
 }
 
@@ -36,7 +36,7 @@ struct Image {
 
 impl HostFiles {
     /// The path of the guest's file `name`, unless it would lead out of `folder`.
-    pub(super) fn locate(folder: &Path, name: Word) -> Option<PathBuf> {
+    pub(super) fn locate(site: &Site, folder: &Path, name: Word) -> Option<PathBuf> {
         let name = name
             .bytes()
             .map(koi7::decode)
@@ -49,11 +49,10 @@ impl HostFiles {
         {
             return None;
         }
-        let folder = fs::canonicalize(folder.join(".")).ok()?;
+        let folder = site.real(folder);
         let path = folder.join(name + ".bin");
         let stays_inside = |form: PathBuf| {
-            !form.is_symlink()
-                || fs::canonicalize(form).is_ok_and(|target| target.starts_with(&folder))
+            site.file_system.resolve(&form).is_ok_and(|target| target.starts_with(&folder))
         };
         forms(&path).all(stays_inside).then_some(path)
     }
@@ -69,16 +68,23 @@ impl HostFiles {
         Ok(())
     }
 
-    pub(super) fn exists(&self, path: &Path) -> bool {
-        self.images.contains_key(path) || forms(path).any(|form| form.is_file())
+    pub(super) fn exists(&self, path: &Path, site: &Site) -> bool {
+        self.images.contains_key(path) || forms(path).any(|form| site.file_system.is_file(&form))
     }
 
     /// Reads a file in, if it exists.
-    pub(super) fn open(&mut self, path: &Path, console: &mut Console) -> io::Result<()> {
+    pub(super) fn open(
+        &mut self,
+        path: &Path,
+        site: &Site,
+        console: &mut Console,
+    ) -> io::Result<()> {
         if !self.images.contains_key(path) {
-            let read =
-                |form: PathBuf| read_form(&form, console).map_err(|error| in_file(&form, &error));
-            let bytes = forms(path).find(|form| form.is_file()).map(read).transpose()?;
+            let read = |form: PathBuf| {
+                read_form(&form, site, console).map_err(|error| in_file(&form, &error))
+            };
+            let bytes =
+                forms(path).find(|form| site.file_system.is_file(form)).map(read).transpose()?;
             self.adopt(path, bytes.unwrap_or_default());
         }
         Ok(())
@@ -90,7 +96,8 @@ impl HostFiles {
     }
 
     pub(super) fn sector(&self, path: &Path, number: usize) -> Option<Sector> {
-        raw_sector(&self.images.get(path)?.bytes, number)
+        let words = self.images.get(path)?.bytes.as_chunks().0.get(number * SECTOR_WORDS..)?;
+        Some(words.first_chunk::<SECTOR_WORDS>()?.map(Word::from_bytes))
     }
 
     pub(super) fn write_sector(&mut self, path: &Path, number: usize, sector: &Sector) {
@@ -111,9 +118,10 @@ impl HostFiles {
     }
 
     /// Writes out all that can be written, and gives the first error.
-    pub fn commit(&mut self) -> io::Result<()> {
+    pub fn commit(&mut self, site: &Site) -> io::Result<()> {
+        let files = &site.file_system;
         let write = |path: &Path, bytes: &[u8]| {
-            replace_file(path, bytes).map_err(|error| in_file(path, &error))
+            files.replace(path, bytes).map_err(|error| in_file(path, &error))
         };
         let mut results: Vec<_> =
             self.products.drain(..).map(|(path, text)| write(&path, text.as_bytes())).collect();
@@ -122,7 +130,7 @@ impl HostFiles {
             results.push(match cosy::text_from_file(&image.bytes) {
                 // An older raw form would hide the text from the next job.
                 Some(text) => write(&path.with_extension("txt"), text.as_bytes())
-                    .and_then(|()| if path.exists() { fs::remove_file(path) } else { Ok(()) }),
+                    .and_then(|()| if files.is_file(path) { files.remove(path) } else { Ok(()) }),
                 None => write(path, &image.bytes),
             });
         }
@@ -134,11 +142,10 @@ fn forms(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     EXTENSIONS.map(|extension| path.with_extension(extension)).into_iter()
 }
 
-fn read_form(path: &Path, console: &mut Console) -> io::Result<Vec<u8>> {
-    if fs::metadata(path)?.len() > MAX_BYTES {
-        return Err(io::Error::other("the file is longer than the 4096 zones of a unit"));
-    }
-    let bytes = fs::read(path)?;
+fn read_form(path: &Path, site: &Site, console: &mut Console) -> io::Result<Vec<u8>> {
+    let too_long =
+        || io::Error::other(format!("the file is longer than the {MAX_ZONES} zones of a unit"));
+    let bytes = read_at_most(site.file_system.as_ref(), path, MAX_BYTES)?.ok_or_else(too_long)?;
     let extension = path.extension().unwrap_or_default();
     if extension == "bin" {
         return Ok(bytes);
@@ -156,8 +163,4 @@ fn read_form(path: &Path, console: &mut Console) -> io::Result<Vec<u8>> {
         console.warn(&format!("{}: {warning}", path.display()));
     }
     Ok(image)
-}
-
-fn in_file(path: &Path, error: &io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }

@@ -1,12 +1,10 @@
 //! Mounting and releasing tapes through `*57`, whose address is a set of flags.
 
-use std::rc::Rc;
-
-use super::{Sectors, Storage, Tape, VOLUME_UNITS, Volume, VolumeId};
+use super::{Sectors, Storage, TapeName, VOLUME_UNITS, Volume, VolumeId};
 use crate::besm6::supervisor::{Console, Refusal, Site};
 use crate::besm6::{Register, Registers, Word};
 
-/// With [`RELEASE`], asks only that buffers be written out.
+/// Together with [`RELEASE`], this flag asks only that buffers be written out.
 const KEEP: usize = 0o40;
 const WRITE: usize = 0o100;
 const MOUNT: usize = 0o2000;
@@ -15,7 +13,7 @@ const RELEASE: usize = 0o4000;
 /// There is no operator, so a tape that a job waits for will never come.
 const MAX_VAIN_SEARCHES: usize = 1000;
 
-/// Holds the unit to mount on.
+/// This register holds the unit to mount on.
 const UNIT: Register = Register::new(0o15);
 
 impl Storage {
@@ -31,14 +29,14 @@ impl Storage {
         let unit = if flags & MOUNT != 0 {
             let unit = registers.m(UNIT).index();
             if !self.holds(unit, id) {
-                let tape = Rc::new(Tape::find(id, &site.tape_folders)?);
+                self.shelf.fetch(TapeName::Labelled(id), site)?;
                 let written = (flags & WRITE != 0).then(Sectors::default);
                 if written.is_some() {
                     console.warn(&format!(
                         "what the job writes to tape {id} will not be kept: tapes are never changed"
                     ));
                 }
-                self.mount(unit, Volume::Tape { tape, written })?;
+                self.mount(unit, Volume::Tape { id, written })?;
             }
             unit
         } else if flags & RELEASE != 0 {
@@ -76,6 +74,6 @@ impl Storage {
     }
 
     fn holds(&self, unit: usize, id: VolumeId) -> bool {
-        matches!(self.units.get(&unit), Some(Volume::Tape { tape, .. }) if tape.id == id)
+        matches!(self.units.get(&unit), Some(Volume::Tape { id: mounted, .. }) if *mounted == id)
     }
 }

@@ -1,142 +1,215 @@
-//! Tape images on the host. They are mapped, and never written.
+//! The images of tapes and discs on the host. They are never written.
+//!
+//! A zone is read when the guest first asks for it, because a short job needs only a few of them.
 
-use std::fs::File;
+use std::cell::{OnceCell, RefCell};
+use std::collections::btree_map::{BTreeMap, Entry};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::{fmt, io};
-
-use memmap2::Mmap;
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{SECTOR_WORDS, Sector, ZONE_WORDS, raw_sector};
+use super::names::{TapeName, VolumeId};
+use super::{SECTOR_WORDS, Sector, ZONE_WORDS};
 use crate::besm6::Word;
-use crate::besm6::job::ZONE_BYTES;
-use crate::besm6::supervisor::text_code;
+use crate::besm6::supervisor::Site;
+use crate::besm6::supervisor::file_system::{OpenFile, in_file};
 
-/// A SIMH image has eight bytes a word, eight service words before each zone, and four zones
-/// before zone 0.
-const SIMH_SERVICE_WORDS: usize = 8;
-const SIMH_ZONE_BYTES: usize = 8 * (SIMH_SERVICE_WORDS + ZONE_WORDS);
-const SIMH_HIDDEN_ZONES: usize = 4;
-
-/// The surviving dump of the monitor's tape has lost the last three words of zone 137.
-const DAMAGED_SECTOR: usize = 4 * 0o137 + 3;
+/// The surviving dump of the monitor's tape has blanks in the last three words of zone 137. The
+/// words that belong there were restored by the authors of besm6/dubna, whose own copy of the tape
+/// holds them.
+const DAMAGED_ZONE: usize = 0o137;
 const DAMAGE: [Word; 3] = [Word::new(0x2020_2020_2020); 3];
 const REPAIR: [Word; 3] =
     [Word::new(0x7090_1B70_A01C), Word::new(0x7B7B_55EC_C4AE), Word::new(0x7080_1890_D000)];
 
-/// Six characters in the TEXT code, and three decimal digits.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct VolumeId(pub Word);
+/// How an image stores the words of its zones.
+#[derive(Clone, Copy)]
+struct Layout {
+    word_bytes: usize,
+    /// The words that stand before each zone and are not part of it.
+    service_words: usize,
+    /// The zones that stand before zone 0.
+    hidden_zones: usize,
+    decode: fn(&[u8]) -> Vec<Word>,
+}
 
-impl VolumeId {
-    pub const MONITOR: Self = Self(Word::new(0o5557_5663_7163_0011));
+const RAW: Layout = Layout {
+    word_bytes: 6,
+    service_words: 0,
+    hidden_zones: 0,
+    decode: |bytes| bytes.as_chunks().0.iter().map(|&word| Word::from_bytes(word)).collect(),
+};
+const SIMH: Layout = Layout {
+    word_bytes: 8,
+    service_words: 8,
+    hidden_zones: 4,
+    decode: |bytes| {
+        bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word).into()).collect()
+    },
+};
 
-    /// In lower case.
-    pub fn name(self) -> String {
-        let name: String = (0..6)
-            .map(|index| text_code::decode(self.0.field(48 - 6 * index, 43 - 6 * index)))
-            .collect();
-        name.trim_end().to_lowercase()
-    }
-
-    fn number(self) -> usize {
-        100 * self.0.field(12, 9) + 10 * self.0.field(8, 5) + self.0.field(4, 1)
-    }
-
-    /// What the image may be called, the likeliest first.
-    fn file_names(self) -> Vec<String> {
-        let (name, number) = (self.name(), self.number());
-        // The BEMSH assembler's zones were cut from a DISPAK disc, whose name they still go by.
-        let name = if (name.as_str(), number) == ("dispac", 739) { "bemsh".into() } else { name };
-        let by_name = name.chars().all(char::is_alphanumeric).then(|| format!("{name}.{number}"));
-        by_name.into_iter().chain([number.to_string()]).collect()
+impl Layout {
+    fn zone_bytes(self) -> u64 {
+        (self.word_bytes * (self.service_words + ZONE_WORDS)) as u64
     }
 }
 
-impl fmt::Display for VolumeId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.number(), self.name())
-    }
+/// What a snapshot knows of a tape.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Fingerprint {
+    pub(super) name: TapeName,
+    pub(super) bytes: u64,
+    pub(super) content: Content,
 }
 
-#[derive(Serialize, Deserialize)]
-pub struct Tape {
-    pub id: VolumeId,
-    /// A tape from a snapshot has none until it is found again.
-    #[serde(skip)]
-    image: Option<Mmap>,
-    bytes: usize,
-    is_simh: bool,
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(super) enum Content {
+    /// The XXH3 hash of the whole image.
+    Checksum(u64),
+    /// The image was overwritten or could not be read, so no file will pass for it.
+    Lost,
+    /// A snapshot of version 1 recorded the size alone.
+    NotRecorded,
+}
+
+pub(super) struct Tape {
+    name: TapeName,
+    path: PathBuf,
+    file: RefCell<Box<dyn OpenFile>>,
+    bytes: u64,
+    layout: Layout,
+    zones: BTreeMap<usize, Vec<Word>>,
+    /// This takes a pass over the whole image, so it waits for the first snapshot.
+    content: OnceCell<Content>,
+}
+
+/// The tapes that a run has opened.
+#[derive(Default)]
+pub struct Shelf(Vec<Tape>);
+
+impl Shelf {
+    /// Opens a tape, unless it is open. The error for a missing one is of the kind `NotFound`.
+    pub(super) fn fetch(&mut self, name: TapeName, site: &Site) -> io::Result<&mut Tape> {
+        let place = self.0.iter().position(|tape| tape.name == name).unwrap_or(self.0.len());
+        if place == self.0.len() {
+            self.0.push(Tape::find(name, site)?);
+        }
+        Ok(&mut self.0[place])
+    }
+
+    pub fn fingerprints(&self) -> Vec<Fingerprint> {
+        let of = |tape: &Tape| Fingerprint {
+            name: tape.name,
+            bytes: tape.bytes,
+            content: tape.content(),
+        };
+        self.0.iter().map(of).collect()
+    }
+
+    /// Leaves on the shelf just the tapes of a snapshot, if they are still what they were.
+    pub fn restock(&mut self, wanted: &[Fingerprint], site: &Site) -> io::Result<()> {
+        self.0.retain(|tape| wanted.iter().any(|print| print.name == tape.name));
+        for &Fingerprint { name, bytes, content } in wanted {
+            let tape = self.fetch(name, site)?;
+            let has_same_content = match content {
+                Content::Checksum(_) => tape.content() == content,
+                Content::Lost => false,
+                Content::NotRecorded => true,
+            };
+            if tape.bytes != bytes || !has_same_content {
+                let path = tape.path.display();
+                return Err(io::Error::other(format!(
+                    "{name} ({path}) is not the one that the snapshot was made with"
+                )));
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Tape {
-    pub fn find(id: VolumeId, folders: &[PathBuf]) -> io::Result<Self> {
-        let names = id.file_names();
+    /// Gives `None` beyond the end of the tape.
+    pub fn sector(&mut self, number: usize) -> io::Result<Option<Sector>> {
+        let Self { name, layout, .. } = *self;
+        let zone = number / 4;
+        let words = match self.zones.entry(zone) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => {
+                let start = (layout.hidden_zones + zone) as u64 * layout.zone_bytes();
+                if start >= self.bytes {
+                    return Ok(None);
+                }
+                let mut words = read_zone(self.file.get_mut(), start, layout)
+                    .map_err(|error| in_tape(name, &self.path, &error))?;
+                let is_monitor = name == TapeName::Labelled(VolumeId::MONITOR);
+                if is_monitor && zone == DAMAGED_ZONE && words.ends_with(&DAMAGE) {
+                    words[ZONE_WORDS - REPAIR.len()..].copy_from_slice(&REPAIR);
+                }
+                place.insert(words)
+            }
+        };
+        Ok(words[number % 4 * SECTOR_WORDS..].first_chunk().copied())
+    }
+
+    fn find(name: TapeName, site: &Site) -> io::Result<Self> {
+        let (folders, names) = (&site.tape_folders, name.file_names());
         let mut candidates =
             folders.iter().flat_map(|folder| names.iter().map(|name| folder.join(name)));
-        let Some(path) = candidates.find(|path| path.is_file()) else {
-            let searched: Vec<_> =
-                folders.iter().map(|folder| folder.display().to_string()).collect();
+        let Some(path) = candidates.find(|path| site.file_system.is_file(path)) else {
+            let searched =
+                Vec::from_iter(folders.iter().map(|folder| folder.display().to_string()));
             let message = format!(
-                "tape {id} is missing: there is no file {} in [{}]. The Dubna tapes are in the folder `tapes` of \
-                 https://github.com/besm6/dubna; name your copy with --tapes or BESM6_PATH",
+                "{name} is missing: there is no file {} in [{}]. {}; name your copy with --tapes or BESM6_PATH",
                 names.join(" or "),
-                searched.join(", ")
+                searched.join(", "),
+                name.source(),
             );
             return Err(io::Error::new(io::ErrorKind::NotFound, message));
         };
-        Self::open(id, &path).map_err(|error| {
-            io::Error::new(error.kind(), format!("tape {}: {error}", path.display()))
-        })
+        Self::open(name, &path, site).map_err(|error| in_tape(name, &path, &error))
     }
 
-    pub(super) fn find_again(&self, folders: &[PathBuf]) -> io::Result<Self> {
-        let found = Self::find(self.id, folders)?;
-        if found.bytes != self.bytes {
-            return Err(io::Error::other(format!(
-                "tape {} is not the one that the snapshot was made with",
-                self.id
-            )));
-        }
-        Ok(found)
-    }
-
-    pub(super) fn sector(&self, number: usize) -> Option<Sector> {
-        let mut sector = if self.is_simh {
-            self.simh_sector(number)
-        } else {
-            raw_sector(self.image.as_ref()?, number)
-        }?;
-        if self.id == VolumeId::MONITOR && number == DAMAGED_SECTOR && sector.ends_with(&DAMAGE) {
-            sector[SECTOR_WORDS - REPAIR.len()..].copy_from_slice(&REPAIR);
-        }
-        Some(sector)
-    }
-
-    #[allow(unsafe_code, reason = "file mapping")]
-    fn open(id: VolumeId, path: &Path) -> io::Result<Self> {
-        // SAFETY: the mapping is read-only and only ever copied from. As with any mapping, another
-        // process must not shorten the file meanwhile; bezam itself never writes a tape.
-        let image = unsafe { Mmap::map(&File::open(path)?) }?;
-        let is_made_of = |zone_bytes| !image.is_empty() && image.len().is_multiple_of(zone_bytes);
-        let is_simh = match (is_made_of(ZONE_BYTES), is_made_of(SIMH_ZONE_BYTES)) {
-            (false, false) => {
-                let cause =
-                    "its size is not a whole number of zones, either raw or in the SIMH format";
-                return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
-            }
-            (true, true) => path.extension().is_none(),
-            (_, is_simh) => is_simh,
+    fn open(name: TapeName, path: &Path, site: &Site) -> io::Result<Self> {
+        let mut file = site.file_system.open(path)?;
+        let bytes = file.seek(SeekFrom::End(0))?;
+        // Where the size fits both layouts, the name decides, as SIMH's images have a bare number.
+        let layouts = if path.extension().is_none() { [SIMH, RAW] } else { [RAW, SIMH] };
+        let fits = |layout: &Layout| bytes > 0 && bytes.is_multiple_of(layout.zone_bytes());
+        let Some(layout) = layouts.into_iter().find(fits) else {
+            let cause = "its size is not a whole number of zones, either raw or in the SIMH format";
+            return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
         };
-        Ok(Self { id, bytes: image.len(), image: Some(image), is_simh })
+        let (zones, content) = Default::default();
+        Ok(Self { name, path: path.into(), file: file.into(), bytes, layout, zones, content })
     }
 
-    fn simh_sector(&self, number: usize) -> Option<Sector> {
-        let zone =
-            self.image.as_ref()?.chunks(SIMH_ZONE_BYTES).nth(SIMH_HIDDEN_ZONES + number / 4)?;
-        let words: &[[u8; 8]; SECTOR_WORDS] =
-            zone.as_chunks().0[SIMH_SERVICE_WORDS + number % 4 * SECTOR_WORDS..].first_chunk()?;
-        Some(words.map(|bytes| Word::new(u64::from_le_bytes(bytes))))
+    fn content(&self) -> Content {
+        let read =
+            || checksum(&mut self.file.borrow_mut()).map_or(Content::Lost, Content::Checksum);
+        *self.content.get_or_init(read)
     }
+}
+
+fn read_zone(file: &mut Box<dyn OpenFile>, start: u64, layout: Layout) -> io::Result<Vec<Word>> {
+    let mut bytes = vec![0; layout.word_bytes * ZONE_WORDS];
+    file.seek(SeekFrom::Start(start + (layout.word_bytes * layout.service_words) as u64))?;
+    file.read_exact(&mut bytes)?;
+    Ok((layout.decode)(&bytes))
+}
+
+fn checksum(file: &mut Box<dyn OpenFile>) -> io::Result<u64> {
+    let (mut hasher, mut buffer) = (Xxh3Default::new(), vec![0; 1 << 18]);
+    file.rewind()?;
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(hasher.digest()),
+            length => hasher.update(&buffer[..length]),
+        }
+    }
+}
+
+fn in_tape(name: TapeName, path: &Path, error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("{name}: {}", in_file(path, error)))
 }
