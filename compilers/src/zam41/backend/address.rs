@@ -1,43 +1,94 @@
 //! Turns expressions into operands.
 
-use bezam_emu::zam41::Operation::{Doa, Lwa, Mnm, Pmm, Pza, Uaa, Uma, Umb, Umm, Zab, Zam};
+use bezam_emu::zam41::Operation::{
+    self, Doa, Kon, Lwa, Mnm, Pmm, Pza, Uaa, Uab, Uma, Umb, Umm, Zab, Zam,
+};
 use bezam_emu::zam41::{Address, Word};
 
-use super::{Generator, data_label, real};
+use super::{Generator, data_label, place_of, real};
 use crate::assembler::{Sum, Term};
-use crate::ir::{Expr, Number};
-use crate::zam41::assembly::{Item, Mnemonic, Order};
+use crate::ir::{Binary, Expr, Number};
+use crate::zam41::{Item, Mnemonic, Order};
+
+/// Constant offsets in this range are added to an address field, which they cannot overflow.
+const SMALL_OFFSETS: std::ops::Range<i64> = 0..1024;
 
 /// Words of memory that can be reached without using A or M.
 #[derive(Clone)]
-pub enum Operand {
-    Direct(Sum),
-    /// At the address that this word holds.
-    Indirect(Sum),
-    /// At this address plus B.
-    Modified(Sum),
+pub struct Operand {
+    modifier: Modifier,
+    address: Sum,
+    is_indirect: bool,
+}
+
+/// What is added to the address.
+#[derive(Clone)]
+enum Modifier {
+    None,
+    /// B, as it is.
+    Ready,
+    /// B, after this instruction has loaded it from another operand.
+    Loaded(Operation, Box<Operand>),
+}
+
+impl Operand {
+    pub fn direct(address: impl Into<Sum>) -> Self {
+        Self { modifier: Modifier::None, address: address.into(), is_indirect: false }
+    }
+
+    pub fn modified(address: Sum) -> Self {
+        Self { modifier: Modifier::Ready, ..Self::direct(address) }
+    }
+
+    /// The word at `address` plus the integer in `index`.
+    pub fn indexed(address: Sum, index: Self) -> Self {
+        Self { modifier: Modifier::Loaded(Umb, Box::new(index)), ..Self::direct(address) }
+    }
+
+    /// The word that this one points at.
+    pub fn pointed(self) -> Self {
+        Self { is_indirect: true, ..self.displaced(0) }
+    }
+
+    /// Tells whether B is left alone when a value is loaded from here.
+    pub fn spares_b(&self, number: Number) -> bool {
+        !self.uses_b() && (number == Number::Integer || !self.is_indirect)
+    }
+
+    fn uses_b(&self) -> bool {
+        !matches!(self.modifier, Modifier::None)
+    }
+
+    /// The word so many further on, in a form that is not indirect.
+    fn displaced(self, words: i64) -> Self {
+        if self.is_indirect {
+            Self { modifier: Modifier::Loaded(Uab, Box::new(self)), ..Self::direct(words) }
+        } else {
+            Self { address: self.address.plus(words), ..self }
+        }
+    }
 }
 
 impl Generator<'_> {
     pub(super) fn apply(&mut self, mnemonic: impl Into<Mnemonic>, operand: &Operand) {
-        let (Operand::Direct(address) | Operand::Indirect(address) | Operand::Modified(address)) =
-            operand;
+        let Operand { address, is_indirect, .. } = self.prepared(operand.clone());
+        let order = Order::new(mnemonic, address);
         self.items.push(Item::Instruction(Order {
-            is_modified: matches!(operand, Operand::Modified(_)),
-            is_indirect: matches!(operand, Operand::Indirect(_)),
-            ..Order::new(mnemonic, address.clone())
+            is_modified: operand.uses_b(),
+            is_indirect,
+            ..order
         }));
     }
 
     pub(super) fn load(&mut self, operand: Operand, number: Number) {
-        self.transfer([Uma, Umm].map(Mnemonic::from), operand, number);
+        self.transfer([Uma, Umm], operand, number);
     }
 
     pub(super) fn store(&mut self, operand: Operand, number: Number) {
-        self.transfer([Pza, Pmm].map(Mnemonic::from), operand, number);
+        self.transfer([Pza, Pmm], operand, number);
     }
 
-    /// The operand that holds the value of `expression`, if it needs no computing and not B.
+    /// Gives the operand that holds the value of `expression`, if that needs no computing.
     pub(super) fn operand(&mut self, expression: &Expr) -> Option<Operand> {
         let word = |word: Word| Item::Word(word.bits().into());
         let words = match *expression {
@@ -48,24 +99,37 @@ impl Generator<'_> {
                 real::encode(value).expect("the front end has checked the range").map(word).into()
             }
             Expr::Landmark(landmark) => vec![Item::Constant(self.landmark(landmark))],
-            _ => return None,
+            Expr::Resumption(label) => vec![Item::Constant(place_of(label))],
+            _ => vec![Item::Constant(self.fixed(expression)?)],
         };
-        Some(Operand::Direct(self.constant(words)))
+        Some(Operand::direct(self.constant(words)))
     }
 
+    /// Gives the operand at `address`, if that needs no computing.
     pub(super) fn place(&mut self, address: &Expr) -> Option<Operand> {
+        if let Some(fixed) = self.fixed(address) {
+            return Some(Operand::direct(fixed));
+        }
         match address {
-            Expr::Load(pointer) if self.optimise => self.fixed(pointer).map(Operand::Indirect),
-            _ => self.fixed(address).map(Operand::Direct),
+            Expr::Load(pointer) => Some(self.place(pointer)?.pointed()),
+            Expr::Offset { base, index, stride } => match small_offset(index, *stride) {
+                Some(words) => Some(self.place(base)?.displaced(words)),
+                None if *stride == 1 && self.optimise => {
+                    let (index, words) = without_constant(index);
+                    Some(Operand::indexed(self.fixed(base)?.plus(words), self.operand(index)?))
+                }
+                None => None,
+            },
+            _ => None,
         }
     }
 
-    /// The operand at `address`. This may use every register, and the operand may need B.
+    /// Gives the operand at `address`. This may use every register, and the operand may need B.
     pub(super) fn computed_place(&mut self, address: &Expr) -> Operand {
         self.place(address).unwrap_or_else(|| {
             let rest = self.varying_part(address);
             self.emit(Zab, 0);
-            Operand::Modified(rest)
+            Operand::modified(rest)
         })
     }
 
@@ -73,20 +137,23 @@ impl Generator<'_> {
     pub(super) fn varying_part(&mut self, address: &Expr) -> Sum {
         let Expr::Offset { base, index, stride } = address else {
             self.value(address);
+            if !matches!(
+                address,
+                Expr::Binary(Binary::Add(_) | Binary::Subtract(_), ..) | Expr::Landmark(_)
+            ) {
+                // B is added with its sign, so a pointer must lose its mark.
+                self.emit(Kon, Term::Literal(Word::MAX.bits().into()));
+            }
             return Sum::default();
         };
-        if let Some(words) = index
-            .integer()
-            .map(|index| index * *stride as i64)
-            .filter(|words| (0..1024).contains(words))
-        {
+        if let Some(words) = small_offset(index, *stride) {
             return self.varying_part(base).plus(words);
         }
         if let Some(fixed) = self.fixed(base) {
             self.scaled(index, *stride);
             return fixed;
         }
-        self.with_operand(base, |this, base| {
+        self.with_operand(base, &[index], |this, base| {
             this.scaled(index, *stride);
             this.apply(Doa, &base);
         });
@@ -94,17 +161,25 @@ impl Generator<'_> {
     }
 
     pub(super) fn load_address(&mut self, address: &Expr) {
-        let operand = self.computed_place(address);
-        self.apply(Uaa, &operand);
+        if let Some(operand) = self.place(address) {
+            return self.apply(Uaa, &operand);
+        }
+        let rest = self.varying_part(address);
+        if rest != Sum::default() {
+            let rest = self.constant(vec![Item::Constant(rest)]);
+            self.emit(Doa, rest);
+        }
     }
 
-    /// Gives `user` an operand with the value of `expression`, which is computed first if need be.
+    /// Gives `user` an operand with the value of `expression`. The value is computed and put aside
+    /// first if need be, or if one of the expressions that `user` evaluates might change it.
     pub(super) fn with_operand(
         &mut self,
         expression: &Expr,
+        later: &[&Expr],
         user: impl FnOnce(&mut Self, Operand),
     ) {
-        if let Some(operand) = self.operand(expression) {
+        if let Some(operand) = self.operand(expression).filter(|_| may_wait(expression, later)) {
             return user(self, operand);
         }
         self.value(expression);
@@ -113,28 +188,33 @@ impl Generator<'_> {
 
     /// Puts aside the value that has just been computed, for as long as `user` runs.
     pub(super) fn with_kept(&mut self, number: Number, user: impl FnOnce(&mut Self, Operand)) {
-        let kept = Operand::Direct(Sum::name("G.WAITING").plus(self.depth));
+        let words = if number == Number::Real { 2 } else { 1 };
+        let kept = Operand::direct(self.variables.take_waiting(words));
         self.store(kept.clone(), number);
-        self.depth += 2;
-        self.deepest = self.deepest.max(self.depth);
         user(self, kept);
-        self.depth -= 2;
+        self.variables.release_waiting(words);
     }
 
-    fn fixed(&self, address: &Expr) -> Option<Sum> {
+    /// Gives an address that is known before the run, and within the reach of an instruction.
+    pub(super) fn fixed(&self, address: &Expr) -> Option<Sum> {
+        let direct = Address::DIRECT as i64;
         match address {
-            Expr::Slot(_, slot) => Some(Sum::name("G.VARIABLES").plus(self.offsets[*slot])),
+            &Expr::Integer(address) if (0..direct).contains(&address) => Some(address.into()),
+            Expr::Slot(_, slot) => Some(self.variables.address(*slot)),
             Expr::Data(id) => Some(Sum::name(data_label(*id))),
             Expr::Offset { base, index, stride } => {
                 let words = index.integer()? * *stride as i64;
-                Some(
-                    self.fixed(base)
-                        .filter(|_| words.unsigned_abs() < Address::DIRECT as u64)?
-                        .plus(words),
-                )
+                Some(self.fixed(base).filter(|_| words.abs() < direct)?.plus(words))
             }
             _ => None,
         }
+    }
+
+    /// Loads B for an operand that needs it.
+    fn prepared(&mut self, operand: Operand) -> Operand {
+        let Modifier::Loaded(load, source) = &operand.modifier else { return operand };
+        self.apply(*load, source);
+        Operand { modifier: Modifier::Ready, ..operand }
     }
 
     fn scaled(&mut self, index: &Expr, stride: usize) {
@@ -150,17 +230,37 @@ impl Generator<'_> {
         self.emit(Zam, 0);
     }
 
-    fn transfer(&mut self, [first, second]: [Mnemonic; 2], operand: Operand, number: Number) {
-        let next = match (&operand, number) {
-            (_, Number::Integer) => return self.apply(first, &operand),
-            (Operand::Direct(address), _) => Operand::Direct(address.clone().plus(1)),
-            (Operand::Modified(address), _) => Operand::Modified(address.clone().plus(1)),
-            (Operand::Indirect(pointer), _) => {
-                self.emit(Umb, pointer.clone());
-                Operand::Modified(1.into())
-            }
-        };
+    fn transfer(&mut self, [first, second]: [Operation; 2], operand: Operand, number: Number) {
+        if number == Number::Integer {
+            return self.apply(first, &operand);
+        }
+        let operand = self.prepared(operand.displaced(0));
         self.apply(first, &operand);
-        self.apply(second, &next);
+        self.apply(second, &operand.displaced(1));
+    }
+}
+
+/// Tells whether an expression that needs no computing may be read after the `later` ones.
+pub fn may_wait(expression: &Expr, later: &[&Expr]) -> bool {
+    fn stores(expression: &Expr) -> bool {
+        let mut found = matches!(expression, Expr::After(..) | Expr::Call(_));
+        expression.operands(|part| found = found || stores(part));
+        found
+    }
+    let is_variable = matches!(expression, Expr::Load(_) | Expr::LoadReal(_) | Expr::Offset { .. });
+    !is_variable || !later.iter().copied().any(stores)
+}
+
+fn small_offset(index: &Expr, stride: usize) -> Option<i64> {
+    index.integer().map(|index| index * stride as i64).filter(|words| SMALL_OFFSETS.contains(words))
+}
+
+/// Splits a small constant off a subscript that is not checked.
+fn without_constant(index: &Expr) -> (&Expr, i64) {
+    match index {
+        Expr::Binary(Binary::Add(_), rest, constant) => {
+            small_offset(constant, 1).map_or((index, 0), |words| (rest, words))
+        }
+        _ => (index, 0),
     }
 }

@@ -8,6 +8,8 @@ use super::address::Operand;
 use crate::assembler::{Sum, Term};
 use crate::ir::{Binary, Check, Expr, Function, Number, Unary};
 
+const ALL_BITS: u64 = (1 << Word::BITS) - 1;
+
 impl Generator<'_> {
     pub(super) fn value(&mut self, expression: &Expr) {
         if let Some(small) = expression
@@ -16,18 +18,22 @@ impl Generator<'_> {
         {
             return self.emit(Uaa, small);
         }
+        if let Expr::Slot(..) | Expr::Data(_) | Expr::Offset { .. } = expression {
+            return self.load_address(expression);
+        }
         if let Some(operand) = self.operand(expression) {
             return self.load(operand, expression.number());
         }
         match expression {
-            Expr::Slot(..) | Expr::Data(_) | Expr::Offset { .. } => self.load_address(expression),
             Expr::Load(address) | Expr::LoadReal(address) => {
                 let operand = self.computed_place(address);
                 self.load(operand, expression.number());
             }
             Expr::Unary(operator, operand) => self.unary(*operator, operand),
             Expr::Binary(operator, left, right) => self.binary(*operator, left, right, None),
-            Expr::Compare(..) | Expr::AndThen(..) | Expr::OrElse(..) => self.truth(expression),
+            Expr::Compare(..) | Expr::Within(..) | Expr::AndThen(..) | Expr::OrElse(..) => {
+                self.truth(expression)
+            }
             Expr::Checked(value, check, fault) => {
                 let stub = self.fault_stub(*fault);
                 match (&**value, check) {
@@ -40,14 +46,27 @@ impl Generator<'_> {
                         self.value(value);
                         self.emit(Sze, stub);
                     }
-                    _ => unreachable!("no language for this machine has subranges or pointers"),
+                    (_, &Check::Within(range)) => {
+                        self.value(value);
+                        self.with_kept(Number::Integer, |this, kept| {
+                            this.branch_if_outside(&kept, range, stub);
+                            this.apply(Uma, &kept);
+                        });
+                    }
+                    _ => unreachable!("no language for this machine has pointers"),
                 }
             }
             Expr::Index { value, low, length, fault } => {
                 let stub = self.fault_stub(*fault);
-                self.index(value, low, length, stub);
+                self.distance_from_end(value, low, length, stub, |this, length| {
+                    this.apply(Doa, &length)
+                });
             }
             Expr::Call(call) => self.call(call),
+            Expr::After(statements, value) => {
+                self.statements(statements);
+                self.value(value);
+            }
             _ => unreachable!("a program of static routines has no {expression:?}"),
         }
     }
@@ -63,21 +82,51 @@ impl Generator<'_> {
             self.value(left);
             return user(self, right);
         }
-        self.with_operand(left, |this, kept| {
-            this.with_operand(right, |this, right| {
+        self.with_operand(left, &[right], |this, kept| {
+            this.with_operand(right, &[], |this, right| {
                 this.load(kept, left.number());
                 user(this, right);
             });
         });
     }
 
-    fn index(&mut self, value: &Expr, low: &Expr, length: &Expr, outside: Sum) {
-        self.with_operand(length, |this, length| {
-            this.binary(Binary::Subtract(Number::Integer), value, low, Some(outside.clone()));
+    /// Where the order does not matter, the side that needs computing goes into the registers.
+    pub(super) fn operands_in_any_order(
+        &mut self,
+        commutes: bool,
+        left: &Expr,
+        right: &Expr,
+        user: impl FnOnce(&mut Self, Operand),
+    ) {
+        if !commutes || !self.optimise || self.operand(right).is_some() {
+            return self.operands(left, right, user);
+        }
+        self.with_operand(left, &[right], |this, left| {
+            this.value(right);
+            user(this, left);
+        });
+    }
+
+    /// Checks that `value - low` lies below `length` and is not negative, and leaves in A how far
+    /// below it lies, with a minus sign. `user` gets the length.
+    pub(super) fn distance_from_end(
+        &mut self,
+        value: &Expr,
+        low: &Expr,
+        length: &Expr,
+        outside: Sum,
+        user: impl FnOnce(&mut Self, Operand),
+    ) {
+        self.with_operand(length, &[], |this, length| {
+            if low.integer() == Some(0) {
+                this.value(value);
+            } else {
+                this.binary(Binary::Subtract(Number::Integer), value, low, Some(outside.clone()));
+            }
             this.emit(Smi, outside.clone());
             this.apply(Oda, &length);
             this.emit(Spl, outside);
-            this.apply(Doa, &length);
+            user(this, length);
         });
     }
 
@@ -97,20 +146,33 @@ impl Generator<'_> {
 
     fn binary(&mut self, operator: Binary, left: &Expr, right: &Expr, overflow: Option<Sum>) {
         use Number::{Integer, Real};
-        self.operands(left, right, |this, right| {
+        match (operator, left, right) {
+            (Binary::ShiftRight, _, &Expr::Integer(count)) => {
+                return self.shift(left, count, ALL_BITS);
+            }
+            (
+                Binary::And,
+                Expr::Binary(Binary::ShiftRight, word, count),
+                &Expr::Integer(mask @ 0..),
+            ) => {
+                if let Some(count) = count.integer() {
+                    return self.shift(word, count, mask as u64);
+                }
+            }
+            (Binary::Multiply(Integer) | Binary::NaturalProduct, ..) => {
+                return self.multiply(operator, left, right, overflow);
+            }
+            _ => {}
+        }
+        let commutes =
+            matches!(operator, Binary::Add(Integer) | Binary::And | Binary::Or | Binary::Xor);
+        self.operands_in_any_order(commutes, left, right, |this, right| {
             let check =
                 |this: &mut Self, jump| overflow.into_iter().for_each(|stub| this.emit(jump, stub));
             match operator {
                 Binary::Add(Integer) | Binary::Subtract(Integer) => {
                     this.apply(if operator == Binary::Add(Integer) { Doa } else { Oda }, &right);
                     check(this, Sna);
-                }
-                Binary::Multiply(Integer) => {
-                    this.emit(Zam, 0);
-                    this.apply(Mnm, &right);
-                    check(this, Snz);
-                    this.emit(Zam, 0);
-                    this.emit(Doa, Term::Literal(0));
                 }
                 Binary::TruncatedQuotient | Binary::TruncatedRemainder => {
                     this.emit(Pwd, i64::from(Word::MAGNITUDE_BITS));
@@ -127,14 +189,42 @@ impl Generator<'_> {
                 Binary::And => this.apply(Kon, &right),
                 Binary::Or => this.apply(Alt, &right),
                 Binary::Xor => this.apply(Roz, &right),
-                Binary::Quotient
-                | Binary::Remainder
-                | Binary::NaturalProduct
-                | Binary::ShiftRight => {
-                    unreachable!("no language for this machine has {operator:?}")
+                Binary::ShiftRight => {
+                    this.apply(Umm, &right);
+                    this.emit(Ssl, Sum::name("RT.SHIFT"));
                 }
+                _ => unreachable!("no language for this machine has {operator:?}"),
             }
         });
+    }
+
+    fn multiply(&mut self, operator: Binary, left: &Expr, right: &Expr, overflow: Option<Sum>) {
+        if let (Some(left), Some(right)) = (self.operand(left), self.operand(right)) {
+            self.apply(Umm, &left);
+            self.apply(Mnm, &right);
+        } else {
+            self.operands_in_any_order(true, left, right, |this, right| {
+                this.emit(Zam, 0);
+                this.apply(Mnm, &right);
+            });
+        }
+        overflow.into_iter().for_each(|stub| self.emit(Snz, stub));
+        self.emit(Zam, 0);
+        if operator != Binary::NaturalProduct {
+            // Adding zero turns minus zero into plus zero.
+            self.emit(Doa, Term::Literal(0));
+        }
+    }
+
+    /// Shifts all the bits of a word to the right, and keeps those of `mask`. The machine's own
+    /// shifts leave the sign alone, so this rotates.
+    fn shift(&mut self, word: &Expr, count: i64, mask: u64) {
+        let width = i64::from(Word::BITS);
+        let places = count.abs().min(width);
+        let remaining = if count < 0 { ALL_BITS << places } else { ALL_BITS >> places };
+        self.value(word);
+        self.emit(Lca, (-count).rem_euclid(width));
+        self.emit(Kon, Term::Literal(remaining & mask & ALL_BITS));
     }
 }
 

@@ -1,96 +1,106 @@
 //! Turns the IR into ZAM-41 assembly.
 //!
 //! The machine has one index register and no stack, so this takes programs of static routines only.
-//! Memory holds, from the bottom: the assembly routines; library code; the program's code; variables
-//! and constants; and the overlays. All that is addressed directly, and the rest of core is free.
+//! An address is the magnitude of a word, so a pointer may carry a mark in its sign.
 
 mod address;
 mod arithmetic;
 mod conditions;
+mod externals;
+mod pieces;
 mod real;
+mod redundancy;
 mod statements;
+mod variables;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::mem;
 
 use bezam_emu::image::{Link, Note};
-use bezam_emu::zam41::Address;
 use bezam_emu::zam41::Operation::{self, Sko};
+use bezam_emu::zam41::{Address, Instruction};
 
+use self::externals::Externals;
+pub use self::pieces::Pieces;
+use self::pieces::{FREE_CORE, FREE_DRUM, part_label};
 pub use self::real::{PRECISION, encode as encode_real};
+use self::variables::Variables;
+use super::{Assembly, Item, Mnemonic, Order, library};
 use crate::assembler::Sum;
 use crate::ir::{Data, DataId, FaultId, Label, Landmark, PartId, Program, Reach, RoutineId};
 use crate::optimiser;
-use crate::zam41::assembly::{Assembly, Item, Mnemonic, Order, library};
 
-const RUNTIME: &str = include_str!("runtime.msas");
+const FAULTS: &str = include_str!("faults.msas");
+
+/// The causes of faults start above those that the manual of EOL-2 lists. 99 is a normal stop.
+const FIRST_CAUSE: usize = 103;
 
 /// `libraries` are the user's own routines in assembly.
-pub fn generate(mut program: Program, libraries: Vec<Item>, optimise: bool) -> Assembly {
+pub fn generate(program: Program, libraries: Vec<Item>, optimise: bool) -> Assembly {
+    generate_pieces(program, libraries, optimise).link()
+}
+
+/// Generates the code, and leaves it to the caller to place it in core.
+pub fn generate_pieces(mut program: Program, libraries: Vec<Item>, optimise: bool) -> Pieces {
     if optimise {
         optimiser::optimise(&mut program, 0);
     }
     let program = &program;
     let reach = Reach::of(program);
-    let mut offsets = vec![0];
-    for words in &program.routines[RoutineId::MAIN.0].slots {
-        offsets.push(offsets[offsets.len() - 1] + *words as i64);
-    }
     let mut generator = Generator {
         program,
         reach: &reach,
         optimise,
-        offsets,
-        items: vec![
-            Item::Source(program.source.clone()),
-            Item::Start(Sum::name(routine_label(program, RoutineId::MAIN)).plus(1)),
-            Item::Equate("RT.TIDY".into(), Sum::name(routine_label(program, program.on_fault))),
-        ],
+        variables: Variables::of(program, &reach),
+        externals: Externals::new(library(&program.externals).chain(libraries).collect()),
+        items: Vec::new(),
         constants: Vec::new(),
         pooled: HashMap::new(),
-        is_in_library: true,
         labels: 0,
         line: 0,
         stubs: Vec::new(),
-        faults: Vec::new(),
-        depth: 0,
-        deepest: 0,
+        faults: BTreeSet::new(),
     };
-    generator.items.extend(library(RUNTIME).chain(library(&program.externals)).chain(libraries));
-    generator.layer(None);
-    generator.link()
+    let parts = (0..program.parts.len()).map(|part| Some(PartId(part)));
+    let mut layers: Vec<_> =
+        [None].into_iter().chain(parts).map(|part| generator.layer(part)).collect();
+    if optimise {
+        redundancy::remove(&mut layers, &generator.variables);
+    }
+    generator.finish(layers)
 }
 
 struct Generator<'a> {
     program: &'a Program,
     reach: &'a Reach,
     optimise: bool,
-    /// Of each variable, and last their size.
-    offsets: Vec<i64>,
+    variables: Variables,
+    externals: Externals,
     items: Vec<Item>,
     /// The constants of the layer being generated, which it keeps to itself.
     constants: Vec<Item>,
     pooled: HashMap<String, String>,
-    is_in_library: bool,
     labels: usize,
     line: u32,
     /// The current routine's jumps to faults.
     stubs: Vec<(String, u32, FaultId)>,
-    faults: Vec<FaultId>,
-    /// The words that hold what has to wait within an expression.
-    depth: i64,
-    deepest: i64,
+    /// The numbers of the faults that the code can raise.
+    faults: BTreeSet<usize>,
 }
 
 impl Generator<'_> {
-    /// The routines and constants of a part, or the resident ones.
-    fn layer(&mut self, part: Option<PartId>) {
+    /// Generates the routines and constants of a part, or the resident ones.
+    fn layer(&mut self, part: Option<PartId>) -> Vec<Item> {
         let (library, own): (Vec<_>, Vec<_>) = self
             .reach
             .routines_in(self.program, part)
             .partition(|id| self.program.routines[id.0].line.is_none());
-        library.into_iter().for_each(|id| self.routine(id));
+        library.iter().for_each(|&id| self.routine(id));
         if part.is_none() {
             self.label("RT.USER");
+            let entries = library.iter().rev().map(|&id| Item::Constant(self.entry(id)));
+            let table = [Item::Label("RT.ENTRIES".into())].into_iter().chain(entries);
+            self.constants.extend(table.chain([Item::Word(0)]).collect::<Vec<_>>());
         }
         own.into_iter().for_each(|id| self.routine(id));
         self.set_line(0);
@@ -104,87 +114,83 @@ impl Generator<'_> {
                 Data::Zeros(words) => self.items.push(Item::Reserve((*words as i64).into())),
             }
         }
+        mem::take(&mut self.items)
     }
 
     fn routine(&mut self, id: RoutineId) {
         let routine = &self.program.routines[id.0];
-        let name = routine_label(self.program, id);
-        self.is_in_library = routine.line.is_none();
+        self.variables.begin_routine();
         self.set_line(routine.line.unwrap_or(0));
         let link = if id == RoutineId::MAIN { Link::None } else { Link::Entry };
-        let note = self.program.note_on(id, link, &|_, slot| self.offsets[slot]);
-        self.items.extend([Item::Note(note), Item::Label(name.clone()), Item::Word(0)]);
+        let note = self.program.note_on(id, link, &|_, slot| self.variables.offset(slot));
+        let name = routine_label(self.program, id);
+        self.items.extend([Item::Note(note), Item::Label(name), Item::Word(0)]);
         self.statements(&routine.body);
-        self.items.push(Item::Instruction(Order {
-            is_indirect: true,
-            ..Order::new(Sko, Sum::name(name))
-        }));
-        for (label, line, fault) in std::mem::take(&mut self.stubs) {
+        let back = Order { is_indirect: true, ..Order::new(Sko, self.entry(id)) };
+        self.items.push(Item::Instruction(back));
+        for (label, line, fault) in mem::take(&mut self.stubs) {
             self.set_line(line);
             self.label(label);
             self.emit("RT.FAULT", Sum::name(fault_label(fault)));
         }
     }
 
-    fn link(mut self) -> Assembly {
-        // How many words wait in expressions is known only after the overlays have been generated.
-        let resident = std::mem::take(&mut self.items);
-        for (level, parts) in self.program.parts_by_level().into_iter().enumerate() {
-            self.label(format!("G.AREA{level}"));
-            for part in parts {
-                self.items.push(Item::Overlay(
-                    format!("G.DRUM{}", part.0),
-                    Sum::name(format!("G.AREA{level}")),
-                ));
-                self.label(format!("G.START{}", part.0));
-                self.layer(Some(part));
-                self.label(format!("G.END{}", part.0));
-            }
-            self.items.push(Item::Resident(format!("G.LEVEL{level}")));
-        }
-        let faults = self.faults.iter().map(|&id| Item::Fault {
-            name: fault_label(id),
-            code: None,
-            cause: self.program.faults[id.0].clone(),
-        });
-        let variables = [
-            Item::Literals,
-            Item::Label("G.WAITING".into()),
-            Item::Reserve(self.deepest.into()),
-            Item::Note(Note::Globals),
-            Item::Label("G.VARIABLES".into()),
-            Item::Reserve(self.offsets[self.offsets.len() - 1].into()),
+    fn finish(self, mut layers: Vec<Vec<Item>>) -> Pieces {
+        let program = self.program;
+        let mut head = vec![
+            Item::Source(program.source.clone()),
+            Item::Start(self.entry(RoutineId::MAIN).plus(1)),
+            Item::Equate("RT.TIDY".into(), self.entry(program.on_fault)),
+            Item::Origin((Instruction::ENTRIES.index() as i64).into()),
+            Item::Label("RT.FAULT".into()),
+            Item::Instruction(Order::new(Sko, Sum::name("RT.FAULT.DO"))),
         ];
-        let notes: Vec<_> =
-            self.program.notes(&|_, slot| self.offsets[slot]).map(Item::Note).collect();
-        let end = [Item::Resident("G.FREEDRUM".into()), Item::Label("G.FREECORE".into())];
-        Assembly::generated(
-            resident
-                .into_iter()
-                .chain(faults)
-                .chain(variables)
-                .chain(self.items)
-                .chain(end)
-                .chain(notes),
-        )
+        let export = |(name, id): &(String, RoutineId)| Item::Equate(name.clone(), self.entry(*id));
+        head.extend(program.exports.iter().map(export));
+        let faults = self.faults.iter().zip(FIRST_CAUSE..).map(|(&id, code)| Item::Fault {
+            name: fault_label(FaultId(id)),
+            code: Some(code),
+            cause: program.faults[id].clone(),
+        });
+        let notes = program
+            .notes(&|_, slot| self.variables.offset(slot))
+            .map(Item::Note)
+            .collect::<Vec<_>>();
+        let resident = library(FAULTS)
+            .chain(self.externals.into_items())
+            .chain(layers.remove(0))
+            .chain(faults)
+            .chain([Item::Literals])
+            .chain(self.variables.items())
+            .chain(notes);
+        Pieces {
+            head,
+            resident: resident.collect(),
+            parts: layers,
+            levels: program.parts_by_level(),
+        }
+    }
+
+    fn entry(&self, id: RoutineId) -> Sum {
+        Sum::name(routine_label(self.program, id))
     }
 
     fn landmark(&self, landmark: Landmark) -> Sum {
         Sum::name(match landmark {
-            Landmark::Entry(id) => routine_label(self.program, id),
-            Landmark::PartOnDrum(part) => format!("G.DRUM{}", part.0),
-            Landmark::PartStart(part) => format!("G.START{}", part.0),
-            Landmark::PartEnd(part) | Landmark::RelocationsEnd(part) => format!("G.END{}", part.0),
-            Landmark::FreeCore => "G.FREECORE".into(),
+            Landmark::Entry(id) => return self.entry(id),
+            Landmark::PartOnDrum(part) => part_label("DRUM", part),
+            Landmark::PartStart(part) => part_label("START", part),
+            Landmark::PartEnd(part) | Landmark::RelocationsEnd(part) => part_label("END", part),
+            Landmark::FreeCore => FREE_CORE.into(),
             Landmark::EndOfCore => return (Address::COUNT as i64).into(),
-            Landmark::FreeDrum => "G.FREEDRUM".into(),
+            Landmark::FreeDrum => FREE_DRUM.into(),
             Landmark::Details => "RT.DETAILS".into(),
         })
     }
 
-    /// The address of words with this content.
+    /// Gives the address of words with this content.
     fn constant(&mut self, words: Vec<Item>) -> Sum {
-        let fresh = self.fresh_label();
+        let fresh = variables::constant_label(self.fresh_number());
         Sum::name(&*self.pooled.entry(format!("{words:?}")).or_insert_with(|| {
             self.constants.push(Item::Label(fresh.clone()));
             self.constants.extend(words);
@@ -192,11 +198,9 @@ impl Generator<'_> {
         }))
     }
 
-    /// The address to jump to for raising a fault on the current line.
+    /// Gives the address to jump to for raising a fault on the current line.
     fn fault_stub(&mut self, fault: FaultId) -> Sum {
-        if !self.faults.contains(&fault) {
-            self.faults.push(fault);
-        }
+        self.faults.insert(fault.0);
         let mut on_this_line =
             self.stubs.iter().rev().take_while(|(_, line, _)| *line == self.line);
         if let Some((label, ..)) = on_this_line.find(|(.., earlier)| *earlier == fault) {
@@ -208,7 +212,7 @@ impl Generator<'_> {
     }
 
     fn set_line(&mut self, line: u32) {
-        if std::mem::replace(&mut self.line, line) != line {
+        if mem::replace(&mut self.line, line) != line {
             self.items.push(Item::Line(line));
         }
     }
@@ -230,8 +234,12 @@ impl Generator<'_> {
     }
 
     fn fresh_label(&mut self) -> String {
+        format!("G.{}", self.fresh_number())
+    }
+
+    fn fresh_number(&mut self) -> usize {
         self.labels += 1;
-        format!("G.{}", self.labels)
+        self.labels
     }
 }
 
