@@ -98,7 +98,7 @@ fn wrong_requests_are_faults() {
         ),
         ("UMB -1; BPI 1", "0 words from 0 on the tape and -1 in core do not fit"),
         ("BPI 2", "there is no store 2"),
-        ("PIS 16", "there is no output 17"),
+        ("PIS 32", "there is no output 17"),
         ("CZY 32", "there is no input 17"),
         ("OOPS: BLAD 7 'it''s wrong'; STP OOPS", "it's wrong"),
     ] {

@@ -43,7 +43,7 @@ pub enum Language {
     Msas,
     /// ALGAMS, for either machine.
     Algams,
-    /// ALGEC, for the BESM-6.
+    /// ALGEC, for either machine.
     Algec,
 }
 
@@ -72,8 +72,8 @@ impl Language {
     /// The machines that it can be compiled for, the usual one first.
     pub fn machines(self) -> &'static [MachineKind] {
         match self {
-            Self::Pascal | Self::Algec | Self::Madlen => &[MachineKind::Besm6],
-            Self::Algams => &[MachineKind::Besm6, MachineKind::Zam41],
+            Self::Pascal | Self::Madlen => &[MachineKind::Besm6],
+            Self::Algams | Self::Algec => &[MachineKind::Besm6, MachineKind::Zam41],
             Self::Eol | Self::Msas => &[MachineKind::Zam41],
         }
     }

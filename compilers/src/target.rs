@@ -25,6 +25,8 @@ pub struct Target {
     pub real_words: usize,
     /// Tells whether a number is within the range of the reals.
     pub holds_real: fn(f64) -> bool,
+    /// Whether word 0 of core always reads as zero.
+    pub has_zero_word: bool,
     /// The number of words on the drums, and on whatever store continues them.
     pub external_words: usize,
     link: fn(&FrontEnd, &Options) -> Result<Compiled, Vec<Diagnostic>>,
@@ -49,6 +51,7 @@ const TARGETS: PerMachine<Target> = PerMachine {
         real_range: 63,
         real_words: 1,
         holds_real: |value| bezam_emu::besm6::Word::from_f64(value).is_some(),
+        has_zero_word: true,
         external_words: bezam_emu::besm6::Dubna::DRUM_WORDS,
         link: |lower, options| {
             let items = read_libraries(&options.libraries, besm6::parse_madlen)?;
@@ -66,6 +69,7 @@ const TARGETS: PerMachine<Target> = PerMachine {
         real_range: 255,
         real_words: 2,
         holds_real: |value| zam41::encode_real(value).is_some(),
+        has_zero_word: false,
         external_words: bezam_emu::zam41::System::DRUM_WORDS + bezam_emu::zam41::System::TAPE_WORDS,
         link: |lower, options| {
             let items = read_libraries(&options.libraries, zam41::parse_msas)?;

@@ -9,13 +9,15 @@ use std::io;
 use super::{Address, Instruction, Operation, Registers, Trap, Word, Zam41, kw};
 use crate::besm6::gost;
 use crate::image::Image;
-use crate::{Console, Fault, Machine, Resumable, Stop, Supervisor, stored};
+use crate::inspect::Inspector;
+use crate::{Console, Fault, Machine, Resumable, Spelling, Stop, Supervisor, stored};
 
 /// The devices that a program of the ZAM-41 finds.
 pub struct System<'io> {
     image: Image,
     console: Console<'io>,
-    /// What the guest has not yet taken of the current line of each input.
+    /// What the guest has not yet taken of the current line of each input. Under the keys from
+    /// [`System::ENCODERS`] on lie the lines that it is writing through the encoders.
     lines: BTreeMap<usize, VecDeque<u8>>,
     /// The drums and the tape, as far as they have been used.
     stores: [Vec<Word>; 2],
@@ -28,8 +30,10 @@ impl<'io> System<'io> {
     pub const TAPE_WORDS: usize = 1 << 22;
     /// Added to the number of an input, this selects the decoder for the symbols of ALGOL. It gives
     /// one that KW-ZAM lacks as ESC and two characters, each with three or four bits of its code in
-    /// GOST 10859.
+    /// GOST 10859. Added to the number of an output, it selects an encoder that takes such a code whole.
     const ALGOL_DECODER: usize = Console::UNITS;
+    /// No request can name an input this high.
+    const ENCODERS: usize = Address::COUNT;
 
     /// A machine that is about to run `image`, and its supervisor.
     pub fn start(image: &Image, console: Console<'io>) -> (Box<Zam41>, Self) {
@@ -65,12 +69,29 @@ impl<'io> System<'io> {
         Ok(Word::new(code.expect("a line has its end").into()))
     }
 
-    fn write(&mut self, machine: &Zam41, unit: usize) -> Result<(), Stop> {
+    fn write(&mut self, machine: &Zam41, output: usize) -> Result<(), Stop> {
+        let is_algol = output >= Self::ALGOL_DECODER;
+        let unit = if is_algol { output - Self::ALGOL_DECODER } else { output };
         self.console.require_output(unit).map_err(|cause| self.fault(machine, cause))?;
-        if let Some(glyph) = kw::glyph(machine.registers.a.characters()[3]) {
+        let code = machine.registers.a.bits() as u8;
+        if is_algol {
+            self.lines.entry(Self::ENCODERS + unit).or_default().push_back(code);
+            if code == gost::END_OF_LINE {
+                self.empty_encoder(unit)?;
+            }
+        } else if let Some(glyph) = kw::glyph(code) {
             self.console.write_to(unit, glyph.encode_utf8(&mut [0; 4]))?;
         }
         Ok(())
+    }
+
+    /// The encoder holds a line, because only a whole word tells whether its letters are Cyrillic.
+    fn empty_encoder(&mut self, unit: usize) -> io::Result<()> {
+        let Some(codes) = self.lines.remove(&(Self::ENCODERS + unit)) else { return Ok(()) };
+        let glyph = |code| if code == gost::END_OF_LINE { Some('\n') } else { gost::glyph(code) };
+        let text: String = codes.into_iter().filter_map(glyph).collect();
+        let spelling = self.console.spelling.unwrap_or(Spelling::Words);
+        self.console.write_to(unit, &spelling.apply(&text))
     }
 
     fn transfer(&mut self, machine: &mut Zam41, store: usize, is_read: bool) -> Result<(), String> {
@@ -94,13 +115,16 @@ impl<'io> System<'io> {
         Ok(())
     }
 
-    /// Blames the last instruction or, if that has no line, the programmed one that led to it.
+    /// Blames the last instruction or, if that has no line, the newest call that has one.
     fn fault(&self, machine: &Zam41, cause: String) -> Stop {
-        let [last, caller] =
+        let [last, programmed] =
             [machine.registers.counter, machine.memory.load(Instruction::LINK).address()]
                 .map(|next| next.offset(-1).index());
         let line = |address| self.image.line_in(machine.state(), address);
-        let address = if line(last).is_none() && line(caller).is_some() { caller } else { last };
+        let calls = Inspector::new(&self.image, machine.state()).activations(last);
+        let mut suspects =
+            [last].into_iter().chain(calls.iter().map(|call| call.position)).chain([programmed]);
+        let address = suspects.find(|&address| line(address).is_some()).unwrap_or(last);
         Stop::Fault(Fault { cause, address, line: line(address), calls: Vec::new() })
     }
 }
@@ -141,6 +165,7 @@ impl Supervisor<Zam41> for System<'_> {
     }
 
     fn finish(&mut self) -> io::Result<()> {
+        (0..Console::UNITS).try_for_each(|unit| self.empty_encoder(unit))?;
         self.console.flush()
     }
 

@@ -4,6 +4,7 @@
 //! SHIFT, BIT AND, BIT OR, ADDRESS, FAULT, EXTERNAL and the constants below. A string is its address,
 //! and one of a single symbol is that symbol's code in GOST 10859. Subscripts are not checked, DIV
 //! and RES take nothing negative, and `and` and `or` stop as soon as they can.
+//! A procedure with a parameter called by name is a macro, which is expanded at each call.
 
 use bezam_emu::besm6::gost;
 use bezam_emu::zam41::{System, kw};
@@ -81,6 +82,10 @@ pub fn constants(dialect: Dialect, target: &Target, code: &mut Code) -> Vec<(&'s
         ("DRUMWORDS", target.external_words as i64),
         ("WORDSBEFORETAPE", System::DRUM_WORDS as i64),
         ("SYMBOLSINWORD", packing.symbols_per_word as i64),
+        ("BYTESINWORD", i64::from(target.machine.word_bits() / 8)),
+        ("ADDRESSES", target.machine.addresses() as i64),
+        ("HASZEROWORD", target.has_zero_word.into()),
+        ("ISALGEC", (dialect == Dialect::Algec).into()),
         ("OPENING", code('‘')),
         ("CLOSING", code('’')),
         ("APOSTROPHE", code('′')),

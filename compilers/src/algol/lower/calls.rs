@@ -23,6 +23,9 @@ impl<'a> Lowerer<'a> {
         span: Span,
     ) -> Option<Value> {
         match self.resolve(name) {
+            Entity::Procedure(procedure) if self.is_macro(procedure) => {
+                self.call_macro(procedure, actuals)
+            }
             Entity::Procedure(procedure) => {
                 self.with_storage(|this| this.call_procedure(procedure, name, actuals, span))
             }
@@ -415,7 +418,7 @@ impl<'a> Lowerer<'a> {
         } else if matches!(kind, Some(Kind::Compound | Kind::CompoundArray)) {
             return self.refuse(actual.span, "is not a compound (4.7.5)");
         }
-        let Gathered { address, count, kinds } = self.gather(many, wanted, actual.span);
+        let Gathered { address, count, kinds, .. } = self.gather(many, wanted, actual.span);
         let ty = kinds[0].0;
         if kinds.iter().any(|(other, _)| *other != ty) {
             return self.refuse(

@@ -11,13 +11,15 @@ use crate::algol::model::{
     ANY, Branch, Dimension, Many, Operand, Origin, Selected, Selection, Shape, Type, Value,
 };
 use crate::algol::token::Symbol;
-use crate::ir::{Expr, Number, Relation, Unary};
+use crate::ir::{Binary, Expr, Number, Relation, Unary};
 use crate::source::Span;
 
 /// Components that have been copied to the stack.
 pub struct Gathered {
     pub address: Expr,
     pub count: Expr,
+    /// The number of words that they take.
+    pub words: Expr,
     /// The type and format of each variable or array that they came from.
     pub kinds: Vec<(Type, Option<Expr>)>,
 }
@@ -117,18 +119,19 @@ impl<'a> Lowerer<'a> {
     /// Copies the components, converting them if a type is given.
     pub fn gather(&mut self, many: Many, ty: Option<Type>, span: Span) -> Gathered {
         let count = self.definite(&many);
-        let stride = ty.map_or(1, |ty| self.words_of(ty));
-        let words = self.product(count.clone(), Expr::Integer(stride as i64));
-        let (address, next, mut kinds) = (self.borrow(words), self.code.temporary(), Vec::new());
+        let widest = self.words_of(ty.unwrap_or(Type::Real));
+        let room = self.product(count.clone(), Expr::Integer(widest as i64));
+        let (address, next, mut kinds) = (self.borrow(room), self.code.temporary(), Vec::new());
         self.code.store(&next, address.clone());
         self.each_value(&Operand::Many(many), span, &mut |this, value| {
             let kind = (ty.unwrap_or(value.ty), value.format.clone());
             let code = this.convert(value, kind.0, None, span);
             this.put(&next.clone().load(), kind.0, code);
-            this.code.increase(&next, Expr::Integer(stride as i64));
+            this.code.increase(&next, Expr::Integer(this.words_of(kind.0) as i64));
             kinds.push(kind);
         });
-        Gathered { address, count, kinds }
+        let words = next.load().binary(Binary::Subtract(Number::Integer), address.clone());
+        Gathered { address, count, words, kinds }
     }
 
     /// The shape that gathered components have. Its arrays are counted from 1.
@@ -182,15 +185,18 @@ impl<'a> Lowerer<'a> {
         let (number, mut kinds) = (self.code.temporary(), kinds.iter().cycle());
         let leader = structure.as_ref().filter(|_| is_left_plain);
         self.code.store(&number, Expr::Integer(0));
+        // The words that have been passed need a count of their own if a component may take several.
+        let passed = (self.target.real_words > 1).then(|| self.code.temporary());
+        passed.iter().for_each(|passed| self.code.store(passed, Expr::Integer(0)));
         self.each(leader.unwrap_or(&left), &mut |this, variable| {
             let variable =
                 if leader.is_some() { this.nth(&left, number.clone().load()) } else { variable };
             let (ty, format) = kinds.next().expect("a component has been gathered").clone();
-            let value = Value {
-                format,
-                ..Value::new(ty.load(address.clone().offset(number.clone().load(), 1)), ty)
-            };
-            this.write(&variable, value, span);
+            let place =
+                address.clone().offset(passed.as_ref().unwrap_or(&number).clone().load(), 1);
+            this.write(&variable, Value { format, ..Value::new(ty.load(place), ty) }, span);
+            let words = Expr::Integer(this.words_of(ty) as i64);
+            passed.iter().for_each(|passed| this.code.increase(passed, words.clone()));
             this.code.increase(&number, Expr::Integer(1));
         });
     }
@@ -268,7 +274,8 @@ impl<'a> Lowerer<'a> {
         let ty = if types.iter().all(|ty| *ty == types[0]) { types[0] } else { Type::Either };
         let Gathered { address, count, .. } = self.gather(many, Some(ty), span);
         let row = Box::new(Selection::Scalar { ty, format: None, positions: None });
-        let selection = Selection::Rows { count, catalog: None, stride: Expr::Integer(1), row };
+        let stride = Expr::Integer(self.words_of(ty) as i64);
+        let selection = Selection::Rows { count, catalog: None, stride, row };
         Operand::Many(self.many(Selected { address, selection }))
     }
 

@@ -48,7 +48,7 @@ impl<'a> Lowerer<'a> {
             (Entity::Procedure(_) | Entity::Standard(_), true) => {
                 self.function_value(&designator.name, &[], span)
             }
-            (Entity::Constant(code), true) => Value::new(code.clone(), Type::Integer),
+            (Entity::Constant(code, ty), true) => Value::new(code.clone(), *ty),
             _ => match self
                 .follow(rooted)
                 .and_then(|located| self.selected(located, span))
@@ -282,12 +282,13 @@ impl<'a> Lowerer<'a> {
             }
             (Entity::Substituted(actual, scope), _) => {
                 let value = self.within(scope, |this| this.value(actual));
-                let copy = self.code.slot(1);
+                let copy = self.code.slot(self.words_of(value.ty));
                 self.put(&copy, value.ty, value.code);
                 (copy, self.scalar(value.ty, value.format))
             }
-            (Entity::Standard(Standard::Memory(ty)), [(Step::Subscripts([scale]), ..)]) => {
-                return Some(Located::Whole(self.memory_address(scale), self.scalar(ty, None)));
+            (Entity::Standard(Standard::Memory(ty)), [(Step::Subscripts([scale]), scope, _)]) => {
+                let address = self.within(*scope, |this| this.memory_address(scale));
+                return Some(Located::Whole(address, self.scalar(ty, None)));
             }
             (Entity::Unknown, _) => return None,
             _ => return self.refuse(name.span, "is not a variable"),

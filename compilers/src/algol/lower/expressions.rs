@@ -170,6 +170,11 @@ impl<'a> Lowerer<'a> {
 
     fn choice(&mut self, [condition, first, second]: &'a [Expression; 3]) -> Operand {
         let test = self.operand(condition);
+        if let Operand::Single(Value { code: Expr::Integer(holds), .. }) = test
+            && self.is_in_library()
+        {
+            return self.operand(if holds == 0 { second } else { first });
+        }
         let branches = [first, second].map(|branch| self.apart(|this| this.operand(branch)));
         match (test, branches) {
             (

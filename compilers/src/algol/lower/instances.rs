@@ -92,6 +92,11 @@ impl<'a> Lowerer<'a> {
         self.procedures.declared[procedure.0].syntax
     }
 
+    /// Gives the scope that declares a procedure.
+    pub(super) fn scope_of(&self, procedure: ProcedureId) -> ScopeId {
+        self.procedures.declared[procedure.0].scope
+    }
+
     /// The procedure whose body is being lowered, with the address of its value.
     pub fn current_procedure(&self) -> Option<(&'a ast::Procedure, Option<Value>)> {
         let instance = &self.procedures.instances[self.context.instance?.0];

@@ -86,13 +86,14 @@ impl<'a> Lowerer<'a> {
         }
         match self.operand(actual) {
             Operand::Single(value) => {
-                let copy = self.code.slot(1);
+                let words = self.words_of(value.ty);
+                let copy = self.code.slot(words);
                 self.put(&copy, value.ty, value.code);
-                [copy, Expr::Integer(1)]
+                [copy, Expr::Integer(words as i64)]
             }
             Operand::Many(many) => {
                 let gathered = self.gather(many, None, actual.span);
-                [gathered.address, gathered.count]
+                [gathered.address, gathered.words]
             }
         }
     }

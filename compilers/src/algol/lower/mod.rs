@@ -11,6 +11,7 @@ mod calls;
 mod components;
 mod designators;
 mod emit;
+mod expansion;
 mod expressions;
 mod functions;
 mod instances;
@@ -29,7 +30,7 @@ use self::instances::{InstanceId, Procedures};
 use self::jumps::Jumps;
 use super::ast::{Action, Statement};
 use super::code::Code;
-use super::model::{CallGraph, Entity, Notes, ScopeId, Scopes, Standard, Value};
+use super::model::{CallGraph, Entity, Notes, ScopeId, Scopes, Standard, Type, Value};
 use super::symbols::Packing;
 use super::{Dialect, library};
 use crate::diagnostic::{Diagnostic, Errors};
@@ -153,7 +154,7 @@ impl<'a> Lowerer<'a> {
         let root = self.scopes.add_root(Standard::of_library(), true);
         self.within(root, |this| {
             for (name, value) in constants {
-                this.scopes.define(name, Entity::Constant(value));
+                this.scopes.define(name, Entity::Constant(value, Type::Integer));
             }
         });
         self.scopes.library = self.scopes.add(root, None);

@@ -56,6 +56,11 @@ impl Lowerer<'_> {
         right: (Value, Span),
     ) -> Value {
         let [left, right] = [left, right].map(|(value, span)| self.number(value, span));
+        if let (Some(left), Some(right)) = (left.code.integer(), right.code.integer())
+            && self.is_in_library()
+        {
+            return Value::new(Expr::Integer(holds(relation, left, right).into()), Type::Boolean);
+        }
         let code = match left.ty.is_real() || right.ty.is_real() {
             true => left.real().compare(relation, Number::Real, right.real()),
             false => left.code.compare(relation, Number::Integer, right.code),
@@ -71,13 +76,8 @@ impl Lowerer<'_> {
         divisor: (Value, Span),
     ) -> Value {
         let [dividend, divisor] = [dividend, divisor].map(|(value, span)| self.whole(value, span));
-        let rounds_down = self.is_in_library() && self.target.divides_downwards;
         let code = match operator {
-            // The library divides nothing that is negative, so it may round either way.
-            Binary::TruncatedQuotient if rounds_down => dividend.binary(Binary::Quotient, divisor),
-            _ if self.is_in_library() => {
-                dividend.binary(if rounds_down { Binary::Remainder } else { operator }, divisor)
-            }
+            _ if self.is_in_library() => dividend.binary(self.natural(operator), divisor),
             _ => {
                 let divisor = divisor.checked(Check::NotZero, self.code.fault("division by zero"));
                 let [dividend, divisor] =
@@ -86,6 +86,15 @@ impl Lowerer<'_> {
             }
         };
         Value::new(code, Type::Integer)
+    }
+
+    /// Gives the quickest form of a truncated division, for operands that are not negative.
+    pub(super) fn natural(&self, division: Binary) -> Binary {
+        match division {
+            _ if !self.target.divides_downwards => division,
+            Binary::TruncatedQuotient => Binary::Quotient,
+            _ => Binary::Remainder,
+        }
     }
 
     /// Checks that an integer has a magnitude, which the lowest one in two's complement has not.
@@ -132,7 +141,11 @@ impl Lowerer<'_> {
     /// The right operand is left out where it cannot matter and calls nothing.
     fn connective(&mut self, operator: Symbol, left: (Value, Span), right: (Value, Span)) -> Value {
         let [left, right] = [left, right].map(|(value, span)| self.logical(value, span));
+        let known = left.integer().filter(|_| self.is_in_library());
         let code = match operator {
+            Symbol::And if known == Some(0) => left,
+            Symbol::Or if known == Some(1) => left,
+            Symbol::And | Symbol::Or if known.is_some() => right,
             Symbol::And => left.and_then(right),
             Symbol::Or => left.or_else(right),
             Symbol::Implies => left.unary(Unary::Not).or_else(right),
@@ -198,5 +211,14 @@ impl Lowerer<'_> {
                 Value::new(self.library_call("REALPOWER", [base.real(), exponent.code]), Type::Real)
             }
         }
+    }
+}
+
+fn holds(relation: Relation, left: i64, right: i64) -> bool {
+    match relation {
+        Relation::Equal => left == right,
+        Relation::Less => left < right,
+        Relation::Greater => left > right,
+        other => !holds(other.negated(), left, right),
     }
 }

@@ -150,8 +150,11 @@ impl<'a> Lowerer<'a> {
                     unreachable!("there are no members")
                 };
                 let (each, number) = (row.count(), self.code.keep(number));
-                let row = self.row(&rows, number.clone().binary(Binary::Quotient, each.clone()));
-                self.nth(&row, number.binary(Binary::Remainder, each))
+                let row = self.row(
+                    &rows,
+                    number.clone().binary(self.natural(Binary::TruncatedQuotient), each.clone()),
+                );
+                self.nth(&row, number.binary(self.natural(Binary::TruncatedRemainder), each))
             }
         }
     }

@@ -78,13 +78,23 @@ impl<'a> Lowerer<'a> {
     fn conditional(
         &mut self,
         branches: &'a [(Expression, ast::Statement)],
-        otherwise: Option<&'a ast::Statement>,
+        mut otherwise: Option<&'a ast::Statement>,
     ) {
         let end = self.code.fresh_label();
         for (place, (condition, chosen)) in branches.iter().enumerate() {
             let next = self.code.fresh_label();
             self.mark_line(condition.span);
-            self.with_own_temporaries(|this| this.leave_unless(condition, next));
+            let taken = self.code.temporaries_taken();
+            let condition = self.condition(condition);
+            self.code.release_temporaries(taken);
+            match condition.integer().filter(|_| self.is_in_library()) {
+                Some(0) => continue,
+                Some(_) => {
+                    otherwise = Some(chosen);
+                    break;
+                }
+                None => self.code.emit(Statement::Branch { condition, when: false, target: next }),
+            }
             self.statement(chosen);
             if otherwise.is_some() || place + 1 < branches.len() {
                 self.code.emit(Statement::Jump(end));

@@ -56,7 +56,8 @@ pub enum Entity<'a> {
     Switch(usize),
     Procedure(ProcedureId),
     Standard(Standard),
-    Constant(Expr),
+    /// A constant of the library, or the code that a parameter of a macro stands for.
+    Constant(Expr, Type),
     /// The result of an error, or a parameter of a procedure that is never called.
     Unknown,
 }
@@ -86,7 +87,11 @@ impl<'a> Scopes<'a> {
     }
 
     pub fn is_in_library(&self) -> bool {
-        self.all[self.current.0].is_library
+        self.belongs_to_library(self.current)
+    }
+
+    pub fn belongs_to_library(&self, scope: ScopeId) -> bool {
+        self.all[scope.0].is_library
     }
 
     /// Adds a name to the current scope, and tells whether it is new there.
