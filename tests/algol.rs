@@ -54,6 +54,7 @@ fn faults_name_their_cause_and_line_and_lose_no_output() {
     {
         for (piece, message) in table(&format!("tests/{}/faults.txt", language.extension())) {
             for &machine in language.machines() {
+                let piece = piece.replace("WORDS", &machine.addresses().to_string());
                 let run = run_everywhere(
                     &compile_for(machine, language, &around(language, &piece)),
                     data.as_bytes(),
