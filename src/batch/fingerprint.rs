@@ -15,8 +15,8 @@ use super::jobs::Task;
 use super::settings::Settings;
 use crate::Division;
 
-/// The release that makes the results. Another one may compile or emulate differently.
-pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
+/// The version of bezam with a hash of its sources. Another build may compile or emulate differently.
+pub const BUILD: &str = env!("BEZAM_BUILD");
 
 pub struct Fingerprint {
     pub text: String,
@@ -46,8 +46,8 @@ impl Fingerprinter {
         let files: Vec<_> = settings.files_read(task).iter().map(|path| content(path)).collect();
         let tapes = tapes(&settings.site.tape_folders);
         let tapes: Vec<_> = tapes.iter().map(|path| (path.file_name(), content(path))).collect();
-        // `Debug` forms may change between releases, but then so does the fingerprint in any case.
-        let description = format!("{:?}", (RELEASE, options(task, settings), &files, tapes));
+        // `Debug` forms may change between builds, but then so does the fingerprint in any case.
+        let description = format!("{:?}", (BUILD, options(task, settings), &files, tapes));
         Fingerprint {
             text: format!("{:032x}", xxhash_rust::xxh3::xxh3_128(description.as_bytes())),
             is_complete: !files.contains(&Content::Stream),
@@ -101,12 +101,12 @@ fn tapes(folders: &[PathBuf]) -> Vec<PathBuf> {
 }
 
 /// The checksum that a record of version 1 has for this job. It covers the files and the options of
-/// that time, but neither the release nor the tapes. The text that is hashed must stay as it is.
-/// There is none for the hardware's division, which that release did not have.
+/// that time, but neither the build nor the tapes. The text that is hashed must stay as it is.
+/// There is none for a site with options that did not exist then.
 pub fn of_version_1(task: &Task, settings: &Settings) -> Option<String> {
     const MAX_BYTES: u64 = 1 << 28;
     let Settings { load, site, channels, spelling, limit, .. } = settings;
-    if site.division != Division::Dubna {
+    if site.division != Division::Dubna || site.manner.is_some() || !site.volumes.is_empty() {
         return None;
     }
     let options = format!(

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::fingerprint::RELEASE;
+use super::fingerprint::BUILD;
 use super::jobs::Task;
 use crate::{Ending, RunError, replace_file};
 
@@ -38,9 +38,10 @@ pub struct Record {
     pub instructions: u64,
     /// What `bezam run` would have said on standard error.
     pub messages: Vec<String>,
-    /// A hash of the program, its inputs, the options, the tapes and the release.
+    /// A hash of the program, its inputs, the options, the tapes and the build of bezam.
     pub fingerprint: String,
-    /// The release of bezam that ran the job. A record of version 1 does not say.
+    /// The version of bezam that ran the job, with a hash of its sources. A record of version 1
+    /// does not say.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bezam: Option<String>,
 }
@@ -72,7 +73,7 @@ impl Record {
             instructions: 0,
             messages: Vec::new(),
             fingerprint,
-            bezam: Some(RELEASE.into()),
+            bezam: Some(BUILD.into()),
         }
     }
 

@@ -14,7 +14,7 @@ use super::jobs::{self, Job, Task};
 use super::records::{Claim, Folder, Record};
 use super::settings::Settings;
 use super::work::{Measurement, work};
-use crate::{Ending, RunError};
+use crate::{Ending, RunError, Site};
 
 /// The compilers recurse, so a worker gets as much stack as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
@@ -47,7 +47,7 @@ pub struct Summary {
     /// The jobs of this shard in the order of the list, less those that an interrupt left undone.
     pub reports: Vec<Report>,
     /// The stored results that are left out of `results.jsonl`, because they were made from other
-    /// files, options or tapes, or by another release.
+    /// files, options or tapes, or by another build of bezam.
     pub stale: Vec<Record>,
     /// Whether the folder's file system has no locks, so that two processes could take one job.
     pub lacks_locks: bool,
@@ -65,8 +65,9 @@ impl Batch {
     pub fn new(
         jobs: impl IntoIterator<Item = Job>,
         folder: &Path,
-        settings: Settings,
+        mut settings: Settings,
     ) -> Result<Self, RunError> {
+        settings.site.file_system = Site::default().file_system;
         let tasks = jobs::tasks(jobs.into_iter().collect())?;
         Ok(Self { tasks, folder: Folder::create(folder)?, settings })
     }

@@ -13,7 +13,8 @@ pub struct Settings {
     /// How programs are read and compiled. The encoding applies to their inputs too.
     pub load: LoadOptions,
     /// The tapes, the clock and the offered files. Each job has a folder of its own in place of the
-    /// discs, and works on its own copy of each offered file.
+    /// discs, and works on its own copy of each offered file. A batch hashes and copies the host's
+    /// own files, so it does not use another [`file_system`](Site::file_system).
     pub site: Site,
     /// Further inputs and outputs. Each job writes the outputs in its own folder.
     pub channels: Channels,

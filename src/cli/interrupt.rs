@@ -14,7 +14,7 @@ static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 pub fn listen() {
     for signal in [SIGINT, SIGTERM] {
-        // Without a handler the signal just ends the process.
+        // If a handler cannot be installed, the signal simply ends the process, so a failure is ignored.
         _ = flag::register_conditional_default(signal, IS_REQUESTED.clone())
             .and_then(|_| flag::register_usize(signal, SIGNAL.clone(), signal as usize))
             .and_then(|_| flag::register(signal, IS_REQUESTED.clone()));
@@ -44,7 +44,7 @@ pub fn pass_on() {
     }
 }
 
-/// Standard input, which does not go on waiting after a request.
+/// Gives a reader of standard input that stops waiting, with an error, once a signal has come.
 pub fn standard_input() -> BufReader<impl Read + use<>> {
     struct Input;
 

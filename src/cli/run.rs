@@ -100,7 +100,7 @@ pub fn execute(mut arguments: Arguments) -> Result<Status, Error> {
         &outcome.statistics,
         time,
     ))?;
-    // All is written, and the end of the process frees the rest faster.
+    // Everything has been written, and the end of the process frees memory faster than a drop would.
     std::mem::forget(session);
     Ok(status)
 }

@@ -64,7 +64,7 @@ pub fn code(
         let lines = image.layers().flat_map(|layer| &layer.lines).map(|mark| mark.line);
         let line =
             lines.filter(|&line| line >= wanted.max(1)).min().ok_or(DebugError::PastLastLine)?;
-        // A procedure may have been copied for several calls.
+        // One line can lie in several routines, because a procedure may be copied for each call.
         let first_in_each_routine = |layer: &Layer| {
             let mut marks: Vec<_> = layer.lines.iter().filter(|mark| mark.line == line).collect();
             marks.dedup_by_key(|mark| {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 /// Code without tables may return past the arguments that follow its call.
 const MAX_ARGUMENT_WORDS: usize = 16;
-/// Such code also uses calls as jumps, so the chain must be bounded.
+/// The chain of calls is bounded, because code without tables also uses calls as jumps.
 const MAX_DEPTH: usize = 1 << 15;
 const MAX_NODES: usize = 1 << 16;
 

@@ -94,10 +94,8 @@ fn a_result_of_format_1_is_checked_as_far_as_it_can_be_and_then_made_again() {
     }
     assert_eq!(ran(path, "old.pas"), ["old"]);
     let record: Value = serde_json::from_str(&read(path, "out/results.jsonl")).unwrap();
-    assert_eq!(
-        (&record["version"], &record["bezam"]),
-        (&2.into(), &env!("CARGO_PKG_VERSION").into())
-    );
+    assert_eq!(record["version"], 2);
+    assert!(record["bezam"].as_str().unwrap().starts_with(concat!(env!("CARGO_PKG_VERSION"), "+")));
 }
 
 #[test]

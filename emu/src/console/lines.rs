@@ -8,14 +8,14 @@ use encoding_rs::{Decoder, DecoderResult, UTF_8};
 use crate::text::{Encoding, tidy};
 
 const MAX_LINE_BYTES: usize = 8 << 20;
-/// How much more is read, to tell one code page from another.
+/// This many more bytes are read ahead, to tell one code page from another.
 const SAMPLE_BYTES: u64 = 1 << 16;
 
 /// The lines of a text without their ends. No more is read than the next one needs.
 pub struct Lines<'io> {
     source: Box<dyn BufRead + 'io>,
     pub(super) encoding: Option<Encoding>,
-    /// A person cannot be asked for more lines to judge the encoding by.
+    /// At a terminal the encoding is judged by one line, because a person cannot be asked for more.
     pub(super) is_terminal: bool,
     /// No decoder is chosen while all the text has been ASCII.
     decoder: Option<Decoder>,

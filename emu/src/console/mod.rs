@@ -107,6 +107,7 @@ impl<'io> Console<'io> {
         Self { encoding, ..self }
     }
 
+    /// Chooses the alphabet of the capitals that Latin and Cyrillic share.
     /// With `None`, a program prints [`Spelling::Words`] and a job of the monitor [`Spelling::Latin`].
     #[must_use]
     pub fn with_spelling(self, spelling: Option<Spelling>) -> Self {
@@ -179,7 +180,7 @@ impl<'io> Console<'io> {
         outputs.filter_map(flush).collect::<Vec<_>>().into_iter().collect()
     }
 
-    /// The next line without its end; `None` at the end of the input.
+    /// Reads the next line without its end, or gives `None` at the end of the input.
     pub(crate) fn read_line(&mut self, unit: usize) -> io::Result<Option<String>> {
         if unit == 0 {
             self.flush()?;
