@@ -35,3 +35,12 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
         if is_special { fs::write(path, bytes) } else { bezam::replace_file(path, bytes) };
     written.map_err(|cause| Error::Write(path.into(), cause))
 }
+
+/// Writes a file in place, without waiting for the disc. That wait can be longer than a short run,
+/// so the figures by which runs are timed are written this way. `-` is standard output.
+pub fn write_figures(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    if path == Path::new("-") {
+        return print(bytes);
+    }
+    fs::write(path, bytes).map_err(|cause| Error::Write(path.into(), cause))
+}

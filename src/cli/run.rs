@@ -11,7 +11,7 @@ use clap::Args;
 use super::ending::{Figures, announce};
 use super::error::{Error, Status};
 use super::interrupt;
-use super::output::{say, usage, write_file};
+use super::output::{say, usage, write_figures, write_file};
 use super::running::{Running, standard_console};
 use super::trace::{Tracer, Tracing};
 
@@ -133,6 +133,6 @@ impl Arguments {
     fn write_stats(&self, figures: Figures) -> Result<(), Error> {
         let Some(path) = &self.stats else { return Ok(()) };
         let json = serde_json::to_string_pretty(&figures).expect("the figures are plain data");
-        write_file(path, (json + "\n").as_bytes())
+        write_figures(path, (json + "\n").as_bytes())
     }
 }
