@@ -1,5 +1,7 @@
 //! Compile errors.
 
+use std::ops::Range;
+
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::source::{Source, Span};
@@ -48,6 +50,18 @@ impl Diagnostic {
     /// The line of `source` that the error is on, unless it concerns the whole program.
     pub fn line(&self, source: &Source) -> Option<u32> {
         (self.span != Span::NOWHERE).then(|| source.line_of(self.span))
+    }
+
+    /// The bytes of [`Source::text`] that the error points at, unless it concerns the whole program.
+    /// The range is empty where something is missing.
+    pub fn span(&self) -> Option<Range<usize>> {
+        (self.span != Span::NOWHERE).then_some(self.span.start..self.span.end)
+    }
+
+    /// The column of `source` at which the error starts, in characters and counted from 1.
+    pub fn column(&self, source: &Source) -> Option<u32> {
+        let before = source.text().get(..self.span()?.start)?;
+        Some(1 + before.chars().rev().take_while(|&character| character != '\n').count() as u32)
     }
 
     /// The error as a user sees it: file, line and column, and the source line with carets.
