@@ -4,6 +4,7 @@
 //! [`Supervisor`] serves the trap, and [`run`] repeats the two until the guest stops.
 //! Nothing here knows a source language.
 
+pub mod ascii;
 pub mod besm6;
 pub mod check;
 mod console;

@@ -2,12 +2,15 @@
 //!
 //! These devices are bezam's own. The monitor reads a terminal through `*71` but cannot tell of an
 //! end, and it ignores the flags that select them. The accumulator holds the number of the unit.
+//! If it also has the bit [`IN_ASCII`], the text is in [`ascii`] and not in GOST, and the accumulator
+//! is cleared, so that the guest can tell whether its supervisor has these devices.
 
 use std::collections::{BTreeMap, VecDeque};
 
 use serde::{Deserialize, Serialize};
 
 use super::{Console, Refusal, Span};
+use crate::ascii;
 use crate::besm6::{Address, Besm6, Word, gost};
 
 /// The flags of a `*71` pointer word.
@@ -15,6 +18,7 @@ pub(super) const READ: usize = 2;
 pub(super) const WRITE: usize = 3;
 
 const NEW_PAGE: u8 = 0o201;
+const IN_ASCII: u64 = 0o100000;
 
 /// DISPAK's terminal has the same flags. Its control words also name a terminal or mark the last
 /// word in bits 19 to 16, where a pointer word of a channel has zeros.
@@ -29,20 +33,23 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    /// Fills the span with GOST text, up to and including the end of a line or of the input.
+    /// Fills the span with text, up to and including the end of a line or of the input.
     pub fn read(
         &mut self,
         span: Span,
         machine: &mut Besm6,
         console: &mut Console,
     ) -> Result<(), Refusal> {
-        let unit = machine.registers.acc.address().index();
+        let (unit, is_ascii) = take_request(machine);
         console.require_input(unit).map_err(Refusal::Arithmetic)?;
         let rest = self.lines.entry(unit).or_default();
         if rest.is_empty() {
-            let (codes, foreign) = console
-                .read_line(unit)?
-                .map_or((vec![gost::END_OF_TEXT], None), |line| gost::encode_line(&line));
+            let (codes, foreign) = match (console.read_line(unit)?, is_ascii) {
+                (Some(line), false) => gost::encode_line(&line),
+                (Some(line), true) => ascii::encode_line(&line),
+                (None, false) => (vec![gost::END_OF_TEXT], None),
+                (None, true) => (vec![ascii::END_OF_TEXT], None),
+            };
             super::warn_of_character(console, unit, foreign, "read as a blank");
             *rest = codes.into();
         }
@@ -57,15 +64,26 @@ impl Reader {
     }
 }
 
-/// Writes the symbol in the low byte of each word.
-pub(super) fn write(span: Span, machine: &Besm6, console: &mut Console) -> Result<(), Refusal> {
-    let unit = machine.registers.acc.address().index();
+/// Writes the symbol in the low byte of each word. Like the printer, it shows only capitals.
+pub(super) fn write(span: Span, machine: &mut Besm6, console: &mut Console) -> Result<(), Refusal> {
+    let (unit, is_ascii) = take_request(machine);
     console.require_output(unit).map_err(Refusal::Arithmetic)?;
     let symbol = |address| match machine.memory.load(Address::new(address)).bytes()[5] {
+        code if is_ascii => ascii::decode(code).and_then(|symbol| symbol.to_uppercase().next()),
         gost::END_OF_LINE => Some('\n'),
         NEW_PAGE => Some('\u{c}'),
         code => gost::glyph(code),
     };
     let text: String = (span.first.index()..=span.last.index()).filter_map(symbol).collect();
     Ok(console.write_to(unit, &text)?)
+}
+
+/// The unit that the accumulator names, and whether its text is in ASCII.
+fn take_request(machine: &mut Besm6) -> (usize, bool) {
+    let request = machine.registers.acc;
+    let is_ascii = request.bits() & IN_ASCII != 0;
+    if is_ascii {
+        machine.registers.acc = Word::ZERO;
+    }
+    (request.address().index(), is_ascii)
 }
