@@ -21,7 +21,7 @@ fn marked_lines<'a>(text: &'a str, tag: &str) -> Vec<(u32, &'a str)> {
 
 #[test]
 fn programs_print_what_is_expected() {
-    for folder in ["tests/pascal/runs", "examples"] {
+    for folder in ["tests/pascal/runs", "tests/pascal/plain", "examples"] {
         files(&in_repository(folder), "pas").iter().for_each(|path| assert_prints_expected(path));
     }
 }

@@ -10,6 +10,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
+use bezam::Language;
 use support::{bezam, command, finish, folder_with, in_repository};
 
 const ENDLESS: &[u8] = b"_PROGRAM P; _BEGIN _WHILE TRUE _DO WRITELN('ONE MORE LINE') _END.";
@@ -215,4 +216,67 @@ fn colour_is_for_a_terminal_that_wants_it() {
     };
     assert_eq!([is_coloured(None), is_coloured(Some("NO_COLOR"))], [true, false]);
     assert!(!bezam(folder.path(), "run p.pas", b"").stderr.contains('\x1b'));
+}
+
+/// Each text has a mistake on line 2 and another on line 4, in different routines.
+#[test]
+fn two_mistakes_in_different_routines_get_two_messages() {
+    let pascal = |a, b| {
+        format!(
+            "program p; var i: integer;\nprocedure a{a} end;\nprocedure b;\nbegin {b} end;\nbegin a; b end."
+        )
+    };
+    let algol = |a, b| {
+        format!(
+            "begin integer I;\nprocedure A; begin {a} end;\nprocedure B;\nbegin {b} end;\nA; B end"
+        )
+    };
+    let eol = |a, b| {
+        format!("SECTION S\nA: PROC; {a}; END\nB: PROC\n{b}; END\nSTART; STOP\nENDS\nKONP S")
+    };
+    let mut texts = vec![
+        (Language::Pascal, pascal("; begin i := (1", "i := 1 +")),
+        (Language::Pascal, pascal("; begin if i = 1 i := 2", "i := true")),
+        (Language::Pascal, pascal("; var j integer; begin j := 1", "k := 1")),
+        (Language::Pascal, pascal("; begin k := 1; k := 2", "k := 3")),
+        (Language::Eol, eol("CLEAR", "GOTO NOWHERE")),
+        (Language::Madlen, " ,xta,\n a: ,xtq,\n ,xta,\n b: ,uj a".into()),
+        (Language::Msas, "UMA +1\nA: UMA =9\nUMA +1\nB: SKO 1A".into()),
+    ];
+    for language in [Language::Algams, Language::Algec] {
+        texts.push((language, algol("I := (1", "I := 1 +")));
+        texts.push((language, algol("if I = 1 I := 2", "K := 1; K := 2")));
+    }
+    for (language, text) in texts {
+        assert_eq!(lines_of_errors(language, &text), [2, 4], "{text}");
+    }
+}
+
+#[test]
+fn a_missing_begin_or_end_is_found_by_the_indentation() {
+    let lines = [
+        "program p;",
+        "var i: integer;",
+        "begin",
+        "  while i < 9 do begin",
+        "    i := 1;",
+        "    i := 2",
+        "  end;",
+        "  i := 3;",
+        "  i := 4;",
+        "  i := 5",
+        "end.",
+    ];
+    for (line, changed, blamed) in [(4, "  while i < 9 do", 4), (7, "  ;", 6)] {
+        let mut lines = lines;
+        lines[line - 1] = changed;
+        let found = lines_of_errors(Language::Pascal, &lines.join("\n"));
+        assert_eq!(found, [blamed], "{changed}");
+    }
+}
+
+fn lines_of_errors(language: Language, text: &str) -> Vec<u32> {
+    let source = bezam_compilers::Source::new("test", text);
+    let errors = bezam_compilers::compile(language, &source, &Default::default()).err().unwrap();
+    errors.iter().filter_map(|error| error.line(&source)).collect()
 }

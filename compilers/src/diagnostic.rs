@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use bezam_emu::besm6::gost;
 
 use crate::source::{Source, Span};
 
@@ -15,15 +16,22 @@ pub struct Diagnostic {
     span: Span,
     code: Option<String>,
     message: String,
+    /// The name, if the error is that it has no declaration, and the scope in which it has none.
+    unknown: Option<Box<(String, usize)>>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
-        Self { span, code: None, message: message.into() }
+        Self { span, code: None, message: message.into(), unknown: None }
     }
 
     pub(crate) fn with_code(self, code: String) -> Self {
         Self { code: Some(code), ..self }
+    }
+
+    /// Marks the error as that of a name without a declaration, which is reported once in a scope.
+    pub(crate) fn of_unknown(self, name: &str, scope: usize) -> Self {
+        Self { unknown: Some(Box::new((folded(name), scope))), ..self }
     }
 
     /// The same as an error of the whole program, for one in another text than the program's.
@@ -31,6 +39,11 @@ impl Diagnostic {
         let line = self.line(other).map(|line| format!(", line {line}")).unwrap_or_default();
         let message = format!("in the {kind} {}{line}: {}", other.name(), self.message);
         Self { span: Span::NOWHERE, message, ..self }
+    }
+
+    /// The same error, told in other words at another place.
+    pub(crate) fn moved(self, span: Span, message: String) -> Self {
+        Self { span, message, ..self }
     }
 
     pub(crate) fn span_mut(&mut self) -> &mut Span {
@@ -84,36 +97,102 @@ impl Diagnostic {
     }
 }
 
-/// The errors of one compilation.
+/// The errors of one compilation, without those that only echo an earlier one.
 #[derive(Default)]
-pub(crate) struct Errors(Vec<Diagnostic>);
+pub(crate) struct Errors {
+    found: Vec<Diagnostic>,
+    /// The places where any further error would follow from one that has been reported.
+    muted: Vec<Span>,
+    /// Texts in error, which may have been meant to declare any name that is a part of them.
+    garbled: Vec<String>,
+    /// From here on any name may be the one that a declaration has left out.
+    lacks_name_from: Option<usize>,
+}
 
 impl Errors {
-    /// A second error at the same place only echoes the first.
     pub fn push(&mut self, error: Diagnostic) {
-        let echoes = |earlier: &Diagnostic| {
-            earlier.span.start == error.span.start
-                && (error.span != Span::NOWHERE || earlier.message == error.message)
-        };
-        if !self.is_full() && !self.0.iter().any(echoes) {
-            self.0.push(error);
+        if !self.is_full() && !self.is_echo(&error) {
+            self.found.push(error);
         }
     }
 
+    fn is_echo(&self, error: &Diagnostic) -> bool {
+        let repeats = |earlier: &Diagnostic| {
+            earlier.span.start == error.span.start
+                && (error.span != Span::NOWHERE || earlier.message == error.message)
+                || error.unknown.is_some() && earlier.unknown == error.unknown
+        };
+        let is_explained = |(name, _): &(String, usize)| {
+            self.lacks_name_from.is_some_and(|offset| offset <= error.span.start)
+                || self.garbled.iter().any(|text| text.contains(name))
+        };
+        self.found.iter().any(repeats)
+            || self.muted.iter().any(|muted| muted.overlaps(error.span))
+            || error.unknown.as_deref().is_some_and(is_explained)
+    }
+
+    /// Drops the errors that are yet to be found in `span`, provided that one has been reported.
+    pub fn mute(&mut self, span: Span) {
+        self.muted.extend((!self.is_empty()).then_some(span));
+    }
+
+    /// Drops further reports of the unknown names that occur in a declaration which is in error.
+    pub fn mute_names_in(&mut self, text: &str) {
+        self.garbled.extend((!self.is_empty()).then(|| folded(text)));
+    }
+
+    /// Drops further reports of any unknown name after a declaration that lacks its name.
+    pub fn mute_names_from(&mut self, offset: usize) {
+        if !self.is_empty() {
+            self.lacks_name_from =
+                Some(self.lacks_name_from.map_or(offset, |from| from.min(offset)));
+        }
+    }
+
+    /// Keeps one error for each line, in a language whose statements end with their lines. Any
+    /// line may have a label, so one in error may be why a name is unknown.
+    pub fn one_per_line(self, text: &str) -> Self {
+        let (unknown, others): (Vec<_>, Vec<_>) =
+            self.found.into_iter().partition(|error| error.unknown.is_some());
+        let mut kept = Self::default();
+        for error in others.into_iter().chain(unknown) {
+            let (span, is_unknown) = (error.span, error.unknown.is_some());
+            kept.push(error);
+            let Some((before, after)) = text.split_at_checked(span.start) else { continue };
+            let start = before.rfind('\n').map_or(0, |at| at + 1);
+            let end = after.find('\n').map_or(text.len(), |length| span.start + length);
+            kept.mute(Span { start, end });
+            if text[start..end].trim_start().starts_with(':') {
+                kept.mute_names_from(0);
+            } else if !is_unknown {
+                kept.mute_names_in(&text[start..end]);
+            }
+        }
+        kept
+    }
+
+    pub fn spans(&self) -> impl Iterator<Item = Span> {
+        self.found.iter().map(|error| error.span).filter(|&span| span != Span::NOWHERE)
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.found.is_empty()
     }
 
     pub fn is_full(&self) -> bool {
-        self.0.len() >= MAX_ERRORS
+        self.found.len() >= MAX_ERRORS
     }
 
     pub fn or<T>(self, value: T) -> Result<T, Vec<Diagnostic>> {
-        if self.0.is_empty() { Ok(value) } else { Err(self.into_sorted()) }
+        if self.is_empty() { Ok(value) } else { Err(self.into_sorted()) }
     }
 
     pub fn into_sorted(mut self) -> Vec<Diagnostic> {
-        self.0.sort_by_key(|error| error.span);
-        self.0
+        self.found.sort_by_key(|error| error.span);
+        self.found
     }
+}
+
+fn folded(text: &str) -> String {
+    text.chars().map(gost::fold).collect()
 }

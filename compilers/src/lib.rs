@@ -12,6 +12,7 @@ mod ir;
 mod optimiser;
 mod pascal;
 mod source;
+mod syntax;
 mod target;
 mod zam41;
 

@@ -92,4 +92,14 @@ impl Span {
     pub fn to(self, last: Self) -> Self {
         Self { start: self.start, end: last.end.max(self.start) }
     }
+
+    pub fn holds(self, offset: usize) -> bool {
+        (self.start..self.end).contains(&offset)
+    }
+
+    /// An empty span overlaps one that it touches.
+    pub fn overlaps(self, other: Self) -> bool {
+        let (start, end) = (self.start.max(other.start), self.end.min(other.end));
+        start < end || start == end && (self.start == self.end || other.start == other.end)
+    }
 }

@@ -7,6 +7,7 @@ use super::Dialect;
 use super::token::{Marking, SIGNS, Spelling, Symbol, Token};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Span;
+use crate::syntax;
 
 const UNDERLINE: char = '\u{332}';
 const TENS: [&str; 3] = ["⏨", "₁₀", "'10'"];
@@ -27,15 +28,16 @@ pub fn spelling_of(text: &str, dialect: Dialect) -> Spelling {
     Spelling { dialect, marking, has_russian: !word.starts_with(['b', 'B']) }
 }
 
-/// The tokens of a part of the text. The last is [`Token::EndOfText`].
+/// The tokens of a part of the text. The last is [`Token::EndOfText`]. `None` if a quotation or a
+/// comment in error has swallowed some of the program.
 pub fn tokenize(
     text: &str,
     part: Span,
     spelling: Spelling,
     errors: &mut Errors,
-) -> Vec<(Token, Span)> {
+) -> Option<Vec<syntax::Token<Token>>> {
     let mut lexer = Lexer { text: &text[..part.end], at: part.start, spelling };
-    let mut tokens = Vec::new();
+    let mut tokens: Vec<syntax::Token<Token>> = Vec::new();
     while !errors.is_full() && lexer.skip_blanks() {
         let start = lexer.at;
         let token = lexer.token();
@@ -43,20 +45,28 @@ pub fn tokenize(
         match token {
             Ok(Token::Symbol(Symbol::Comment)) => match lexer.rest().find(';') {
                 Some(length) => lexer.at += length + 1,
-                None => errors.push(Diagnostic::new(span, "the comment has no `;` to end it")),
+                None => {
+                    errors.push(Diagnostic::new(span, "the comment has no `;` to end it"));
+                    return None;
+                }
             },
             Ok(token) => {
                 if token == Token::Symbol(Symbol::End) {
                     lexer.skip_end_comment();
                 }
-                tokens.push((token, span));
+                tokens.push(syntax::Token { kind: token, span });
             }
-            Err(message) => errors.push(Diagnostic::new(span, message)),
+            Err(message) => {
+                errors.push(Diagnostic::new(span, message));
+                if text[start..lexer.at].contains(['\n', ';']) {
+                    return None;
+                }
+            }
         }
     }
-    let end = tokens.last().map_or(part.start, |(_, span)| span.end);
-    tokens.push((Token::EndOfText, Span { start: end, end }));
-    tokens
+    let end = tokens.last().map_or(part.start, |last| last.span.end);
+    tokens.push(syntax::Token { kind: Token::EndOfText, span: Span { start: end, end } });
+    Some(tokens)
 }
 
 #[derive(Clone, Copy)]

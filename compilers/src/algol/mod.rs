@@ -18,7 +18,7 @@ mod token;
 use std::fmt;
 
 use self::lower::{Lowerer, Sources};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Source;
 use crate::target::Target;
 use crate::{Compiled, Options, ir};
@@ -46,12 +46,24 @@ fn lower(
     target: &'static Target,
     routines: &[&str],
 ) -> Result<ir::Program, Vec<Diagnostic>> {
-    let program = parser::parse(source.text(), dialect)?;
+    let (mut errors, mut library_errors) = (Errors::default(), Errors::default());
+    let Some(program) = parser::parse(source.text(), dialect, &mut errors) else {
+        return Err(errors.into_sorted());
+    };
     let library_source = library::source(dialect, target);
-    let library = parser::parse(library_source.text(), Dialect::Algams)
-        .unwrap_or_else(|errors| panic!("{}", errors[0].render(&library_source, false)));
+    let library = parser::parse(library_source.text(), Dialect::Algams, &mut library_errors);
+    let library = library_errors
+        .or(library)
+        .unwrap_or_else(|errors| panic!("{}", errors[0].render(&library_source, false)))
+        .expect("a text without errors has a tree");
     let sources = Sources { program: source, library: &library_source, assembled: routines };
-    Lowerer::new(dialect, target, sources).program(&library, &program)
+    match Lowerer::new(dialect, target, sources).program(&library, &program) {
+        Ok(lowered) => errors.or(lowered),
+        Err(further) => {
+            further.into_iter().for_each(|error| errors.push(error));
+            Err(errors.into_sorted())
+        }
+    }
 }
 
 impl Dialect {

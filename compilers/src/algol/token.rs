@@ -9,7 +9,7 @@ pub type Name = Rc<str>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
-    /// In capitals and without blanks, with Latin letters for the Cyrillic ones that look like them.
+    /// An identifier, in capitals and without blanks, with Latin letters for the Cyrillic ones that look like them.
     Name(Name),
     Integer(i64),
     Real(f64),
@@ -17,6 +17,12 @@ pub enum Token {
     Quotation(Span),
     Symbol(Symbol),
     EndOfText,
+}
+
+impl PartialEq<Symbol> for Token {
+    fn eq(&self, symbol: &Symbol) -> bool {
+        matches!(self, Self::Symbol(own) if own == symbol)
+    }
 }
 
 #[rustfmt::skip]
@@ -119,7 +125,7 @@ impl Spelling {
 }
 
 impl Symbol {
-    /// How a message shows it.
+    /// The spelling that messages use.
     pub fn shown(self) -> &'static str {
         let words = COMMON.iter().chain(ALGEC).map(|&(symbol, english, _)| (english, symbol));
         let found = SIGNS.iter().copied().chain(words).find(|&(_, symbol)| symbol == self);

@@ -1,6 +1,6 @@
 //! The values of names and literals.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Sum, Term};
 use crate::source::MAX_NESTING;
@@ -8,6 +8,8 @@ use crate::source::MAX_NESTING;
 #[derive(Default)]
 pub struct Names<'a> {
     meanings: HashMap<&'a str, Meaning<'a>>,
+    /// The names that have been reported as not defined. Their further uses count as zero.
+    reported: HashSet<String>,
     /// The address of each literal.
     pub literals: HashMap<u64, usize>,
 }
@@ -49,6 +51,7 @@ impl<'a> Names<'a> {
 
     fn lookup(&mut self, name: &str, depth: usize) -> Result<i64, String> {
         match self.meanings.get_key_value(name) {
+            None if !self.reported.insert(name.into()) => Ok(0),
             None => Err(format!("`{name}` is not defined")),
             Some((_, &Meaning::Number(value))) => Ok(value),
             Some(_) if depth == MAX_NESTING => Err(format!(

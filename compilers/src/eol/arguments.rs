@@ -11,14 +11,13 @@ use super::keywords::{Keyword, Version};
 use super::lexer::{Kind, Token};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
+use crate::syntax::{Cursor, Parsed};
 
 const VARIABLES: usize = 32;
 
-type Parsed<T> = Result<T, Diagnostic>;
-
 /// The tokens after a keyword, which are taken from the left.
 pub struct Arguments<'a> {
-    pub rest: &'a [Token],
+    pub rest: Cursor<'a, Kind>,
     pub keyword: Span,
     pub version: Version,
 }
@@ -116,7 +115,7 @@ impl<'a> Arguments<'a> {
     }
 
     pub fn end(&self) -> Parsed<()> {
-        self.rest.first().map_or(Ok(()), |extra| {
+        self.rest.upcoming().first().map_or(Ok(()), |extra| {
             Err(Code::TooManyArguments.at(extra.span, "there are too many arguments"))
         })
     }
@@ -201,7 +200,7 @@ impl<'a> Arguments<'a> {
 
     /// Here a number is a count, and no argument means "to the end".
     fn stopping_test(&mut self, forms: &str) -> Parsed<Test> {
-        let Some(token) = self.rest.split_off_first() else { return Ok(Test::None) };
+        let Some(token) = self.rest.take() else { return Ok(Test::None) };
         match self.form(token, forms, Code::WrongTest)? {
             Test::First(List::Number(Number::Constant(..0))) => {
                 Err(Code::WrongTest.at(token.span, "a count cannot be negative"))
@@ -254,7 +253,7 @@ impl<'a> Arguments<'a> {
 
     fn next(&mut self, code: Code, wanted: &str) -> Parsed<&'a Token> {
         self.rest
-            .split_off_first()
+            .take()
             .ok_or_else(|| code.at(self.keyword, format!("an argument is missing: {wanted}")))
     }
 }

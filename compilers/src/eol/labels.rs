@@ -54,7 +54,8 @@ impl<'a> Labels<'a> {
             Some(_) => "is a switch, not a label",
             None => "is not a label here",
         };
-        Err(Code::UndeclaredLabel.at(name.span, format!("`{}` {problem}", name.text)))
+        let error = Code::UndeclaredLabel.at(name.span, format!("`{}` {problem}", name.text));
+        Err(error.of_unknown(&name.text, self.section.name.span.start))
     }
 
     /// The place of a switch, and its list.
@@ -76,7 +77,8 @@ impl<'a> Labels<'a> {
             }
             _ => "is not a switch here",
         };
-        Err(Code::UndeclaredSwitch.at(name.span, format!("`{}` {problem}", name.text)))
+        let error = Code::UndeclaredSwitch.at(name.span, format!("`{}` {problem}", name.text));
+        Err(error.of_unknown(&name.text, self.section.name.span.start))
     }
 
     fn find(&self, name: &Name, user: usize) -> Option<(usize, &'a Statement)> {

@@ -7,6 +7,7 @@ use bezam_emu::zam41::kw;
 use super::errors::Code;
 use crate::diagnostic::Errors;
 use crate::source::Span;
+use crate::syntax;
 
 /// The most characters in a name, a number or a text.
 pub const LONGEST: usize = 60;
@@ -14,14 +15,14 @@ pub const LONGEST: usize = 60;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
     Name(Rc<str>),
-    /// As written, because a macro may join it to a name.
+    /// A number is kept as written, because a macro may join it to a name.
     Integer(Rc<str>),
     Text(Rc<[u8]>),
     /// The apostrophe between a name and a parameter.
     Join,
     Colon,
     Semicolon,
-    /// With whether a comma stands before it.
+    /// After a comma, the list of a switch may go on to the next line.
     LineEnd {
         after_comma: bool,
     },
@@ -32,11 +33,7 @@ pub enum Kind {
     Faulty,
 }
 
-#[derive(Clone, Debug)]
-pub struct Token {
-    pub kind: Kind,
-    pub span: Span,
-}
+pub type Token = syntax::Token<Kind>;
 
 impl Token {
     pub fn name(&self) -> Option<&Rc<str>> {
@@ -101,7 +98,8 @@ impl<'a> Lexer<'a> {
         Some(Token { kind, span })
     }
 
-    /// Passes blanks, commas, comments and the hyphen that continues a line. Tells of a comma.
+    /// Passes blanks, commas, comments and the hyphen that continues a line. Gives whether
+    /// there was a comma.
     fn skip_separators(&mut self, errors: &mut Errors) -> bool {
         let mut has_comma = false;
         loop {

@@ -24,5 +24,5 @@ pub fn translate(source: &Source) -> Result<Assembly, Vec<Diagnostic>> {
     let mut errors = Errors::default();
     let program = parser::parse(source, &mut errors);
     let assembly = layout::link(source, program, &mut errors);
-    errors.or(assembly)
+    errors.one_per_line(source.text()).or(assembly)
 }

@@ -13,6 +13,7 @@ use super::lexer::{Kind, Lexer, Token};
 use super::macros::{MAX_EXPANSION, Macros};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::{MAX_NESTING, Source, Span};
+use crate::syntax::Cursor;
 use crate::zam41::parse_section;
 
 /// How many different long texts a section may have, and how many large numbers (4.2.4, 4.2.5).
@@ -130,7 +131,8 @@ impl Parser<'_> {
             }
             let message =
                 format!("the section `{}` has no `{}`", name.text, Keyword::Ends.spelling(version));
-            return Err(Code::BlockStructure.at(name.span, message));
+            let end = line.first().or(tokens.last()).map_or(name.span, |token| token.span);
+            return Err(Code::BlockStructure.at(end, message));
         };
         let tokens = macros.expand(tokens, &mut self.budget, self.errors)?;
         check_tables(&tokens, self.errors);
@@ -219,7 +221,7 @@ impl Body {
             );
             return Err(Code::WrongInstruction.at(span, message));
         }
-        let mut arguments = Arguments { rest, keyword: span, version };
+        let mut arguments = Arguments { rest: Cursor::new(rest, ()), keyword: span, version };
         let statement = match keyword {
             Keyword::Index | Keyword::Name if is_named => {
                 let kind =

@@ -1,4 +1,4 @@
-//! The syntax tree. A part that could not be parsed has been reported, and is marked `Error`.
+//! The syntax tree.
 
 use bezam_emu::besm6::Word;
 
@@ -32,15 +32,20 @@ pub struct ExternalFile {
 #[derive(Default)]
 pub struct Block {
     pub labels: Vec<NumberLabel>,
-    pub constants: Vec<(Ident, Expr)>,
-    pub types: Vec<(Ident, Type)>,
-    pub variables: Vec<Group>,
+    pub parts: Vec<Part>,
     pub routines: Vec<Routine>,
     pub body: Vec<Statement>,
     /// Whether the body has a CODE statement.
     pub has_code: bool,
-    /// Its last `_END`.
+    /// The place of its last `_END`.
     pub end: Option<Span>,
+}
+
+/// The declarations that follow one keyword. Plain Pascal may have the parts in any order.
+pub enum Part {
+    Constants(Vec<(Ident, Expr)>),
+    Types(Vec<(Ident, Type)>),
+    Variables(Vec<Group>),
 }
 
 /// Names that share a type.
@@ -66,7 +71,7 @@ pub enum Body {
 pub enum Formal {
     Value(Group),
     Variable(Group),
-    /// With the result type of a function.
+    /// Procedures, or functions with their result type.
     Routine(Vec<Ident>, Option<Ident>),
 }
 
@@ -92,7 +97,8 @@ pub enum TypeKind {
         is_packed: bool,
         element: Box<Type>,
     },
-    Error,
+    /// A type of some other Pascal, which the parser has reported.
+    Refused,
 }
 
 #[derive(Default)]
@@ -125,7 +131,11 @@ pub enum StatementKind {
         arms: Vec<(Expr, Statement)>,
         otherwise: Option<Box<Statement>>,
     },
-    Case(Expr, Vec<(Vec<Expr>, Statement)>),
+    Case {
+        selector: Expr,
+        arms: Vec<(Vec<Member>, Statement)>,
+        otherwise: Vec<Statement>,
+    },
     While(Expr, Box<Statement>),
     Repeat(Vec<Statement>, Expr),
     For {
@@ -141,7 +151,7 @@ pub enum StatementKind {
     Exit(Ident),
     Branch(Expr, Vec<Statement>),
     Back(Expr),
-    /// With the place of the autocode.
+    /// CODE, with the place of its autocode.
     Code(Span),
 }
 
@@ -150,6 +160,9 @@ pub struct Argument {
     pub value: Expr,
     pub format: Vec<Expr>,
 }
+
+/// A value or a range of values, in a set or among the labels of CASE.
+pub type Member = (Expr, Option<Expr>);
 
 pub struct Expr {
     pub kind: ExprKind,
@@ -168,11 +181,12 @@ pub enum ExprKind {
     Index(Box<Expr>, Box<Expr>),
     Field(Box<Expr>, Ident),
     Dereference(Box<Expr>),
-    /// Kept because `(V)` is a value where `V` is a variable.
+    /// The brackets are kept because `(V)` is a value where `V` is a variable.
     Parenthesised(Box<Expr>),
-    Set(Vec<(Expr, Option<Expr>)>),
+    Set(Vec<Member>),
     Unary(Symbol, Box<Expr>),
-    /// With the place of the operator.
+    /// An operator with its place, and its operands.
     Binary(Symbol, Span, Box<Expr>, Box<Expr>),
-    Error,
+    /// A value of some other Pascal, which the parser has reported.
+    Refused,
 }

@@ -1,11 +1,14 @@
-//! Pascal-Autocode, the BESM-6 Pascal of the Computing Centre of the USSR Academy of Sciences.
+//! Pascal-Autocode, the BESM-6 Pascal of the Computing Centre of the USSR Academy of Sciences,
+//! and plain Pascal, which is compiled by the same front end.
 //!
 //! The manual «Паскаль БЭСМ-6. Руководство по программированию» (1979) governs. Where it is silent
 //! or lost, the compiler of 1988 does. `docs/pascal.md` lists the choices.
 
+mod advice;
 mod ast;
 mod autocode;
 mod checker;
+mod dialect;
 mod errors;
 mod includes;
 mod lexer;
@@ -15,44 +18,42 @@ mod switches;
 mod token;
 
 use self::checker::{Checker, Unit};
+use self::dialect::Dialect;
+pub use self::dialect::PascalDialect;
 use self::includes::Expanded;
+use self::switches::Switches;
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::{Source, Span};
-use crate::{Compiled, Options, besm6};
-
-/// The two states of the language that are known.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum PascalDialect {
-    /// As the manual of 1979 has it.
-    #[default]
-    Manual,
-    /// As the compiler of 1988 has it, where the two conflict.
-    Compiler,
-}
+use crate::{Compiled, Options, besm6, syntax};
 
 pub fn compile(source: &Source, options: &Options) -> Result<Compiled, Vec<Diagnostic>> {
-    let mut errors = Errors::default();
-    let library = Expanded::new(&library::source(), &[]).map_err(|error| vec![error])?;
-    let library = read(&library, PascalDialect::Manual, &mut errors);
     let expand = |source| Expanded::new(source, &options.libraries).map_err(|error| vec![error]);
     let text = expand(source)?;
     let segment_texts: Vec<_> =
         options.segments.iter().map(|(_, source)| expand(source)).collect::<Result<_, _>>()?;
-
-    let program = read(&text, options.dialect, &mut errors);
-    let mut segments = Vec::new();
-    for ((zone, _), text) in options.segments.iter().zip(&segment_texts) {
-        let mut own = Errors::default();
-        segments.push((*zone, read(text, options.dialect, &mut own)));
-        own.into_sorted()
-            .into_iter()
-            .for_each(|error| errors.push(error.elsewhere("segment", &text.source)));
-    }
-
     let locate = |errors: Vec<Diagnostic>| {
         errors.into_iter().map(|error| text.locate(error)).collect::<Vec<_>>()
     };
+
+    let mut errors = Errors::default();
+    let dialect = Dialect::of(text.source.text(), options.dialect);
+    let switches = Switches::initial(dialect);
+    let library = Expanded::new(&library::source(dialect), &[]).map_err(|error| vec![error])?;
+    let library = read(&library, Dialect::Of1979, switches, &mut errors);
+    let program = read(&text, dialect, switches, &mut errors);
+    let mut segments = Vec::new();
+    for ((zone, _), text) in options.segments.iter().zip(&segment_texts) {
+        let mut own = Errors::default();
+        let segment = read(text, dialect, switches, &mut own);
+        segments.extend(segment.filter(|_| own.is_empty()).map(|segment| (*zone, segment)));
+        for error in own.into_sorted() {
+            errors.push(error.elsewhere("segment", &text.source));
+        }
+    }
+    let (Some(library), Some(program)) = (library, program) else {
+        return Err(locate(errors.into_sorted()));
+    };
+
     let lowered = Checker::lower(&library, &program, &segments, errors).map_err(locate)?;
     let assembly = besm6::generate(lowered, Vec::new(), options.optimise)
         .map_err(|error| locate(vec![error]))?;
@@ -60,7 +61,14 @@ pub fn compile(source: &Source, options: &Options) -> Result<Compiled, Vec<Diagn
     Ok(Compiled { lists, ..Compiled::assemble(assembly)? })
 }
 
-fn read<'a>(text: &'a Expanded, dialect: PascalDialect, errors: &mut Errors) -> Unit<'a> {
-    let (tokens, switches) = lexer::tokenize(text, dialect, errors);
-    Unit { source: &text.source, dialect, switches, program: parser::parse(tokens, errors) }
+/// `None` if nothing could be made of the text.
+fn read<'a>(
+    text: &'a Expanded,
+    dialect: Dialect,
+    switches: Switches,
+    errors: &mut Errors,
+) -> Option<Unit<'a>> {
+    let (tokens, switches) = lexer::tokenize(text, dialect, switches, errors)?;
+    let program = syntax::parse(&dialect, text.source.text(), tokens, errors)?;
+    Some(Unit { source: &text.source, dialect, switches, program })
 }

@@ -1,8 +1,9 @@
 //! The switches that pseudo-comments set: `(*=T-,K8*)`.
 
+use bezam_emu::ascii;
 use bezam_emu::besm6::{gost, koi7};
 
-use super::PascalDialect;
+use super::dialect::Dialect;
 use crate::source::Span;
 
 #[derive(Clone, Copy)]
@@ -27,32 +28,32 @@ pub struct Switches {
     pub joins_lines: bool,
     /// A: turns the code of a literal's character into the one that is stored.
     pub recode: fn(u8) -> u8,
-    /// K: the heap's size in units of 1,024 words.
-    pub heap_pages: usize,
+    /// K: the heap's size in units of 1,024 words, if the text gives one.
+    pub heap_pages: Option<usize>,
 }
 
-impl Default for Switches {
-    fn default() -> Self {
+impl Switches {
+    /// The switches that a program and its run-time library start with.
+    pub fn initial(dialect: Dialect) -> Self {
+        let is_plain = dialect == Dialect::Plain;
         Self {
             run_time_checks: true,
             type_checks: true,
-            tolerant_reals: true,
+            tolerant_reals: !is_plain,
             signed_products: true,
             prints_at_once: true,
             post_mortem: true,
             exports: false,
             has_listed: false,
             joins_lines: false,
-            recode: |code| code,
-            heap_pages: 4,
+            recode: if is_plain { gost_to_ascii } else { |code| code },
+            heap_pages: None,
         }
     }
-}
 
-impl Switches {
     /// Applies the list at the start of `text`, which is in folded capitals.
-    pub fn apply(&mut self, text: &str, dialect: PascalDialect) -> Result<(), String> {
-        let is_manual = dialect == PascalDialect::Manual;
+    pub fn apply(&mut self, text: &str, dialect: Dialect) -> Result<(), String> {
+        let is_manual = dialect != Dialect::Of1988;
         for item in text.split(',') {
             let mut characters = item.chars();
             let letter = characters.next().unwrap_or(' ');
@@ -79,11 +80,11 @@ impl Switches {
                 ('A', _, Some(2)) if is_manual => {
                     self.recode = |code| gost::glyph(code).and_then(koi7::encode).unwrap_or(b' ');
                 }
-                ('K', _, Some(pages @ 0..=25)) => self.heap_pages = pages,
+                ('K', _, Some(pages @ 0..=25)) => self.heap_pages = Some(pages),
                 // Any segment can be moved, a file has one buffer, and D is never explained.
                 ('X', Some(_), _) | ('B', _, Some(1..=4)) => {}
                 ('D', Some(_), _) if is_manual => {}
-                // The traces and the hooks of the site in 1988.
+                // These turned on traces and hooks that only the site of 1988 had.
                 ('F' | 'G' | 'V' | 'S' | 'Д' | 'Л', Some(_), _) => {}
                 _ => {
                     let written: String = item.chars().take(1 + digits.max(1)).collect();
@@ -99,17 +100,25 @@ impl Switches {
     }
 }
 
+/// The same character in the code of plain Pascal; a blank if that has none.
+pub fn gost_to_ascii(code: u8) -> u8 {
+    let is_spelling = |&plain: &u8| ascii::decode(plain).and_then(gost::encode) == Some(code);
+    (b' '..=u8::MAX).find(is_spelling).unwrap_or(b' ')
+}
+
 /// The switches in force at each place in a source.
-#[derive(Default)]
 pub struct SwitchHistory(Vec<(usize, Switches)>);
 
 impl SwitchHistory {
+    pub fn new(initial: Switches) -> Self {
+        Self(vec![(0, initial)])
+    }
+
     pub fn record(&mut self, offset: usize, switches: Switches) {
         self.0.push((offset, switches));
     }
 
     pub fn at(&self, span: Span) -> Switches {
-        let earlier = self.0.partition_point(|&(offset, _)| offset <= span.start);
-        self.0[..earlier].last().map(|&(_, switches)| switches).unwrap_or_default()
+        self.0[self.0.partition_point(|&(offset, _)| offset <= span.start) - 1].1
     }
 }

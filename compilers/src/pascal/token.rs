@@ -6,48 +6,90 @@ use bezam_emu::besm6::{Word, gost};
 
 use crate::source::Span;
 
+/// How many characters of a name count in Pascal-Autocode, and in plain Pascal.
+const SHORT: usize = 6;
+const LONG: usize = 31;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
     Symbol(Symbol),
-    Name(Name),
-    /// Decimal or octal. An octal constant may set the exponent field.
+    /// A name, with the keyword that it stands for where no name could stand.
+    Name(Name, Option<Symbol>),
+    /// A decimal or an octal number. An octal one may set the exponent field.
     Integer(Word),
     Real(f64),
-    /// The character codes.
+    /// The codes of the characters.
     String(Vec<u8>),
     /// CODE with its brackets. The span is that of the autocode.
     Code(Span),
-    End,
+    EndOfText,
 }
 
-/// The six significant characters of a name, as their codes behind blanks.
+impl Token {
+    /// The symbol that this is where no name could stand.
+    pub fn symbol(&self) -> Option<Symbol> {
+        match *self {
+            Self::Symbol(symbol) => Some(symbol),
+            Self::Name(_, keyword) => keyword,
+            _ => None,
+        }
+    }
+}
+
+impl PartialEq<Symbol> for Token {
+    fn eq(&self, symbol: &Symbol) -> bool {
+        self.symbol() == Some(*symbol)
+    }
+}
+
+/// The significant characters of a name, as their codes in GOST.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Name([u8; 6]);
+pub struct Name {
+    length: u8,
+    codes: [u8; LONG],
+}
 
 impl Name {
+    /// A name of Pascal-Autocode, in which six characters count.
     pub fn new(spelling: &str) -> Self {
-        let mut codes = [gost::SPACE; 6];
-        for code in spelling.chars().filter_map(gost::encode).take(6) {
-            codes.rotate_left(1);
-            codes[5] = code;
+        Self::cut(spelling, SHORT)
+    }
+
+    /// A name of plain Pascal.
+    pub fn whole(spelling: &str) -> Self {
+        Self::cut(spelling, LONG)
+    }
+
+    fn cut(spelling: &str, longest: usize) -> Self {
+        let mut name = Self { length: 0, codes: [0; LONG] };
+        for code in spelling.chars().filter_map(gost::encode).take(longest) {
+            name.codes[usize::from(name.length)] = code;
+            name.length += 1;
         }
-        Self(codes)
+        name
     }
 
+    pub fn codes(&self) -> &[u8] {
+        &self.codes[..self.length.into()]
+    }
+
+    /// The first six characters, behind blanks.
     pub fn word(self) -> Word {
-        Word::from_bytes(self.0)
+        let codes = &self.codes()[..SHORT.min(self.length.into())];
+        let mut bytes = [gost::SPACE; SHORT];
+        bytes[SHORT - codes.len()..].copy_from_slice(codes);
+        Word::from_bytes(bytes)
     }
 
+    /// Whether this is how one of the dialects reads `spelling`.
     pub fn is(self, spelling: &str) -> bool {
-        self == Self::new(spelling)
+        self == Self::new(spelling) || self == Self::whole(spelling)
     }
 }
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(
-            self.0.iter().filter_map(|&code| gost::glyph(code)).collect::<String>().trim_start(),
-        )
+        f.write_str(&self.codes().iter().filter_map(|&code| gost::glyph(code)).collect::<String>())
     }
 }
 
@@ -79,22 +121,30 @@ symbols! {
 }
 
 impl Symbol {
-    pub fn is_keyword(self) -> bool {
-        SPELLINGS[self as usize].1.starts_with('_')
+    pub fn spelling(self) -> &'static str {
+        SPELLINGS[self as usize].1
     }
 
-    /// The keyword that `name` is when underlined. Of a keyword too, six characters count.
+    pub fn is_keyword(self) -> bool {
+        self.spelling().starts_with('_')
+    }
+
+    /// The keyword that `name` is when underscored. Of a keyword too, six characters count.
     pub fn keyword(name: Name) -> Option<Self> {
         let name = name.to_string();
-        let matches = |spelling: &str| {
-            spelling.strip_prefix('_').is_some_and(|word| word[..word.len().min(6)] == name)
-        };
-        SPELLINGS.iter().find(|(_, spelling)| matches(spelling)).map(|&(symbol, _)| symbol)
+        Self::find_keyword(|word| word[..word.len().min(SHORT)] == name)
     }
-}
 
-impl fmt::Display for Symbol {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}`", SPELLINGS[*self as usize].1)
+    /// The keyword that `name` is in plain Pascal, which leaves the dialect's own words free.
+    pub fn reserved(name: Name) -> Option<Self> {
+        let name = name.to_string();
+        Self::find_keyword(|word| word == name).filter(|keyword| {
+            !matches!(keyword, Self::Back | Self::Branch | Self::Exit | Self::Go | Self::Select)
+        })
+    }
+
+    fn find_keyword(matches: impl Fn(&str) -> bool) -> Option<Self> {
+        let is_it = |spelling: &str| spelling.strip_prefix('_').is_some_and(&matches);
+        SPELLINGS.iter().find(|(_, spelling)| is_it(spelling)).map(|&(symbol, _)| symbol)
     }
 }

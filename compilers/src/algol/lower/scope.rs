@@ -4,6 +4,7 @@ use super::Lowerer;
 use crate::algol::Dialect;
 use crate::algol::ast::Ident;
 use crate::algol::model::{Entity, ScopeId};
+use crate::diagnostic::Diagnostic;
 use crate::ir;
 use crate::source::Span;
 
@@ -49,7 +50,12 @@ impl<'a> Lowerer<'a> {
 
     pub fn lookup(&mut self, name: &Ident) -> Entity<'a> {
         let problem = match self.scopes.find(&name.name) {
-            None => "is not declared",
+            None if !self.is_in_library() => {
+                let message = format!("{} is not declared", self.quote(name.span));
+                self.errors.push(Diagnostic::new(name.span, message).of_unknown(&name.name, 0));
+                return Entity::Unknown;
+            }
+            None => "is not declared in the library",
             Some((scope, _)) if scope.is_being_entered => {
                 "belongs to this block, so its bounds and formats cannot use it (5.2.4.2)"
             }

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::mem;
 
-use super::{Parsed, Parser};
+use super::Parser;
 use crate::algol::ast::{
     self, Content, Declaration, Expression, Formal, Ident, Kind, Primitive, Segment, UpperBound,
 };
 use crate::algol::token::Symbol::*;
 use crate::diagnostic::Diagnostic;
+use crate::syntax::Parsed;
 
 impl Parser<'_> {
     pub(super) fn starts_declaration(&self) -> bool {
@@ -30,12 +31,13 @@ impl Parser<'_> {
     }
 
     pub(super) fn declaration(&mut self, declarations: &mut Vec<Declaration>) -> Parsed<()> {
-        self.operators = 0;
+        self.begin_expression();
+        let start = self.span();
         if self.symbol(0) == Some(Own) {
-            let clause = self.spelling.dialect.clause("Appendix 5, item 3", "5.1.1");
-            let message = format!("{} has no `own` ({clause})", self.spelling.dialect);
+            let clause = self.dialect().clause("Appendix 5, item 3", "5.1.1");
+            let message = format!("{} has no `own` ({clause})", self.dialect());
             let span = self.advance();
-            self.errors.push(Diagnostic::new(span, message));
+            self.complain(Diagnostic::new(span, message));
         }
         if self.symbol(0) == Some(String) && !self.is_algec() {
             return Err(Diagnostic::new(self.span(), "only a parameter can be a string (5.1.1)"));
@@ -45,9 +47,11 @@ impl Parser<'_> {
             declarations.push(Declaration::Switch(name, self.list(Self::whole_expression)?));
         } else if [0, 1].map(|ahead| self.symbol(ahead)).contains(&Some(Procedure)) {
             declarations.push(Declaration::Procedure(self.procedure()?));
+            return Ok(());
         } else {
             declarations.extend(self.segments()?.into_iter().map(Declaration::Data));
         }
+        self.end_declaration(start);
         Ok(())
     }
 
@@ -155,6 +159,7 @@ impl Parser<'_> {
     }
 
     fn procedure(&mut self) -> Parsed<ast::Procedure> {
+        let start = self.span();
         let Some((Kind::Procedure, result)) = self.declarator() else {
             return Err(self.expected("`procedure`"));
         };
@@ -167,9 +172,11 @@ impl Parser<'_> {
         let mut places = HashMap::new();
         for (place, Formal { name, .. }) in formals.iter().enumerate() {
             if places.insert(name.name.clone(), place).is_some() {
-                self.complain(name, "is a parameter twice");
+                self.complain_of(name, "is a parameter twice");
             }
         }
+        // A name that is specified and is no parameter is most likely a misspelt one.
+        let mut has_stranger = false;
         loop {
             let is_value_list = self.accept(Value);
             let specification = if is_value_list { None } else { self.declarator() };
@@ -178,23 +185,27 @@ impl Parser<'_> {
             }
             for name in self.list(Self::identifier)? {
                 match places.get(&name.name).map(|&place| &mut formals[place]) {
-                    None => self.complain(&name, "is not a parameter of this procedure"),
+                    None => {
+                        has_stranger = true;
+                        let error = self.about(&name, "is not a parameter of this procedure");
+                        self.complain(error.of_unknown(&name.name, 0));
+                    }
                     Some(formal) if is_value_list => formal.is_value = true,
                     Some(Formal { specification: Some(_), .. }) => {
-                        self.complain(&name, "is specified twice")
+                        self.complain_of(&name, "is specified twice")
                     }
                     Some(formal) => formal.specification = specification,
                 }
             }
             self.expect(Semicolon)?;
         }
+        self.end_declaration(start);
         for formal in &formals {
             match formal.specification {
-                None if !self.is_algec() => {
-                    self.complain(&formal.name, "has no specification (5.4.5; Appendix 5, item 8)")
-                }
+                None if !self.is_algec() && !has_stranger => self
+                    .complain_of(&formal.name, "has no specification (5.4.5; Appendix 5, item 8)"),
                 Some((Kind::Switch | Kind::Procedure, _)) if formal.is_value => {
-                    self.complain(
+                    self.complain_of(
                         &formal.name,
                         "has no value, and so cannot be called by value (4.7.5.4)",
                     );
@@ -203,15 +214,19 @@ impl Parser<'_> {
             }
         }
 
-        let outer = mem::take(&mut self.passed_on);
+        let outer = mem::take(&mut self.state.passed_on);
         let body = self.statement();
-        let passed_on = mem::replace(&mut self.passed_on, outer);
-        self.passed_on.extend(passed_on.iter().cloned());
+        let passed_on = mem::replace(&mut self.state.passed_on, outer);
+        self.state.passed_on.extend(passed_on.iter().cloned());
         Ok(ast::Procedure { name, result, formals, body: body?, passed_on })
     }
 
-    fn complain(&mut self, name: &Ident, problem: &str) {
-        let written = &self.text[name.span.start..name.span.end];
-        self.errors.push(Diagnostic::new(name.span, format!("`{written}` {problem}")));
+    fn complain_of(&mut self, name: &Ident, problem: &str) {
+        self.complain(self.about(name, problem));
+    }
+
+    fn about(&self, name: &Ident, problem: &str) -> Diagnostic {
+        let written = &self.state.text[name.span.start..name.span.end];
+        Diagnostic::new(name.span, format!("`{written}` {problem}"))
     }
 }

@@ -1,12 +1,13 @@
 //! Expressions of every type share one grammar, and the types are sorted out later.
 
-use super::{Parsed, Parser};
+use super::{Parser, State};
 use crate::algol::ast::{Designator, Expression, Form, Ident, Range};
 use crate::algol::lexer::tokenize;
 use crate::algol::token::Symbol::{self, *};
 use crate::algol::token::Token;
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Span;
+use crate::syntax::Parsed;
 
 const NEGATION: u8 = 5;
 const TERM: u8 = 9;
@@ -32,7 +33,7 @@ fn precedence(operator: Symbol) -> Option<u8> {
 impl Parser<'_> {
     /// An expression that is not within another.
     pub(super) fn whole_expression(&mut self) -> Parsed<Expression> {
-        self.operators = 0;
+        self.begin_expression();
         self.expression()
     }
 
@@ -53,7 +54,8 @@ impl Parser<'_> {
 
     pub(super) fn actual_parameters(&mut self) -> Parsed<Vec<Expression>> {
         let actuals = self.parameters(Self::expression)?;
-        self.passed_on
+        self.state
+            .passed_on
             .extend(actuals.iter().filter_map(|actual| Some(actual.identifier()?.name.clone())));
         Ok(actuals)
     }
@@ -185,7 +187,7 @@ impl Parser<'_> {
     /// Whether a bracket starts here that holds a comma or a colon of its own.
     fn opens_catalog(&self) -> bool {
         let mut depth = 0;
-        for ahead in 0..self.tokens.len() - self.at {
+        for ahead in 0..self.upcoming().len() {
             match self.symbol(ahead) {
                 Some(Open) => depth += 1,
                 Some(OpenSquare) if depth > 0 => depth += 1,
@@ -204,7 +206,7 @@ impl Parser<'_> {
     fn repeats(&self, inner: Span) -> Vec<Expression> {
         let (mut quotes, mut brackets, mut start) = (0, 0, 0);
         let mut repeats = Vec::new();
-        for (offset, character) in self.text[inner.start..inner.end].char_indices() {
+        for (offset, character) in self.state.text[inner.start..inner.end].char_indices() {
             match character {
                 '‘' => quotes += 1,
                 '’' => quotes -= 1,
@@ -228,8 +230,9 @@ impl Parser<'_> {
 
     fn repeat(&self, span: Span) -> Option<Expression> {
         let mut errors = Errors::default();
-        let tokens = tokenize(self.text, span, self.spelling, &mut errors);
-        let mut parser = Parser::new(self.text, self.spelling, errors.or(tokens).ok()?, self.depth);
+        let State { text, spelling, .. } = self.state;
+        let tokens = tokenize(text, span, spelling, &mut errors).filter(|_| errors.is_empty())?;
+        let mut parser = self.within(&tokens, State::new(text, spelling));
         let expression =
             parser.expression().ok().filter(|_| *parser.peek(0) == Token::EndOfText)?;
         (!matches!(expression.form, Form::Integer(_))).then_some(Expression { span, ..expression })

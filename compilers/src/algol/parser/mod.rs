@@ -1,4 +1,5 @@
-//! Recursive descent. After an error it goes on at the next statement or declaration.
+//! A recursive-descent parser for both languages. It stops at the first error, and leaves recovery
+//! to [`syntax::parse`].
 
 mod declarations;
 mod expressions;
@@ -11,57 +12,81 @@ use super::ast::{Action, Ident, Statement};
 use super::lexer::{spelling_of, tokenize};
 use super::token::{Name, Spelling, Symbol, Token};
 use crate::diagnostic::{Diagnostic, Errors};
-use crate::source::{MAX_NESTING, Span};
+use crate::source::Span;
+use crate::syntax::{self, Attempt, Cursor, Grammar, Parsed, Role};
 
-/// In one expression. A long chain makes a deep tree.
-const MAX_OPERATORS: usize = 2000;
-
-pub fn parse(text: &str, dialect: Dialect) -> Result<Statement, Vec<Diagnostic>> {
-    let mut errors = Errors::default();
+/// The program, with its errors mended if it has any. `None` if nothing could be made of the text.
+pub fn parse(text: &str, dialect: Dialect, errors: &mut Errors) -> Option<Statement> {
     let spelling = spelling_of(text, dialect);
-    let tokens = tokenize(text, Span { start: 0, end: text.len() }, spelling, &mut errors);
-    let tokens = errors.or(tokens)?;
-    let mut parser = Parser::new(text, spelling, tokens, 0);
-    match parser.program() {
-        Ok(program) => parser.errors.or(program),
-        Err(error) => {
-            parser.errors.push(error);
-            Err(parser.errors.into_sorted())
-        }
-    }
+    let tokens = tokenize(text, Span { start: 0, end: text.len() }, spelling, errors)?;
+    syntax::parse(&Text { text, spelling }, text, tokens, errors)
 }
 
-struct Parser<'a> {
+#[derive(Clone, Copy)]
+struct Text<'a> {
     text: &'a str,
     spelling: Spelling,
-    tokens: Vec<(Token, Span)>,
-    at: usize,
-    depth: usize,
-    operators: usize,
-    /// A limit has been reached, so going on would only repeat that.
-    has_given_up: bool,
-    /// The names that the procedure being read uses as whole actual parameters.
-    passed_on: HashSet<Name>,
-    errors: Errors,
 }
 
-type Parsed<T> = Result<T, Diagnostic>;
+struct State<'a> {
+    text: &'a str,
+    spelling: Spelling,
+    /// The names that the procedure being read uses as whole actual parameters.
+    passed_on: HashSet<Name>,
+}
 
-impl<'a> Parser<'a> {
-    fn new(text: &'a str, spelling: Spelling, tokens: Vec<(Token, Span)>, depth: usize) -> Self {
-        Self {
-            text,
-            spelling,
-            tokens,
-            at: 0,
-            depth,
-            operators: 0,
-            has_given_up: false,
-            passed_on: HashSet::new(),
-            errors: Errors::default(),
+type Parser<'a> = Cursor<'a, Token, State<'a>>;
+
+impl Grammar for Text<'_> {
+    type Kind = Token;
+    type Tree = Statement;
+
+    fn parse(&self, tokens: &[syntax::Token<Token>]) -> Attempt<Statement> {
+        Parser::new(tokens, State::new(self.text, self.spelling)).run(Parser::program)
+    }
+
+    fn vocabulary(&self) -> Vec<Token> {
+        use Symbol::*;
+        let likeliest = [Semicolon, Comma, Close, CloseSquare, Colon, Becomes];
+        let operands = [Token::Name("".into()), Token::Integer(1)];
+        let others = [
+            Then, Do, Else, Step, Until, Open, OpenSquare, Plus, Point, Begin, End, If, For, GoTo,
+            Procedure, Real, Array, Switch, Compound, Format,
+        ];
+        let symbols = |symbols: &[Symbol]| symbols.iter().copied().map(Token::Symbol).collect();
+        [symbols(&likeliest), Vec::from(operands), symbols(&others)].concat()
+    }
+
+    fn role(&self, token: &Token) -> Role {
+        match token {
+            Token::Name(_) => Role::Name,
+            Token::Symbol(Symbol::Comma) => Role::Comma,
+            Token::Symbol(Symbol::Semicolon) => Role::Semicolon,
+            Token::Symbol(Symbol::Begin) => Role::Opener,
+            Token::Symbol(Symbol::End) => Role::Closer,
+            _ => Role::Other,
         }
     }
 
+    fn describe(&self, token: &Token) -> String {
+        match token {
+            Token::Symbol(symbol) => return format!("`{}`", symbol.shown()),
+            Token::Name(_) => "an identifier",
+            Token::Integer(_) | Token::Real(_) => "a number",
+            Token::Quotation(_) => "a quotation",
+            Token::EndOfText => "the end of the text",
+        }
+        .into()
+    }
+}
+
+impl<'a> State<'a> {
+    fn new(text: &'a str, spelling: Spelling) -> Self {
+        Self { text, spelling, passed_on: HashSet::new() }
+    }
+}
+
+impl Parser<'_> {
     fn program(&mut self) -> Parsed<Statement> {
         let start = self.span();
         let program = self.statement()?;
@@ -75,37 +100,16 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn is_algec(&self) -> bool {
-        self.spelling.dialect == Dialect::Algec
+    fn dialect(&self) -> Dialect {
+        self.state.spelling.dialect
     }
 
-    fn peek(&self, ahead: usize) -> &Token {
-        self.tokens.get(self.at + ahead).map_or(&Token::EndOfText, |(token, _)| token)
+    fn is_algec(&self) -> bool {
+        self.dialect() == Dialect::Algec
     }
 
     fn symbol(&self, ahead: usize) -> Option<Symbol> {
         if let Token::Symbol(symbol) = self.peek(ahead) { Some(*symbol) } else { None }
-    }
-
-    fn span(&self) -> Span {
-        self.tokens[self.at].1
-    }
-
-    /// From `start` to the end of the last token read.
-    fn since(&self, start: Span) -> Span {
-        start.to(self.tokens[self.at.saturating_sub(1)].1)
-    }
-
-    fn advance(&mut self) -> Span {
-        let span = self.span();
-        self.at = (self.at + 1).min(self.tokens.len() - 1);
-        span
-    }
-
-    fn accept(&mut self, symbol: Symbol) -> bool {
-        let is_there = self.symbol(0) == Some(symbol);
-        self.at += usize::from(is_there);
-        is_there
     }
 
     fn expect(&mut self, symbol: Symbol) -> Parsed<()> {
@@ -128,13 +132,9 @@ impl<'a> Parser<'a> {
         Ok(Ident { name, span: self.advance() })
     }
 
-    /// One or more, with commas between them.
-    fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let mut items = vec![item(self)?];
-        while self.accept(Symbol::Comma) {
-            items.push(item(self)?);
-        }
-        Ok(items)
+    /// One or more items, with commas between them.
+    fn list<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.separated(Symbol::Comma, item)
     }
 
     /// The list in brackets after a procedure's name, if there is one.
@@ -152,10 +152,11 @@ impl<'a> Parser<'a> {
 
     /// Passes the letters and the colon of `) letters : (`.
     fn passes_long_delimiter(&mut self) -> bool {
-        let is_word = |&(_, span): &&(Token, Span)| {
-            self.text[span.start..span.end].starts_with(char::is_alphabetic)
+        let text = self.state.text;
+        let is_word = |token: &&syntax::Token<Token>| {
+            text[token.span.start..token.span.end].starts_with(char::is_alphabetic)
         };
-        let words = self.tokens[self.at..].iter().take_while(is_word).count();
+        let words = self.upcoming().iter().take_while(is_word).count();
         let is_delimiter = words > 0
             && !matches!(
                 self.symbol(0),
@@ -163,52 +164,9 @@ impl<'a> Parser<'a> {
             )
             && (self.symbol(words), self.symbol(words + 1))
                 == (Some(Symbol::Colon), Some(Symbol::Open));
-        self.at += if is_delimiter { words + 1 } else { 0 };
+        if is_delimiter {
+            (0..=words).for_each(|_| _ = self.advance());
+        }
         is_delimiter
-    }
-
-    fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth == MAX_NESTING {
-            return Err(self
-                .give_up(format!("the nesting is deeper than the limit of {MAX_NESTING} levels")));
-        }
-        self.depth += 1;
-        let result = inner(self);
-        self.depth -= 1;
-        result
-    }
-
-    fn count_operator(&mut self) -> Parsed<()> {
-        self.operators += 1;
-        match self.operators > MAX_OPERATORS {
-            true => Err(self.give_up(format!(
-                "the expression has more than the limit of {MAX_OPERATORS} operators"
-            ))),
-            false => Ok(()),
-        }
-    }
-
-    fn give_up(&mut self, message: String) -> Diagnostic {
-        self.has_given_up = true;
-        Diagnostic::new(self.span(), message)
-    }
-
-    /// Reports an error, and passes what is left of its statement.
-    fn recover(&mut self, error: Diagnostic) -> Parsed<()> {
-        if self.has_given_up || self.errors.is_full() || *self.peek(0) == Token::EndOfText {
-            return Err(error);
-        }
-        self.errors.push(error);
-        let mut open_blocks = 0;
-        loop {
-            match self.symbol(0) {
-                Some(Symbol::Semicolon | Symbol::End) if open_blocks == 0 => return Ok(()),
-                None if *self.peek(0) == Token::EndOfText => return Ok(()),
-                Some(Symbol::Begin) => open_blocks += 1,
-                Some(Symbol::End) => open_blocks -= 1,
-                _ => {}
-            }
-            self.advance();
-        }
     }
 }

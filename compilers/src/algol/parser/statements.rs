@@ -1,10 +1,11 @@
 //! Statements and blocks.
 
-use super::{Parsed, Parser};
+use super::Parser;
 use crate::algol::ast::{Action, Designator, ForElement, Form, Statement};
 use crate::algol::token::Symbol::*;
 use crate::algol::token::Token;
 use crate::diagnostic::Diagnostic;
+use crate::syntax::Parsed;
 
 impl Parser<'_> {
     pub(super) fn statement(&mut self) -> Parsed<Statement> {
@@ -14,7 +15,7 @@ impl Parser<'_> {
             self.advance();
         }
         let start = self.span();
-        self.operators = 0;
+        self.begin_expression();
         let action = self.nested(Self::action)?;
         Ok(Statement { labels, action, span: self.since(start) })
     }
@@ -31,7 +32,7 @@ impl Parser<'_> {
             Token::Symbol(Semicolon | End | Else) => Ok(Action::Empty),
             Token::Name(_) => self.assignment_or_call(),
             Token::Integer(_) if self.symbol(1) == Some(Colon) => {
-                let clause = self.spelling.dialect.clause("Appendix 5, item 6", "3.6.1");
+                let clause = self.dialect().clause("Appendix 5, item 6", "3.6.1");
                 Err(Diagnostic::new(self.span(), format!("a number cannot be a label ({clause})")))
             }
             _ if self.starts_declaration() => Err(Diagnostic::new(
@@ -46,19 +47,18 @@ impl Parser<'_> {
         let opening = self.advance();
         let (mut declarations, mut statements) = (Vec::new(), Vec::new());
         loop {
-            let item = match statements.is_empty() && self.starts_declaration() {
-                true => self.declaration(&mut declarations),
-                false => self.statement().map(|statement| statements.push(statement)),
-            };
-            let item = item.and_then(|()| match self.peek(0) {
-                Token::Symbol(Semicolon | End) | Token::EndOfText => Ok(()),
-                _ => Err(self.expected("`;` or `end`")),
-            });
-            item.or_else(|error| self.recover(error))?;
+            match statements.is_empty() && self.starts_declaration() {
+                true => self.declaration(&mut declarations)?,
+                false => statements.push(self.statement()?),
+            }
             if self.accept(End) {
                 return Ok(Action::Block(declarations, statements));
-            } else if !self.accept(Semicolon) || *self.peek(0) == Token::EndOfText {
+            }
+            let has_semicolon = self.accept(Semicolon);
+            if *self.peek(0) == Token::EndOfText {
                 return Err(Diagnostic::new(opening, "this `begin` has no `end`"));
+            } else if !has_semicolon {
+                return Err(self.expected("`;` or `end`"));
             }
         }
     }
@@ -90,7 +90,7 @@ impl Parser<'_> {
         self.advance();
         let variable = Designator::plain(self.identifier()?);
         if self.symbol(0) == Some(OpenSquare) {
-            let clause = self.spelling.dialect.clause("Appendix 5, item 7", "4.6.1");
+            let clause = self.dialect().clause("Appendix 5, item 7", "4.6.1");
             return Err(Diagnostic::new(
                 self.span(),
                 format!("the controlled variable must be a simple one ({clause})"),

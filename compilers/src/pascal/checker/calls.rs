@@ -2,7 +2,7 @@
 
 use super::scope::{Entity, Parameter, Signature};
 use super::types::TypeId;
-use super::{Checker, external};
+use super::{Checker, address_of, external};
 use crate::ir::{Call, Callee, Expr, Statement};
 use crate::pascal::ast::{self, Argument, ExprKind, Ident};
 use crate::pascal::errors::{ARGUMENTS, Code, STATEMENT};
@@ -93,7 +93,7 @@ impl Checker<'_> {
                 None,
             )),
             Entity::Function(_) => Some((
-                self.error(standard(3), name.span, "a standard function cannot be passed").code,
+                self.error(standard(3), name.span, "a standard function cannot be passed; declare one that calls it, and pass that").code,
                 None,
             )),
             _ => None,
@@ -129,6 +129,10 @@ impl Checker<'_> {
     fn argument(&mut self, parameter: Parameter, argument: &Argument) -> Expr {
         let syntax = self.plain(argument);
         match parameter {
+            // The routine makes its own copy of a value that is longer than a word.
+            Parameter::Value(ty) if !self.types.is_one_word(ty) => {
+                address_of(self.value_of(syntax, ty, Code(ARGUMENTS, 5)))
+            }
             Parameter::Value(ty) => self.value_of(syntax, ty, Code(ARGUMENTS, 5)),
             Parameter::Variable(ty) => {
                 let place = self.variable(syntax, Code(ARGUMENTS, 4));

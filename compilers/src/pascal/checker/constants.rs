@@ -5,7 +5,7 @@ use bezam_emu::besm6::Word;
 use super::scope::Entity;
 use super::types::TypeId;
 use super::{Checker, NIL, Value};
-use crate::ir::Expr;
+use crate::ir::{Data, Expr};
 use crate::pascal::ast::{self, ExprKind};
 use crate::pascal::errors::{Code, FACTOR, SCANNER};
 use crate::pascal::token::Symbol;
@@ -19,6 +19,13 @@ impl Checker<'_> {
                 Entity::Error => return Value::ERROR,
                 _ => None,
             },
+            ExprKind::Parenthesised(inner) => return self.constant(inner, code),
+            ExprKind::Refused => return Value::ERROR,
+            ExprKind::String(_) => return self.literal(constant),
+            ExprKind::Call(..) | ExprKind::Set(_) | ExprKind::Unary(Symbol::Not, _) => {
+                Some(self.expression(constant))
+            }
+            ExprKind::Index(..) | ExprKind::Field(..) | ExprKind::Dereference(_) => None,
             ExprKind::Unary(sign, operand) => {
                 let operand = self.constant(operand, code);
                 Some(self.signed(*sign, operand, constant.span))
@@ -28,12 +35,18 @@ impl Checker<'_> {
                 if left.ty == TypeId::ERROR || right.ty == TypeId::ERROR {
                     return Value::ERROR;
                 }
-                arithmetic(*operator, &left, &right)
+                match self.is_plain() {
+                    true => plain_arithmetic(*operator, &left, &right),
+                    false => arithmetic(*operator, &left, &right),
+                }
             }
             _ => Some(self.literal(constant)),
         };
         value
-            .filter(|value| matches!(value.code, Expr::Integer(_) | Expr::Real(_) | Expr::Bits(_)))
+            .filter(|value| {
+                matches!(value.code, Expr::Integer(_) | Expr::Real(_) | Expr::Bits(_))
+                    || self.constant_words(value).is_some()
+            })
             .unwrap_or_else(|| {
                 self.error(
                     code,
@@ -43,17 +56,27 @@ impl Checker<'_> {
             })
     }
 
+    /// The words of a constant string or set of plain Pascal.
+    pub(super) fn constant_words(&self, value: &Value) -> Option<&[u64]> {
+        let Expr::Load(address) = &value.code else { return None };
+        let Expr::Data(id) = **address else { return None };
+        if let Data::Constant(words) = &self.data[id.0] { Some(words) } else { None }
+    }
+
     pub(super) fn literal(&mut self, literal: &ast::Expr) -> Value {
         match &literal.kind {
             ExprKind::Integer(word) => Value::new(word_constant(*word), TypeId::INTEGER),
             ExprKind::Real(value) => Value::new(Expr::Real(*value), TypeId::REAL),
             ExprKind::Nil => Value::new(Expr::Integer(NIL), TypeId::ANY_POINTER),
+            ExprKind::String(codes) if self.is_plain() && codes.len() != 1 => {
+                self.string(codes.iter().map(|&code| code.into()).collect())
+            }
             ExprKind::String(codes) => match codes[..] {
-                [] if self.is_late() => Value::new(Expr::Integer(0), TypeId::ALFA),
+                [] if self.is_1988() => Value::new(Expr::Integer(0), TypeId::ALFA),
                 [] => self.error(Code(FACTOR, 2), literal.span, "an empty string is not a value"),
                 [code] => Value::new(Expr::Integer(code.into()), TypeId::CHAR),
                 _ if codes.len() <= 6 => {
-                    let unfilled = if self.is_late() { 6 - codes.len() } else { 0 };
+                    let unfilled = if self.is_1988() { 6 - codes.len() } else { 0 };
                     Value::new(
                         word_constant(Word::new(pack(codes)[0] >> (8 * unfilled))),
                         TypeId::ALFA,
@@ -95,8 +118,31 @@ fn arithmetic(operator: Symbol, left: &Value, right: &Value) -> Option<Value> {
         Symbol::Plus => a.checked_add(b),
         Symbol::Minus => a.checked_sub(b),
         Symbol::Star => a.checked_mul(b),
-        _ => a.checked_div(b),
+        Symbol::Slash | Symbol::Div => a.checked_div(b),
+        Symbol::Mod => a.checked_rem_euclid(b),
+        _ => None,
     };
     let fits = |&result: &i64| Word::from_parts(0, result).mantissa() == result;
     Some(Value::new(Expr::Integer(result.filter(fits)?), TypeId::INTEGER))
+}
+
+/// Plain Pascal also computes with reals, and its `/` always gives one.
+fn plain_arithmetic(operator: Symbol, left: &Value, right: &Value) -> Option<Value> {
+    let real = |value: &Value| match (&value.code, value.ty) {
+        (&Expr::Integer(number), TypeId::INTEGER) => Some(number as f64),
+        (&Expr::Real(number), _) => Some(number),
+        _ => None,
+    };
+    if operator != Symbol::Slash && ![left.ty, right.ty].contains(&TypeId::REAL) {
+        return arithmetic(operator, left, right);
+    }
+    let (a, b) = (real(left)?, real(right)?);
+    let result = match operator {
+        Symbol::Plus => a + b,
+        Symbol::Minus => a - b,
+        Symbol::Star => a * b,
+        Symbol::Slash if b != 0.0 => a / b,
+        _ => return None,
+    };
+    Word::from_f64(result).map(|_| Value::new(Expr::Real(result), TypeId::REAL))
 }

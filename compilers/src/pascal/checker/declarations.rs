@@ -7,7 +7,7 @@ use super::routines::MAIN_SLOTS;
 use super::scope::{Entity, Parameter, Place, Signature};
 use super::types::TypeId;
 use crate::ir::{Data, Expr, RoutineId};
-use crate::pascal::ast::{self, Body, Formal, Ident};
+use crate::pascal::ast::{self, Body, Formal, Ident, Part};
 use crate::pascal::errors::{BLOCK, Code, FORMALS};
 use crate::pascal::token::Name;
 
@@ -22,19 +22,7 @@ impl Checker<'_> {
         for label in &block.labels {
             self.declare_label(*label);
         }
-        for (name, constant) in &block.constants {
-            let value = self.constant(constant, Code(BLOCK, 4));
-            self.declare(*name, Entity::Constant(value), Code(BLOCK, 2));
-        }
-        self.type_definitions(&block.types);
-        for group in &block.variables {
-            let ty = self.ty(&group.ty);
-            for name in &group.names {
-                let place = self.allocate_variable(ty);
-                self.note_variable(*name, &place);
-                self.declare(*name, Entity::Variable(place), Code(BLOCK, 16));
-            }
-        }
+        block.parts.iter().for_each(|part| self.part(part));
         if self.frames.len() == 1 && !self.is_in_library() {
             let own: usize = self.routines[0].slots[MAIN_SLOTS.len()..].iter().sum();
             self.allocate(self.linkage.shared_words.saturating_sub(own));
@@ -56,6 +44,31 @@ impl Checker<'_> {
                 span,
                 format!("{} is declared forward, but has no block", self.quote(span)),
             );
+        }
+    }
+
+    fn part(&mut self, part: &Part) {
+        match part {
+            Part::Constants(definitions) => {
+                for (name, constant) in definitions {
+                    let entity = match self.constant(constant, Code(BLOCK, 4)) {
+                        value if value.ty == TypeId::ERROR => Entity::Error,
+                        value => Entity::Constant(value),
+                    };
+                    self.declare(*name, entity, Code(BLOCK, 2));
+                }
+            }
+            Part::Types(definitions) => self.type_definitions(definitions),
+            Part::Variables(groups) => {
+                for group in groups {
+                    let ty = self.ty(&group.ty);
+                    for name in &group.names {
+                        let place = self.allocate_variable(ty);
+                        self.note_variable(*name, &place);
+                        self.declare(*name, Entity::Variable(place), Code(BLOCK, 16));
+                    }
+                }
+            }
         }
     }
 
@@ -126,9 +139,13 @@ impl Checker<'_> {
                 Formal::Variable(group) => (&group.names, Parameter::Variable(self.ty(&group.ty))),
                 Formal::Value(group) => {
                     let mut ty = self.ty(&group.ty);
-                    if !self.types.is_one_word(ty) {
-                        let message =
-                            "a value parameter takes one word; pass anything larger with `_VAR`";
+                    if self.types.is_file(ty) || !self.types.is_one_word(ty) && !self.is_plain() {
+                        let message = match self.is_plain() {
+                            true => "a file cannot be copied; pass it with `var`",
+                            false => {
+                                "a value parameter takes one word; pass anything larger with `_VAR`"
+                            }
+                        };
                         ty = self.error(Code(FORMALS, 4), group.ty.span, message).ty;
                     }
                     (&group.names, Parameter::Value(ty))
@@ -150,11 +167,14 @@ impl Checker<'_> {
 
     fn result_type(&mut self, name: Ident) -> TypeId {
         match self.named_type(name, Code(BLOCK, 17)) {
-            ty if self.types.is_structured(ty) => {
+            ty if self.types.is_structured(ty) || !self.types.is_one_word(ty) => {
                 self.error(
                     Code(BLOCK, 18),
                     name.span,
-                    "a function cannot give an array, a record or a file",
+                    format!(
+                        "a function cannot give {}; write a procedure with a variable parameter",
+                        self.types.describe(ty)
+                    ),
                 )
                 .ty
             }

@@ -20,6 +20,12 @@ impl Checker<'_> {
         match &syntax.kind {
             ExprKind::Name(name) => self.named_value(*name, &[]),
             ExprKind::Call(name, arguments) => self.named_value(*name, arguments),
+            ExprKind::Dereference(file)
+                if self.is_plain()
+                    && let Some(text) = self.text_file(file) =>
+            {
+                Value::new(Expr::Call(self.library_call("GLANCE", [text.address])), TypeId::CHAR)
+            }
             ExprKind::Dereference(file) if self.is_input(file) => {
                 Value::new(Expr::Call(self.library_call("LOOK", [])), TypeId::CHAR)
             }
@@ -28,6 +34,7 @@ impl Checker<'_> {
                 self.variable(syntax, Code(VARIABLE, 0)).value()
             }
             ExprKind::Parenthesised(inner) => self.expression(inner),
+            ExprKind::Set(members) if self.is_plain() => self.wide_set(members),
             ExprKind::Set(members) => self.set(members),
             ExprKind::Unary(Symbol::Not, operand) => Value::new(
                 self.value_of(operand, TypeId::BOOLEAN, Code(FACTOR, 4)).unary(Unary::Not),
@@ -44,7 +51,7 @@ impl Checker<'_> {
             | ExprKind::Real(_)
             | ExprKind::String(_)
             | ExprKind::Nil
-            | ExprKind::Error => self.literal(syntax),
+            | ExprKind::Refused => self.literal(syntax),
         }
     }
 
@@ -55,9 +62,12 @@ impl Checker<'_> {
     }
 
     pub(super) fn convert(&mut self, value: Value, ty: TypeId, span: Span, code: Code) -> Expr {
-        if ty == TypeId::REAL && self.types.base(value.ty) == TypeId::INTEGER {
+        if ty == TypeId::ERROR {
+            return value.code;
+        } else if ty == TypeId::REAL && self.types.base(value.ty) == TypeId::INTEGER {
             return value.code.unary(Unary::ToReal);
         }
+        let value = self.padded(value, ty);
         if value.ty == TypeId::ERROR || !self.fits(value.ty, ty, span) {
             return self.mistyped(code, span, &self.types.describe(ty), value.ty).code;
         }
@@ -105,12 +115,12 @@ impl Checker<'_> {
         }
     }
 
-    fn set(&mut self, members: &[(ast::Expr, Option<ast::Expr>)]) -> Value {
+    fn set(&mut self, members: &[ast::Member]) -> Value {
         let (mut known, mut computed) = (0, Expr::Bits(0));
         let mut ty = None;
         for (first, last) in members {
-            let low = self.member(first, &mut ty);
-            let high = last.as_ref().map(|last| self.member(last, &mut ty));
+            let low = self.narrow_member(first, &mut ty);
+            let high = last.as_ref().map(|last| self.narrow_member(last, &mut ty));
             let bits = match (low.integer(), &high) {
                 (Some(member), None) => {
                     known |= FIRST_MEMBER >> member;
@@ -135,31 +145,31 @@ impl Checker<'_> {
         Value::new(computed.binary(Binary::Or, Expr::Bits(known)), TypeId::ANY_SET)
     }
 
-    /// `ty` is the type of the members before this one.
-    fn member(&mut self, syntax: &ast::Expr, ty: &mut Option<TypeId>) -> Expr {
-        let value = self.expression(syntax);
-        let first = *ty.get_or_insert(value.ty);
+    fn narrow_member(&mut self, syntax: &ast::Expr, ty: &mut Option<TypeId>) -> Expr {
+        let member = self.member(syntax, ty);
         let outside = "a member of a set is outside 0..47";
-        match value.code.integer() {
-            _ if !self.types.is_discrete(value.ty) => {
-                self.mistyped(Code(FACTOR, 8), syntax.span, "a discrete value", value.ty).code
-            }
-            _ if !self.fits(value.ty, first, syntax.span) => {
-                self.mistyped(
-                    Code(FACTOR, 8),
-                    syntax.span,
-                    &self.types.describe(self.types.base(first)),
-                    value.ty,
-                )
-                .code
-            }
+        match member.integer() {
             Some(member) if !SET_MEMBERS.contains(member) => {
                 self.error(Code(FACTOR, 0), syntax.span, outside).code
             }
             None if self.switches(syntax.span).run_time_checks => {
-                value.code.checked(Check::Within(SET_MEMBERS), self.fault(outside))
+                member.checked(Check::Within(SET_MEMBERS), self.fault(outside))
             }
-            _ => value.code,
+            _ => member,
+        }
+    }
+
+    /// A member of a set constructor. `ty` is the type of the members before it.
+    pub(super) fn member(&mut self, syntax: &ast::Expr, ty: &mut Option<TypeId>) -> Expr {
+        let value = self.expression(syntax);
+        let first = *ty.get_or_insert(value.ty);
+        if !self.types.is_discrete(value.ty) {
+            self.mistyped(Code(FACTOR, 8), syntax.span, "a discrete value", value.ty).code
+        } else if !self.fits(value.ty, first, syntax.span) {
+            let wanted = self.types.describe(self.types.base(first));
+            self.mistyped(Code(FACTOR, 8), syntax.span, &wanted, value.ty).code
+        } else {
+            value.code
         }
     }
 }

@@ -8,20 +8,13 @@ use bezam_emu::besm6::gost;
 use super::constants::pack;
 use super::routines::OUTPUT_WINDOW;
 use super::scope::{Entity, Place};
+use super::standard::FileAction;
 use super::types::{Kind, TypeId};
 use super::{Checker, Value};
-use crate::ir::{Check, Expr};
+use crate::ir::Expr;
 use crate::pascal::ast::{self, Argument, ExprKind, Ident};
 use crate::pascal::errors::{Code, STANDARD_FUNCTION};
 use crate::pascal::token::Name;
-
-#[derive(Clone, Copy)]
-pub(super) enum FileAction {
-    Get,
-    Put,
-    Reset,
-    Rewrite,
-}
 
 const INPUT: &str = "READER";
 const OUTPUT: &str = "PRINTER";
@@ -158,7 +151,10 @@ impl Checker<'_> {
             self.call_library("ENDLINE", [file.address]);
         } else if ends_line {
             self.holds_output = true;
-            self.call_library("EMIT", [file.address, Expr::Integer(gost::END_OF_LINE.into())]);
+            let Entity::Constant(line_end) = self.library_entity("EOL") else {
+                panic!("EOL is a constant of the library")
+            };
+            self.call_library("EMIT", [file.address, line_end.code]);
         }
     }
 
@@ -179,6 +175,11 @@ impl Checker<'_> {
         let is_text = self.types.is_text(file.ty);
         for item in items {
             let place = self.variable(item, Code(group, 11));
+            if is_text && self.is_plain() && self.types.is_string(place.ty) {
+                let length = Expr::Integer(self.types.size(place.ty) as i64);
+                self.call_library("GETSTRING", [file.address.clone(), place.address, length]);
+                continue;
+            }
             let scan = |routine, ty| {
                 Value::new(Expr::Call(self.library_call(routine, [file.address.clone()])), ty)
             };
@@ -220,54 +221,6 @@ impl Checker<'_> {
         }
     }
 
-    fn write_item(&mut self, group: &'static str, file: &Place, item: &Argument) {
-        let syntax = &item.value;
-        let (routine, mut arguments, defaults) = match &syntax.kind {
-            ExprKind::String(codes) if codes.len() != 1 => (
-                "PUTTEXT",
-                vec![self.constant_data(pack(codes)), Expr::Integer(codes.len() as i64)],
-                &[0][..],
-            ),
-            _ if item.format.first().is_some_and(|width| self.is_octal(width)) => {
-                ("PUTOCTAL", vec![self.word(syntax, Code(group, 2)).code], &[0][..])
-            }
-            _ => {
-                let Value { code, ty } = self.expression(syntax);
-                match self.types.kind(self.types.base(ty)).clone() {
-                    Kind::Char if item.format.is_empty() => ("EMIT", vec![code], &[][..]),
-                    Kind::Char => ("PUTCHAR", vec![code], &[1][..]),
-                    Kind::Alfa => ("PUTALFA", vec![code], &[6][..]),
-                    Kind::Integer => ("PUTINTEGER", vec![code], &[10][..]),
-                    Kind::Real => ("PUTREAL", vec![code], &[14, 4][..]),
-                    Kind::Enumeration(names) => {
-                        ("PUTNAME", vec![self.name_of(code, ty, &names)], &[6][..])
-                    }
-                    _ => {
-                        self.mistyped(
-                            Code(group, 2),
-                            syntax.span,
-                            "a value that can be written",
-                            ty,
-                        );
-                        return;
-                    }
-                }
-            }
-        };
-        if let Some(digits) = item.format.get(defaults.len()) {
-            self.error(Code(group, 3), digits.span, "only a REAL has a number of digits");
-        }
-        arguments.insert(0, file.address.clone());
-        for (index, &default) in defaults.iter().enumerate() {
-            let given = item
-                .format
-                .get(index)
-                .map(|given| self.value_of(given, TypeId::INTEGER, Code(group, 0)));
-            arguments.push(given.unwrap_or(Expr::Integer(default)));
-        }
-        self.call_library(routine, arguments);
-    }
-
     pub(super) fn bind(&mut self, prompt: Option<&ast::Expr>) {
         const LONGEST: usize = 60;
         let minus = Vec::from_iter(gost::encode('-'));
@@ -296,17 +249,17 @@ impl Checker<'_> {
                 .is_some_and(|file| self.is_standard_file(&file, INPUT))
     }
 
-    fn is_octal(&self, width: &ast::Expr) -> bool {
-        matches!(width.kind, ExprKind::Integer(_))
-            && self.unit.source.slice(width.span).ends_with(|last| gost::fold(last) == 'B')
+    pub(super) fn text_file(&self, syntax: &ast::Expr) -> Option<Place> {
+        self.leading_file(Some(syntax)).filter(|file| self.types.is_text(file.ty))
     }
 
-    /// The name of an enumeration's value, as a word.
-    fn name_of(&mut self, value: Expr, ty: TypeId, names: &[Name]) -> Expr {
-        let table = self.constant_data(names.iter().map(|name| name.word().bits()).collect());
-        let range = self.types.range(self.types.base(ty)).expect("an enumeration has a range");
-        let fault = self.fault("the value to be written is not one of its type");
-        table.offset(value.checked(Check::Within(range), fault), 1).load()
+    pub(super) fn page(&mut self, syntax: Option<&ast::Expr>) {
+        const FORM_FEED: Expr = Expr::Integer(12);
+        let file = match syntax {
+            Some(syntax) => self.variable_of(syntax, TypeId::TEXT, "PAGE"),
+            None => self.standard_file(OUTPUT),
+        };
+        self.call_library("EMIT", [file.address, FORM_FEED]);
     }
 
     /// A file is always a whole variable, so it is known by its name.

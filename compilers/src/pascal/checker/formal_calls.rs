@@ -4,9 +4,9 @@
 //! passes one list instead: a count, then the kind and the content of each argument. What a closure
 //! holds is not the routine itself but an *adapter*, which checks the list and makes the real call.
 
-use super::Checker;
 use super::scope::Parameter;
 use super::types::TypeId;
+use super::{Checker, address_of};
 use crate::ir::{Call, Callee, Check, Expr, Range, RoutineId, Statement};
 use crate::pascal::ast::{Argument, Ident};
 use crate::pascal::errors::{ARGUMENTS, Code};
@@ -60,6 +60,9 @@ impl Checker<'_> {
             );
         }
         let value = self.expression(syntax);
+        if self.is_plain() && !self.types.is_one_word(value.ty) {
+            return (Passed::Variable, address_of(value.code));
+        }
         (
             if self.types.base(value.ty) == TypeId::INTEGER {
                 Passed::IntegerValue
@@ -106,6 +109,9 @@ impl Checker<'_> {
         let mut arguments = Vec::new();
         for (word, &(_, parameter)) in (1..).step_by(2).zip(signature.parameters.iter()) {
             let (first, last) = match parameter {
+                Parameter::Value(ty) if !self.types.is_one_word(ty) => {
+                    (Passed::Variable, Passed::Variable)
+                }
                 Parameter::Value(_) => (Passed::Value, Passed::Variable),
                 Parameter::Variable(_) => (Passed::IntegerVariable, Passed::Variable),
                 Parameter::Routine(None) => (Passed::Procedure, Passed::Procedure),
@@ -114,10 +120,12 @@ impl Checker<'_> {
             require(self, word, first as i64, last as i64);
             let [kind, content] = [word, word + 1].map(|word| list.clone().plus_words(word).load());
             arguments.push(match parameter {
-                Parameter::Value(ty) => Expr::Call(self.library_call(
-                    "FETCH",
-                    [kind, content, Expr::Integer((ty == TypeId::REAL).into())],
-                )),
+                Parameter::Value(ty) if self.types.is_one_word(ty) => {
+                    Expr::Call(self.library_call(
+                        "FETCH",
+                        [kind, content, Expr::Integer((ty == TypeId::REAL).into())],
+                    ))
+                }
                 _ => content,
             });
         }

@@ -1,60 +1,11 @@
 //! The standard functions.
 
+use super::standard::Function;
 use super::types::TypeId;
 use super::{Checker, Value, external};
 use crate::ir::{self, Binary, Expr, Unary};
 use crate::pascal::ast::{self, Argument, Ident};
 use crate::pascal::errors::{Code, FACTOR, STANDARD_FUNCTION};
-
-#[derive(Clone, Copy)]
-pub(super) enum Function {
-    Abs,
-    Sqr,
-    Elementary(ir::Function),
-    Trunc,
-    Round,
-    Odd,
-    Ord,
-    Chr,
-    Step(i64),
-    Card,
-    Minel,
-    Eof,
-    Eoln,
-    Ref,
-    Ptr,
-    Shift,
-    Sel,
-}
-
-impl Function {
-    pub const ALL: &[(&str, Self)] = &[
-        ("ABS", Self::Abs),
-        ("SQR", Self::Sqr),
-        ("SQRT", Self::Elementary(ir::Function::Sqrt)),
-        ("SIN", Self::Elementary(ir::Function::Sin)),
-        ("COS", Self::Elementary(ir::Function::Cos)),
-        ("ARCTAN", Self::Elementary(ir::Function::Arctan)),
-        ("ARCSIN", Self::Elementary(ir::Function::Arcsin)),
-        ("LN", Self::Elementary(ir::Function::Ln)),
-        ("EXP", Self::Elementary(ir::Function::Exp)),
-        ("TRUNC", Self::Trunc),
-        ("ROUND", Self::Round),
-        ("ODD", Self::Odd),
-        ("ORD", Self::Ord),
-        ("CHR", Self::Chr),
-        ("SUCC", Self::Step(1)),
-        ("PRED", Self::Step(-1)),
-        ("CARD", Self::Card),
-        ("MINEL", Self::Minel),
-        ("EOF", Self::Eof),
-        ("EOLN", Self::Eoln),
-        ("REF", Self::Ref),
-        ("PTR", Self::Ptr),
-        ("SHIFT", Self::Shift),
-        ("SEL", Self::Sel),
-    ];
-}
 
 const fn code(number: i8) -> Code {
     Code(STANDARD_FUNCTION, number)
@@ -79,10 +30,14 @@ impl Checker<'_> {
                 self.value_of(x, TypeId::REAL, code(4)).unary(Unary::Function(function)),
                 TypeId::REAL,
             ),
+            (Round, [x]) if self.is_plain() => {
+                let real = self.value_of(x, TypeId::REAL, code(4));
+                integer(Expr::Call(self.library_call("NEAREST", [real])))
+            }
             (Round, [x]) => integer(
                 self.value_of(x, TypeId::REAL, code(4)).unary(Unary::Function(ir::Function::Round)),
             ),
-            (Trunc, [x]) if self.is_late() => integer(
+            (Trunc, [x]) if self.is_1988() => integer(
                 self.value_of(x, TypeId::REAL, code(4)).unary(Unary::Function(ir::Function::Floor)),
             ),
             (Trunc, [x]) => {
@@ -100,7 +55,7 @@ impl Checker<'_> {
                 match function {
                     Step(step) if is_countable => Value::new(word.plus(step), self.types.base(ty)),
                     Ord if is_countable
-                        || self.types.is_set(ty)
+                        || self.types.is_set(ty) && !self.is_plain()
                         || self.fits(ty, TypeId::INTEGER, x.span) =>
                     {
                         integer(word)
@@ -173,7 +128,8 @@ impl Checker<'_> {
         } else {
             let mut setup = Vec::new();
             let factor = self.once(value.code, &mut setup);
-            factor.clone().binary(Binary::Multiply(number), factor).after(setup)
+            self.fitting(factor.clone().binary(Binary::Multiply(number), factor), syntax.span)
+                .after(setup)
         };
         Value::new(result, self.types.base(value.ty))
     }

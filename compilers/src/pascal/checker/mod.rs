@@ -4,6 +4,7 @@
 //! mistake gives one message. The IR of a program with errors is thrown away.
 
 mod calls;
+mod cases;
 mod choices;
 mod constants;
 mod conversions;
@@ -13,6 +14,7 @@ mod files;
 mod formal_calls;
 mod functions;
 mod inserts;
+mod names;
 mod notes;
 mod operators;
 mod places;
@@ -21,18 +23,23 @@ mod program;
 mod routines;
 mod scope;
 mod segments;
+mod standard;
 mod statements;
+mod strings;
 mod type_builder;
 mod types;
+mod wide_sets;
+mod writing;
 
 use std::collections::HashMap;
 
 use self::scope::{Entity, Scopes, Signature};
 use self::types::{TypeId, Types};
+use super::dialect::Dialect;
 use super::errors::Code;
 use super::switches::{SwitchHistory, Switches};
 use super::token::Name;
-use super::{PascalDialect, ast, library};
+use super::{ast, library};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::ir::{self, Call, Callee, DataId, Expr, FaultId, Label, RoutineId, Statement};
 use crate::source::{Source, Span};
@@ -43,9 +50,9 @@ const NIL: i64 = 0o64000;
 /// A parsed source.
 pub struct Unit<'a> {
     pub source: &'a Source,
-    pub dialect: PascalDialect,
+    pub dialect: Dialect,
     pub switches: SwitchHistory,
-    pub program: Option<ast::Program>,
+    pub program: ast::Program,
 }
 
 pub struct Checker<'a> {
@@ -103,7 +110,7 @@ impl<'a> Checker<'a> {
             unit: library,
             library: HashMap::new(),
             errors,
-            types: Types::default(),
+            types: Types::new(unit.dialect),
             scopes: Scopes::default(),
             frames: Vec::new(),
             routines: Vec::new(),
@@ -122,15 +129,16 @@ impl<'a> Checker<'a> {
             segment: None,
             exports: Vec::new(),
         };
-        let (Some(library), Some(program)) = (&library.program, &unit.program) else {
-            return Err(checker.errors.or(()).expect_err("the parser says why it gives up"));
-        };
+        let program = &unit.program;
         checker.begin_main_program(program.name);
         checker.declare_standard_names();
         checker.scopes.open();
-        checker.declarations(&library.block);
+        checker.declarations(&library.program.block);
         checker.library = checker.scopes.close();
 
+        checker.scopes.close();
+        checker.unit = unit;
+        checker.declare_standard_names();
         checker.declare_standard_files();
         segments.iter().for_each(|(zone, segment)| checker.check_segment(*zone, segment));
         checker.unit = unit;
@@ -159,8 +167,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether the compiler of 1988 is followed, which checks less.
-    fn is_late(&self) -> bool {
-        self.unit.dialect == PascalDialect::Compiler
+    fn is_1988(&self) -> bool {
+        self.unit.dialect == Dialect::Of1988
+    }
+
+    fn is_plain(&self) -> bool {
+        self.unit.dialect == Dialect::Plain
     }
 
     fn switches(&self, span: Span) -> Switches {
@@ -260,6 +272,14 @@ impl<'a> Checker<'a> {
 
     fn call_library(&mut self, name: &str, arguments: impl Into<Vec<Expr>>) {
         self.emit(Statement::Call(self.library_call(name, arguments)));
+    }
+}
+
+/// Where a value that is longer than a word lies. After an error it may lie nowhere.
+fn address_of(value: Expr) -> Expr {
+    match value {
+        Expr::Load(address) => *address,
+        other => other,
     }
 }
 

@@ -1,6 +1,7 @@
 //! Describes variables for the post-mortem dump and the debugger.
 
 use bezam_emu::image::Shape;
+use bezam_emu::{Spelling, ascii};
 
 use super::scope::Place;
 use super::types::{Kind, TypeId};
@@ -8,7 +9,6 @@ use super::{Checker, NIL};
 use crate::ir::{Expr, Variable};
 use crate::pascal::ast::Ident;
 use crate::pascal::token::Name;
-use bezam_emu::Spelling;
 
 impl Checker<'_> {
     pub(super) fn note_variable(&mut self, name: Ident, place: &Place) {
@@ -26,7 +26,7 @@ impl Checker<'_> {
         self.routines[id.0].variables.push(variable);
     }
 
-    /// One for each type, in their order.
+    /// A shape for each type, in their order.
     pub(super) fn shapes(&self) -> Vec<Shape<Expr>> {
         self.types.all().map(|ty| self.shape(ty)).collect()
     }
@@ -36,6 +36,14 @@ impl Checker<'_> {
         match self.types.kind(self.types.base(ty)) {
             Kind::Error | Kind::Integer | Kind::Subrange(..) => Shape::Integer,
             Kind::Real => Shape::Real,
+            Kind::Char if self.is_plain() => {
+                let show = |code| match ascii::decode(code).filter(|glyph| !glyph.is_control()) {
+                    Some(glyph) => format!("'{glyph}'"),
+                    None => format!("chr({code})"),
+                };
+                Shape::Names((0..=u8::MAX).map(show).collect())
+            }
+            Kind::Set if self.is_plain() => Shape::Opaque("a set".into()),
             Kind::Char => Shape::Character,
             Kind::Alfa => Shape::Characters,
             Kind::Enumeration(names) => Shape::Names(names.iter().map(spell).collect()),

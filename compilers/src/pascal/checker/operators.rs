@@ -2,11 +2,11 @@
 
 use super::expressions::{ALL_MEMBERS, FIRST_MEMBER};
 use super::scope::Entity;
-use super::types::{Kind, SET_MEMBERS, TypeId};
+use super::types::{Kind, LARGEST_INTEGER, SET_MEMBERS, TypeId};
 use super::{Checker, Value, external};
-use crate::ir::{Binary, Expr, Number, Relation, Unary};
+use crate::ir::{Binary, Check, Expr, Number, Relation, Unary};
 use crate::pascal::ast::{self, ExprKind};
-use crate::pascal::errors::{Code, EXPRESSION, SUM, TERM};
+use crate::pascal::errors::{Code, EXPRESSION, OUT_OF_RANGE, SUM, TERM};
 use crate::pascal::token::Symbol;
 use crate::source::Span;
 
@@ -38,7 +38,14 @@ impl Checker<'_> {
             return Value::ERROR;
         }
         let is_structured = !self.types.is_one_word(a.ty) || !self.types.is_one_word(b.ty);
+        let has_string = self.types.is_string(a.ty) || self.types.is_string(b.ty);
         let result = match relation(operator) {
+            _ if self.is_plain() && self.types.is_set(a.ty) && self.types.is_set(b.ty) => {
+                self.wide_set_operation(operator, a.code, b.code)
+            }
+            Some(relation) if self.is_plain() && has_string => {
+                self.compare_strings(relation, a, b).map(|code| Value::new(code, TypeId::BOOLEAN))
+            }
             _ if is_structured => None,
             Some(relation) => {
                 self.comparison(relation, a, b, place).map(|code| Value::new(code, TypeId::BOOLEAN))
@@ -56,12 +63,26 @@ impl Checker<'_> {
         };
         result.unwrap_or_else(|| {
             let (a, b) = (self.types.describe(types.0), self.types.describe(types.1));
-            self.error(code, place, format!("{operator} does not apply to {a} and {b}"))
+            let hint = match operator {
+                Symbol::Plus if has_string => {
+                    "; strings cannot be joined, so write them one after the other"
+                }
+                Symbol::And | Symbol::Or => "; a comparison beside it needs brackets",
+                _ => "",
+            };
+            let operator = self.unit.dialect.show(operator);
+            self.error(code, place, format!("{operator} does not apply to {a} and {b}{hint}"))
         })
     }
 
     /// `None` if the operator does not apply to the operands.
-    fn operation(&mut self, operator: Symbol, a: Value, b: Value, place: Span) -> Option<Value> {
+    pub(super) fn operation(
+        &mut self,
+        operator: Symbol,
+        a: Value,
+        b: Value,
+        place: Span,
+    ) -> Option<Value> {
         use Symbol::*;
         let is_lax = !self.switches(place).type_checks;
         let is_boolean = |value: &Value| self.types.base(value.ty) == TypeId::BOOLEAN;
@@ -91,14 +112,40 @@ impl Checker<'_> {
             }
             (Star, _) => Binary::Multiply(number),
             (Slash, _) => Binary::Divide,
+            (Div, Number::Integer) if self.is_plain() => {
+                let divisor = b.checked(Check::NotZero, self.fault("division by zero"));
+                return Some(Value::new(
+                    a.binary(Binary::TruncatedQuotient, divisor),
+                    TypeId::INTEGER,
+                ));
+            }
             (Div, Number::Integer) => Binary::Quotient,
             (Mod, Number::Integer) => Binary::Remainder,
             _ => return None,
         };
         Some(Value::new(
-            a.binary(binary, b),
+            self.fitting(a.binary(binary, b), place),
             if number == Number::Real { TypeId::REAL } else { TypeId::INTEGER },
         ))
+    }
+
+    /// Plain Pascal stops at an integer that overflows, where Pascal-Autocode goes on.
+    pub(super) fn fitting(&mut self, value: Expr, place: Span) -> Expr {
+        use Binary::{Add, Multiply, Subtract};
+        const OVERFLOW: &str = "the integer is larger than `maxint`, which is 1099511627775";
+        match value {
+            _ if !self.is_plain() || !self.switches(place).run_time_checks => value,
+            Expr::Integer(number)
+                if number.unsigned_abs() > LARGEST_INTEGER as u64 + u64::from(number < 0) =>
+            {
+                self.error(Code(OUT_OF_RANGE, 0), place, OVERFLOW).code
+            }
+            Expr::Binary(
+                Add(Number::Integer) | Subtract(Number::Integer) | Multiply(Number::Integer),
+                ..,
+            ) => value.checked(Check::Fits, self.fault(OVERFLOW)),
+            _ => value,
+        }
     }
 
     /// Brings two numbers to one kind. Without type checks any other word is an integer.
@@ -167,11 +214,13 @@ impl Checker<'_> {
         if !self.types.is_discrete(member.ty) && self.switches(span).type_checks {
             self.mistyped(Code(EXPRESSION, 1), span, "a discrete value", member.ty);
         }
-        if let ExprKind::Name(name) = right.kind
+        if self.is_plain() {
+            return self.wide_membership(member, right);
+        } else if let ExprKind::Name(name) = right.kind
             && let Some(Entity::Type(ty)) = self.scopes.find(name.name)
         {
             return match *self.types.kind(ty) {
-                Kind::Subrange(_, range) if self.is_late() || self.fits(member.ty, ty, span) => {
+                Kind::Subrange(_, range) if self.is_1988() || self.fits(member.ty, ty, span) => {
                     member.code.within(range)
                 }
                 Kind::Subrange(..) => {

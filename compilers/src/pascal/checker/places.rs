@@ -41,7 +41,7 @@ impl Checker<'_> {
             ExprKind::Index(array, index) => return self.element(array, index),
             ExprKind::Field(record, field) => return self.field(record, *field),
             ExprKind::Dereference(pointer) => return self.dereference(pointer, syntax.span),
-            ExprKind::Error => return Place::after(Value::ERROR),
+            ExprKind::Refused => return Place::after(Value::ERROR),
             _ => {}
         }
         Place::after(self.error(
@@ -58,7 +58,7 @@ impl Checker<'_> {
             return Place::after(self.mistyped(Code(VARIABLE, 2), array.span, "an array", ty));
         };
         let value = self.expression(subscript);
-        let is_unchecked = self.is_late() && !self.switches(subscript.span).run_time_checks;
+        let is_unchecked = self.is_1988() && !self.switches(subscript.span).run_time_checks;
         let fits = self.fits(value.ty, index, subscript.span)
             || is_unchecked && self.types.is_discrete(value.ty);
         if value.ty == TypeId::ERROR || !fits {

@@ -1,84 +1,14 @@
 //! The standard procedures, but for those on files. The error group of each is its own name.
 
-use super::Checker;
 use super::expressions::ALL_MEMBERS;
-use super::files::FileAction;
 use super::scope::Place;
+use super::standard::Procedure;
 use super::types::{Kind, TypeId};
+use super::{Checker, Value};
 use crate::ir::{Binary, Expr, Number, Statement, Unary};
 use crate::pascal::ast::{self, Argument, ExprKind, Ident};
 use crate::pascal::errors::Code;
-use crate::pascal::token::{Name, Symbol};
-
-#[derive(Clone, Copy)]
-pub(super) enum Procedure {
-    File(FileAction),
-    Write { ends_line: bool },
-    Read { ends_line: bool },
-    New,
-    Dispose,
-    Setup,
-    Rollup,
-    Pck,
-    Unpck,
-    Ins,
-    Exit,
-    Halt,
-    Pack,
-    Map,
-    Tnl,
-    WriteBare,
-    Printo,
-    Bind,
-    OpenBase,
-    Entries,
-    Delete,
-}
-
-impl Procedure {
-    pub const ALL: &[(&str, Self)] = &[
-        ("GET", Self::File(FileAction::Get)),
-        ("PUT", Self::File(FileAction::Put)),
-        ("RESET", Self::File(FileAction::Reset)),
-        ("REWRITE", Self::File(FileAction::Rewrite)),
-        ("WRITE", Self::Write { ends_line: false }),
-        ("WRITELN", Self::Write { ends_line: true }),
-        ("READ", Self::Read { ends_line: false }),
-        ("READLN", Self::Read { ends_line: true }),
-        ("NEW", Self::New),
-        ("DISPOSE", Self::Dispose),
-        ("SETUP", Self::Setup),
-        ("ROLLUP", Self::Rollup),
-        ("PCK", Self::Pck),
-        ("UNPCK", Self::Unpck),
-        ("INS", Self::Ins),
-        ("EXIT", Self::Exit),
-        ("HALT", Self::Halt),
-        ("PACK", Self::Pack),
-        ("UNPACK", Self::Pack),
-        ("MAPIA", Self::Map),
-        ("MAPAI", Self::Map),
-        ("TNL", Self::Tnl),
-        ("ГГ", Self::WriteBare),
-        ("PRINTO", Self::Printo),
-        ("МАРГА", Self::Map),
-        ("МАРЯГА", Self::Map),
-        ("BIND", Self::Bind),
-        ("OPEND", Self::OpenBase),
-        ("PUTD", Self::Entries),
-        ("MODD", Self::Entries),
-        ("GETD", Self::Entries),
-        ("DELD", Self::Delete),
-    ];
-
-    fn full_name(name: Name) -> &'static str {
-        Self::ALL
-            .iter()
-            .map(|&(full, _)| full)
-            .find(|full| name.is(full))
-            .expect("the name is a standard one")
-    }
-}
+use crate::pascal::token::Symbol;
 
 impl Checker<'_> {
     pub(super) fn standard_procedure(
@@ -150,6 +80,10 @@ impl Checker<'_> {
                 self.leave_choices(0);
                 self.emit(Statement::Jump(self.frame().exit));
             }
+            (Page, [] | [_]) => self.page(arguments.first().copied()),
+            (Step(operator), [counter, amount @ ..]) if amount.len() < 2 => {
+                self.step(group, operator, counter, amount.first().copied());
+            }
             (Halt, []) => self.halt(),
             _ => {
                 let wanted = match procedure {
@@ -167,6 +101,31 @@ impl Checker<'_> {
                 );
             }
         }
+    }
+
+    /// INC and DEC.
+    fn step(
+        &mut self,
+        group: &'static str,
+        operator: Symbol,
+        counter: &ast::Expr,
+        amount: Option<&ast::Expr>,
+    ) {
+        let Place { address, ty } = self.variable(counter, Code(group, 11));
+        if !self.types.is_discrete(ty) {
+            self.mistyped(Code(group, 12), counter.span, "a discrete variable", ty);
+            return;
+        }
+        let address = self.fix(address);
+        let amount = amount.map_or(Expr::Integer(1), |amount| {
+            self.value_of(amount, TypeId::INTEGER, Code(group, 12))
+        });
+        let [old, amount] =
+            [address.clone().load(), amount].map(|code| Value::new(code, TypeId::INTEGER));
+        let sum = self.operation(operator, old, amount, counter.span).expect("integers add").code;
+        let new =
+            self.convert(Value::new(sum, self.types.base(ty)), ty, counter.span, Code(group, 12));
+        self.emit(address.store(new));
     }
 
     pub(super) fn variable_of(

@@ -1,14 +1,19 @@
 //! The main program, with what must happen before its first statement and after its last.
 
+use bezam_emu::ascii;
+use bezam_emu::besm6::gost;
+
+use super::constants::pack;
 use super::routines::{INPUT_WINDOW, MAIN_SLOTS, OUTPUT_WINDOW};
 use super::scope::{Entity, Place};
 use super::{Checker, NIL};
 use crate::ir::{Data, Expr, Landmark, RoutineId, Statement};
 use crate::pascal::ast::{self, ExternalFile, Ident};
 use crate::pascal::errors::{BLOCK, Code, STATEMENT};
+use crate::pascal::switches::gost_to_ascii;
 use crate::source::Span;
 
-/// It prints what is left and writes the external files back, however the program ends.
+/// The routine that prints what is left and writes the external files back, however the program ends.
 pub(super) const ENDING: RoutineId = RoutineId(1);
 
 impl Checker<'_> {
@@ -20,10 +25,11 @@ impl Checker<'_> {
         self.generated("ENDING", false, 0, |_, _| {});
     }
 
-    /// Gives the assembly that goes with it.
+    /// Checks the main program, and gives the assembly that its CODE needs.
     pub(super) fn main_program(&mut self, program: &ast::Program) -> String {
         self.routines[0].line = Some(self.unit.source.line_of(program.name.span));
-        self.routines[0].name = self.unit.source.slice(program.name.span).into();
+        let name = Some(self.unit.source.slice(program.name.span)).filter(|name| !name.is_empty());
+        self.routines[0].name = name.unwrap_or("program").into();
         self.post_mortem = self.switches(program.name.span).post_mortem;
         self.scopes.open();
         self.declarations(&program.block);
@@ -42,7 +48,7 @@ impl Checker<'_> {
             self.call_library("PRINTO", []);
         }
         self.call_library("FINISH", []);
-        files.into_iter().for_each(|file| self.call_library("DETACH", [file]));
+        files.into_iter().for_each(|file| self.call_library("DETACH", file));
         self.close_frame();
         services
     }
@@ -55,6 +61,12 @@ impl Checker<'_> {
     /// Sets up only the parts of the library that the program has turned out to need.
     fn prepare(&mut self) {
         self.call_library("START", [INPUT_WINDOW, OUTPUT_WINDOW]);
+        if self.is_plain() {
+            let tables = [to_gost, from_gost].map(|recode| {
+                self.constant_data(pack(&(0..=u8::MAX).map(recode).collect::<Vec<_>>()))
+            });
+            self.call_library("TABLES", tables);
+        }
         if !self.linkage.zones.is_empty() {
             self.call_library("RESERVE", [Expr::Landmark(Landmark::FreeDrum)]);
         }
@@ -69,7 +81,8 @@ impl Checker<'_> {
             }
         }
         if let Some(span) = self.heap_use {
-            let words = 1024 * self.switches(Span::NOWHERE).heap_pages;
+            let pages = self.switches(Span::NOWHERE).heap_pages;
+            let words = pages.map_or_else(|| self.default_heap(), |pages| 1024 * pages);
             if words == 0 {
                 self.error(Code(BLOCK, 40), span, "the switch K0 leaves no heap");
             }
@@ -78,7 +91,16 @@ impl Checker<'_> {
         }
     }
 
-    fn attach(&mut self, file: &ExternalFile) -> Option<Expr> {
+    /// Plain Pascal gets half of the words that its code and variables are likely to leave.
+    fn default_heap(&self) -> usize {
+        const USUAL: usize = 4 * 1024;
+        const BESIDE_CODE: usize = 26 * 1024;
+        let variables: usize = self.routines[0].slots.iter().sum();
+        if self.is_plain() { (BESIDE_CODE.saturating_sub(variables) / 2).max(1024) } else { USUAL }
+    }
+
+    /// Gives the arguments with which the file is to be written back.
+    fn attach(&mut self, file: &ExternalFile) -> Option<[Expr; 2]> {
         let ExternalFile { name, has_address } = *file;
         let declared = self.scopes.block().get(&name.name).cloned();
         let Some(Entity::Variable(Place { address, ty })) = declared.filter(
@@ -94,8 +116,23 @@ impl Checker<'_> {
         self.mark_line(name.span);
         self.call_library(
             "ATTACH",
-            [address.clone(), Expr::Bits(name.name.word().bits()), is_text, is_optional],
+            [address.clone(), Expr::Bits(name.name.word().bits()), is_text.clone(), is_optional],
         );
-        Some(address)
+        Some([address, is_text])
+    }
+}
+
+fn to_gost(code: u8) -> u8 {
+    match code {
+        ascii::END_OF_LINE => gost::END_OF_LINE,
+        _ => ascii::decode(code).and_then(gost::encode).unwrap_or(gost::SPACE),
+    }
+}
+
+fn from_gost(code: u8) -> u8 {
+    match code {
+        gost::END_OF_LINE => ascii::END_OF_LINE,
+        gost::END_OF_TEXT => ascii::END_OF_TEXT,
+        _ => gost_to_ascii(code),
     }
 }

@@ -117,6 +117,11 @@ impl Checker<'_> {
         {
             let slot = Expr::Slot(id, slot);
             let entity = match parameter {
+                Parameter::Value(ty) if !self.types.is_one_word(ty) => {
+                    let copy = Place { address: self.allocate(self.types.size(ty)), ty };
+                    self.assign(copy.clone(), slot.load().load());
+                    Entity::Variable(copy)
+                }
                 Parameter::Value(ty) => Entity::Variable(Place { address: slot, ty }),
                 Parameter::Variable(ty) => Entity::Variable(Place { address: slot.load(), ty }),
                 Parameter::Routine(result) => Entity::Formal(slot.load(), result),
@@ -227,7 +232,7 @@ impl Checker<'_> {
         // The compiler of 1988 goes by the depth alone, so any function there will do.
         let is_alike = |id: RoutineId| {
             let (open, named) = (&self.routines[id.0], &self.routines[function.0]);
-            id == function || self.is_late() && open.returns && open.parent == named.parent
+            id == function || self.is_1988() && open.returns && open.parent == named.parent
         };
         let frame = self.frames.iter().find(|frame| is_alike(frame.id))?;
         Some(Place { address: Expr::Slot(frame.id, 0), ty })

@@ -3,14 +3,12 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::functions::Function;
-use super::procedures::Procedure;
+use super::Value;
+use super::standard::{Function, Procedure};
 use super::types::{Record, TypeId};
-use super::{Checker, Value};
 use crate::ir::{Expr, RoutineId};
 use crate::pascal::ast::Ident;
-use crate::pascal::errors::Code;
-use crate::pascal::token::{Name, Symbol};
+use crate::pascal::token::Name;
 
 #[derive(Clone)]
 pub(super) enum Entity {
@@ -45,7 +43,7 @@ pub(super) struct Signature {
 pub(super) enum Parameter {
     Value(TypeId),
     Variable(TypeId),
-    /// With the result type of a function.
+    /// A procedure, or a function with its result type.
     Routine(Option<TypeId>),
 }
 
@@ -94,67 +92,5 @@ impl Scopes {
             Scope::With(..) => None,
         });
         blocks.into_iter().next().expect("the standard names are a block")
-    }
-}
-
-impl Checker<'_> {
-    pub(super) fn declare_standard_names(&mut self) {
-        self.scopes.open();
-        let types = [
-            TypeId::INTEGER,
-            TypeId::REAL,
-            TypeId::BOOLEAN,
-            TypeId::CHAR,
-            TypeId::ALFA,
-            TypeId::TEXT,
-        ];
-        let truth = |value| Entity::Constant(Value::new(Expr::Integer(value), TypeId::BOOLEAN));
-        let names = self.scopes.block();
-        names.extend(types.map(|ty| (Name::new(&self.types.describe(ty)), Entity::Type(ty))));
-        names.extend([(Name::new("FALSE"), truth(0)), (Name::new("TRUE"), truth(1))]);
-        names.extend(
-            Function::ALL
-                .iter()
-                .map(|&(name, function)| (Name::new(name), Entity::Function(function))),
-        );
-        names.extend(
-            Procedure::ALL
-                .iter()
-                .map(|&(name, procedure)| (Name::new(name), Entity::Procedure(procedure))),
-        );
-    }
-
-    pub(super) fn declare(&mut self, ident: Ident, entity: Entity, if_taken: Code) {
-        if !matches!(self.scopes.block().insert(ident.name, entity), None | Some(Entity::Error)) {
-            self.declared_twice(ident, if_taken);
-        }
-    }
-
-    pub(super) fn declared_twice(&mut self, ident: Ident, code: Code) {
-        let is_long = self.unit.source.slice(ident.span).chars().count() > 5;
-        let hint = if is_long { "; only the first six characters of a name count" } else { "" };
-        self.error(
-            code,
-            ident.span,
-            format!("{} is already declared{hint}", self.quote(ident.span)),
-        );
-    }
-
-    /// An unknown name is reported once in a block.
-    pub(super) fn look_up(&mut self, ident: Ident, if_unknown: Code) -> Entity {
-        self.scopes.find(ident.name).unwrap_or_else(|| {
-            let hint = if Symbol::keyword(ident.name).is_some() {
-                "; a keyword starts with an underscore"
-            } else {
-                ""
-            };
-            self.error(
-                if_unknown,
-                ident.span,
-                format!("{} is not declared{hint}", self.quote(ident.span)),
-            );
-            self.scopes.block().insert(ident.name, Entity::Error);
-            Entity::Error
-        })
     }
 }

@@ -44,7 +44,7 @@ impl Linkage {
 
 impl<'a> Checker<'a> {
     pub(super) fn check_segment(&mut self, zone: Option<u32>, unit: &'a Unit<'a>) {
-        let Some(program) = &unit.program else { return };
+        let program = &unit.program;
         let part = PartId(self.linkage.zones.len());
         self.linkage.zones.push(zone);
         let outer_errors = mem::take(&mut self.errors);

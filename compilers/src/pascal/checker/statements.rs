@@ -1,8 +1,5 @@
 //! Statements.
 
-use std::collections::HashSet;
-
-use super::constants::constant_bits;
 use super::scope::{Entity, Place};
 use super::types::{Kind, TypeId};
 use super::{Checker, Value};
@@ -39,7 +36,9 @@ impl Checker<'_> {
             StatementKind::Call(name, arguments) => self.procedure_call(*name, arguments),
             StatementKind::Compound(inner) => self.statements(inner),
             StatementKind::Choice { arms, otherwise } => self.choice(arms, otherwise.as_deref()),
-            StatementKind::Case(selector, arms) => self.case(selector, arms),
+            StatementKind::Case { selector, arms, otherwise } => {
+                self.case(selector, arms, otherwise)
+            }
             StatementKind::While(condition, body) => {
                 let (again, done) = (self.label_here(), self.fresh_label());
                 self.jump_unless(condition, "WHILE", done);
@@ -110,7 +109,7 @@ impl Checker<'_> {
         let place = result.unwrap_or_else(|| self.variable(target, Code(STATEMENT, 6)));
         match (&source.kind, self.types.kind(place.ty)) {
             (ExprKind::Gap, _) => return self.emit(place.address.store(Expr::Accumulator)),
-            (ExprKind::Set(items), Kind::Record(_) | Kind::Array { .. }) => {
+            (ExprKind::Set(items), Kind::Record(_) | Kind::Array { .. }) if !self.is_plain() => {
                 return self.fill(place, items);
             }
             _ => {}
@@ -129,13 +128,13 @@ impl Checker<'_> {
     }
 
     /// `R := [a, , c]` fills words in turn, whatever their types.
-    fn fill(&mut self, record: Place, items: &[(ast::Expr, Option<ast::Expr>)]) {
+    fn fill(&mut self, record: Place, items: &[ast::Member]) {
         let address = self.fix(record.address);
         for (word, (item, last)) in items.iter().enumerate() {
             if matches!(item.kind, ExprKind::Gap) {
                 continue;
             }
-            if last.is_some() || word >= self.types.size(record.ty) && !self.is_late() {
+            if last.is_some() || word >= self.types.size(record.ty) && !self.is_1988() {
                 self.error(
                     Code(STATEMENT, 1),
                     item.span,
@@ -174,44 +173,7 @@ impl Checker<'_> {
         self.emit(Statement::Label(done));
     }
 
-    /// With no matching label nothing is done.
-    fn case(&mut self, selector: &ast::Expr, arms: &[(Vec<ast::Expr>, ast::Statement)]) {
-        let Value { code: value, mut ty } = self.expression(selector);
-        if !self.types.is_discrete(ty) && ty != TypeId::ALFA {
-            ty =
-                self.mistyped(Code("CASE", 0), selector.span, "a discrete value or an ALFA", ty).ty;
-        }
-        let starts: Vec<_> = arms.iter().map(|_| self.fresh_label()).collect();
-        let mut cases = Vec::new();
-        let mut seen = HashSet::new();
-        for ((labels, _), &start) in arms.iter().zip(&starts) {
-            for label in labels {
-                let constant = self.constant(label, Code("CASE", 7));
-                if !self.fits(constant.ty, ty, label.span) {
-                    self.mistyped(
-                        Code("CASE", 4),
-                        label.span,
-                        &self.types.describe(self.types.base(ty)),
-                        constant.ty,
-                    );
-                } else if constant.ty != TypeId::ERROR && !seen.insert(constant_bits(&constant)) {
-                    self.error(Code("CASE", 2), label.span, "this label has been used");
-                }
-                cases.push((constant.code, start));
-            }
-        }
-
-        let done = self.fresh_label();
-        self.emit(Statement::Switch { value, cases, default: done });
-        for ((_, body), start) in arms.iter().zip(starts) {
-            self.emit(Statement::Label(start));
-            self.statement(body);
-            self.emit(Statement::Jump(done));
-        }
-        self.emit(Statement::Label(done));
-    }
-
-    /// The bound is evaluated before every pass, and the body may assign the variable.
+    /// Pascal-Autocode evaluates the bound before every pass, and plain Pascal only once.
     fn for_loop(
         &mut self,
         name: Ident,
@@ -238,16 +200,17 @@ impl Checker<'_> {
         let ty = self.types.base(place.ty);
         let first =
             first.map_or(Expr::Integer(1), |first| self.value_of(first, ty, Code("FOR", 2)));
+        let last = self.value_of(last, ty, Code("FOR", 5));
+        let (first, last) = match self.is_plain() && last.integer().is_none() {
+            true => (self.fix(first), self.fix(last)),
+            false => (first, last),
+        };
         self.emit(place.address.clone().store(first));
 
         let (again, done) = (self.label_here(), self.fresh_label());
         let (beyond, step) = if is_down { (Relation::Less, -1) } else { (Relation::Greater, 1) };
         let current = place.address.clone().load();
-        let condition = current.clone().compare(
-            beyond,
-            Number::Integer,
-            self.value_of(last, ty, Code("FOR", 5)),
-        );
+        let condition = current.clone().compare(beyond, Number::Integer, last);
         self.emit(Statement::Branch { condition, when: true, target: done });
         self.statement(body);
         self.mark_line(name.span);
@@ -263,10 +226,11 @@ impl Checker<'_> {
             self.mistyped(Code("WITH", 3), syntax.span, "a record", ty);
             return false;
         };
-        // The address is fixed on entry, except that `P@` follows a plain pointer variable.
-        let is_plain = |name: &Ident| matches!(self.scopes.find(name.name), Some(Entity::Variable(Place { address: Expr::Slot(..), ty })) if self.types.is_pointer(ty));
-        let follows_variable = matches!(&syntax.kind, ExprKind::Dereference(pointer) if matches!(&pointer.kind, ExprKind::Name(name) if is_plain(name)));
-        let address = if follows_variable { address } else { self.fix(address) };
+        // The address is fixed on entry, except that `P@` follows a simple pointer variable.
+        let is_simple = |name: &Ident| matches!(self.scopes.find(name.name), Some(Entity::Variable(Place { address: Expr::Slot(..), ty })) if self.types.is_pointer(ty));
+        let follows_variable = matches!(&syntax.kind, ExprKind::Dereference(pointer) if matches!(&pointer.kind, ExprKind::Name(name) if is_simple(name)));
+        let address =
+            if follows_variable && !self.is_plain() { address } else { self.fix(address) };
         self.scopes.open_record(record, address);
         true
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use bezam_emu::besm6::Address;
 
 use super::scope::Entity;
-use super::types::{Field, Kind, Record, SET_MEMBERS, Shape, TypeId};
+use super::types::{Field, Kind, Record, SET_MEMBERS, Shape, TypeId, WIDE_SET_MEMBERS};
 use super::{Checker, Value};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, Range};
@@ -81,9 +81,9 @@ impl Checker<'_> {
 
     fn build(&mut self, syntax: &ast::Type, pending: &mut Pending) -> TypeId {
         let ty = match &syntax.kind {
-            TypeKind::Error => TypeId::ERROR,
+            TypeKind::Refused => TypeId::ERROR,
             TypeKind::Named(name) => match pending {
-                Some(forward) if self.scopes.find(name.name).is_none() => {
+                Some(forward) if !self.is_plain() && self.scopes.find(name.name).is_none() => {
                     let promise = || (*name, self.types.add(Kind::Pointer(TypeId::ERROR)));
                     forward.names.entry(name.name).or_insert_with(promise).1
                 }
@@ -125,10 +125,15 @@ impl Checker<'_> {
             }
             TypeKind::Set(base) => {
                 let ty = self.build(base, &mut None);
-                if !self.types.range(ty).is_some_and(|range| {
-                    SET_MEMBERS.contains(range.low) && SET_MEMBERS.contains(range.high)
-                }) {
-                    self.mistyped(Code(TYPE, 0), base.span, "a type whose values lie in 0..47", ty);
+                let members = if self.is_plain() { WIDE_SET_MEMBERS } else { SET_MEMBERS };
+                let fits =
+                    |range: Range| members.contains(range.low) && members.contains(range.high);
+                if !self.types.range(ty).is_some_and(fits) {
+                    let wanted = format!(
+                        "a type whose values lie in 0..{} (for more, write an array of Booleans)",
+                        members.high
+                    );
+                    self.mistyped(Code(TYPE, 0), base.span, &wanted, ty);
                 }
                 self.types.add(Kind::Set)
             }
@@ -163,7 +168,12 @@ impl Checker<'_> {
     fn component(&mut self, syntax: &ast::Type, pending: &mut Pending) -> TypeId {
         match self.build(syntax, pending) {
             ty if self.types.is_file(ty) => {
-                self.error(Code(TYPE, 20), syntax.span, "a file cannot be part of a structure").ty
+                self.error(
+                    Code(TYPE, 20),
+                    syntax.span,
+                    "a file cannot be part of a structure; declare it as a variable of its own",
+                )
+                .ty
             }
             ty => ty,
         }
@@ -211,8 +221,10 @@ impl Checker<'_> {
             indices.iter().map(|index| (self.build(index, &mut None), index.span)).collect();
         let mut ty = self.component(element, pending);
         for (index, span) in indices.into_iter().rev() {
-            ty = match *self.types.kind(index) {
-                Kind::Subrange(_, bounds) => {
+            ty = match self.types.range(index) {
+                Some(bounds)
+                    if self.is_plain() || matches!(self.types.kind(index), Kind::Subrange(..)) =>
+                {
                     self.types.add(Kind::Array { index, bounds, element: ty })
                 }
                 _ => {

@@ -4,10 +4,15 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::ir::{Number, Range};
+use crate::pascal::dialect::Dialect;
 use crate::pascal::token::Name;
 
-/// The members that a set can have.
+/// The members that a set can have in Pascal-Autocode, where it is one word.
 pub const SET_MEMBERS: Range = Range { low: 0, high: 47 };
+/// The members and the words of a set in plain Pascal, where it must hold any character.
+pub const WIDE_SET_MEMBERS: Range = Range { low: 0, high: 255 };
+pub const WIDE_SET_WORDS: usize = 8;
+pub const LARGEST_INTEGER: i64 = (1 << 40) - 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TypeId(usize);
@@ -19,9 +24,9 @@ impl TypeId {
     pub const BOOLEAN: Self = Self(3);
     pub const CHAR: Self = Self(4);
     pub const ALFA: Self = Self(5);
-    /// Of NIL, REF and PTR.
+    /// The type of NIL, REF and PTR.
     pub const ANY_POINTER: Self = Self(6);
-    /// Of a set constructor.
+    /// The type of a set constructor.
     pub const ANY_SET: Self = Self(7);
     pub const TEXT: Self = Self(8);
 
@@ -48,7 +53,7 @@ pub enum Kind {
         element: TypeId,
     },
     Record(Rc<Record>),
-    /// With the bits that a word of a component takes in the file.
+    /// `bits` is how much a word of a component takes in the file.
     File {
         element: TypeId,
         bits: u32,
@@ -81,8 +86,8 @@ struct Entry {
 
 pub struct Types(Vec<Entry>);
 
-impl Default for Types {
-    fn default() -> Self {
+impl Types {
+    pub fn new(dialect: Dialect) -> Self {
         let standard = [
             (Kind::Error, "an error"),
             (Kind::Integer, "INTEGER"),
@@ -94,11 +99,27 @@ impl Default for Types {
             (Kind::Set, "a set"),
             (Kind::File { element: TypeId::CHAR, bits: 8 }, "TEXT"),
         ];
-        Self(standard.map(|(kind, name)| Entry { kind, size: 1, name: Some(name.into()) }).into())
+        let mut entries =
+            standard.map(|(kind, name)| Entry { kind, size: 1, name: Some(name.into()) });
+        if dialect == Dialect::Plain {
+            entries[TypeId::ANY_SET.0].size = WIDE_SET_WORDS;
+        }
+        Self(entries.into())
     }
-}
 
-impl Types {
+    /// The type of a string of plain Pascal.
+    pub fn string(&mut self, length: usize) -> TypeId {
+        let bounds = Range { low: 1, high: length as i64 };
+        let ty = self.add(Kind::Array { index: TypeId::INTEGER, bounds, element: TypeId::CHAR });
+        self.name(ty, &format!("a string of {length} characters"));
+        ty
+    }
+
+    /// Whether the type is an array of characters with whole numbers for subscripts.
+    pub fn is_string(&self, ty: TypeId) -> bool {
+        matches!(*self.kind(ty), Kind::Array { index, element: TypeId::CHAR, .. } if self.base(index) == TypeId::INTEGER)
+    }
+
     /// The size of a file is that of one component; its bookkeeping is added where it is declared.
     pub fn add(&mut self, kind: Kind) -> TypeId {
         let size = match &kind {
@@ -107,6 +128,7 @@ impl Types {
             }
             Kind::Record(record) => record.shape.size,
             Kind::File { element, .. } => self.size(*element),
+            Kind::Set => self.size(TypeId::ANY_SET),
             _ => 1,
         };
         self.0.push(Entry { kind, size, name: None });
@@ -140,6 +162,9 @@ impl Types {
             Kind::Subrange(base, _) => &format!("a subrange of {}", self.describe(*base)),
             Kind::Set => "a set",
             Kind::Pointer(_) => "a pointer",
+            Kind::Array { .. } if self.is_string(ty) => {
+                &format!("an array of {} characters", self.size(ty))
+            }
             Kind::Array { .. } => "an array",
             Kind::Record(_) => "a record",
             Kind::File { .. } => "a file",

@@ -1,10 +1,5 @@
-(*=T-,C-,R-
-   The run-time library of Pascal-Autocode. It is compiled with every program, and routines that the
-   program cannot reach are left out. Type checks are off, so pointers and integers mix and _AND and
-   _OR work on bits. FAULT is known only here. No routine may recurse: none tests the stack. *)
-_PROGRAM RUNTIME;
-_CONST
-  EOL = '≡175'; EOT = '≡172'; TAB = '≡173'; AGAIN = '≡174';
+  (* The printer's control codes, which are those of GOST whatever the program's code is. *)
+  LINEFEED = '≡175'; STOP = '≡172'; TAB = '≡173'; AGAIN = '≡174';
   WIDEST = 128;
   SECTOR = 256;
   (* Drums 4 to 27 hold local files. The monitor and a job's cards use the ones before them. *)
@@ -17,6 +12,7 @@ _CONST
   OPENING = 0; SIZING = 1; GETTING = 2; SETTING = 3; DRAFTING = 4; KEEPING = 5;
   BUCKETS = 1021;
 _TYPE
+  DIGIT = '0'..'9';
   WORDS = _ARRAY [0..255] _OF INTEGER;
   CHARS = _ARRAY [0..5] _OF CHAR;
   STREAM = _RECORD
@@ -58,15 +54,3 @@ _VAR
   REQUEST: _ARRAY [0..3] _OF INTEGER; BASE: INTEGER;
   (* The first and the last word of each segment that is loaded. *)
   LOADED: _ARRAY [1..16] _OF _RECORD ORIGIN, BEYOND: INTEGER _END; DEPTH: INTEGER;
-
-_PROCEDURE PRINT(TEXT: INTEGER); EXTERNAL;
-_PROCEDURE INTAKE(TEXT: INTEGER); EXTERNAL;
-_PROCEDURE PROMPT(FIRST, LAST: INTEGER); EXTERNAL;
-_PROCEDURE ENTER(ADDRESS: INTEGER); EXTERNAL;
-_FUNCTION ARCHIVE(OPERATION: INTEGER): INTEGER; EXTERNAL;
-
-_PROCEDURE START(SOURCE, SINK: INTEGER);
-_BEGIN
-  READER.DEVICE := KEYBOARD; READER.VIEW := SOURCE; STALE := TRUE;
-  PRINTER.DEVICE := PAPER; PRINTER.VIEW := SINK; PRINTER.ENDED := TRUE
-_END;

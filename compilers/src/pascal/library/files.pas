@@ -1,49 +1,3 @@
-(* ---- The printer ---- *)
-
-_PROCEDURE STRIKE(C: CHAR);
-_BEGIN
-  LINE[FILLING] := SHIFT(LINE[FILLING], -8) _OR C;
-  BYTES := BYTES + 1;
-  _IF BYTES = 6 _THEN _BEGIN FILLING := FILLING + 1; BYTES := 0 _END
-_END;
-
-_PROCEDURE FEED;
-_BEGIN
-  STRIKE(EOL);
-  _REPEAT STRIKE(EOT) _UNTIL BYTES = 0;
-  PRINT(REF(LINE));
-  COLUMN := 0; FILLING := 0
-_END;
-
-_PROCEDURE STAMP(C: CHAR; COUNT: INTEGER);
-_BEGIN
-  STRUCK := C;
-  _WHILE COUNT > 0 _DO _BEGIN
-    _IF COLUMN = WIDEST _THEN FEED;
-    STRIKE(C); COLUMN := COLUMN + 1; COUNT := COUNT - 1
-  _END
-_END;
-
-_PROCEDURE FINISH;
-_BEGIN _IF COLUMN > 0 _THEN FEED _END;
-
-_PROCEDURE SHOW(C: CHAR);
-_BEGIN
-  _IF MUTE _THEN EXIT;
-  _IF ESCAPE <> 0 _THEN _BEGIN
-    _IF ESCAPE = TAB _THEN STAMP(' ', C _MOD WIDEST - COLUMN) _ELSE STAMP(STRUCK, C);
-    ESCAPE := 0
-  _END
-  _ELSE _SELECT
-    C < EOT: STAMP(C, 1);
-    C = EOL: FEED;
-    C = EOT: _BEGIN FINISH; MUTE := TRUE _END;
-    C < EOL: ESCAPE := C;
-    C >= 200B: STAMP(' ', C - 200B);
-    TRUE: STAMP(' ', 1)
-  _END
-_END;
-
 (* ---- Files on the drum. One that fits into its buffer never goes there. ---- *)
 
 _PROCEDURE MOVE(NUMBER, DIRECTION: INTEGER);
@@ -129,13 +83,6 @@ _END;
 
 (* ---- The reader. It is asked for a line only when the program looks at it. ---- *)
 
-_FUNCTION BYTE(_VAR TEXT: WORDS; INDEX: INTEGER): CHAR;
-_VAR WORD: INTEGER;
-_BEGIN
-  WORD := INDEX _DIV 6;
-  BYTE := SEL(TEXT[WORD], 40 - 8 * (INDEX - 6 * WORD), 8)
-_END;
-
 _PROCEDURE TAKE;
 _VAR C: CHAR; LOGGING: BOOLEAN;
 _BEGIN
@@ -144,7 +91,7 @@ _BEGIN
     LOGGING _AND _NOT LOG@.HEAD.ENDED: _BEGIN C := LOG@.HEAD.VIEW@[0]; RECALL(LOG@) _END;
     DRAINED _OR SPENT: C := EOT;
     TRUE: _BEGIN
-      _IF NEXT = 0 _THEN _BEGIN CARD[0] := 364T; INTAKE(REF(CARD)) _END;
+      _IF NEXT = 0 _THEN REFILL;
       C := BYTE(CARD, NEXT);
       NEXT := NEXT + 1;
       _IF (C = EOL) _OR (NEXT = 96) _THEN NEXT := 0;

@@ -1,14 +1,32 @@
 //! The run-time library, which is compiled with every program.
 
+use super::dialect::Dialect;
 use crate::source::Source;
 
-/// Routines in assembly that every program has, and those that only CODE calls.
+/// The routines in assembly that every program has.
 pub const SUPERVISOR: &str = include_str!("supervisor.madlen");
+/// The routines in assembly that only CODE calls.
 pub const SERVICES: &str = include_str!("services.madlen");
 
-pub fn source() -> Source {
-    let text = concat!(
+/// Plain Pascal keeps its characters in ASCII and the other dialects in GOST, so the codes and the
+/// parts next to the devices differ.
+pub fn source(dialect: Dialect) -> Source {
+    let [codes, variables, devices, extras] = match dialect {
+        Dialect::Plain => [
+            include_str!("ascii_codes.pas"),
+            include_str!("ascii_variables.pas"),
+            include_str!("ascii.pas"),
+            include_str!("plain.pas"),
+        ],
+        _ => [include_str!("gost_codes.pas"), "", include_str!("gost.pas"), ""],
+    };
+    let parts = [
+        include_str!("heading.pas"),
+        codes,
         include_str!("declarations.pas"),
+        variables,
+        include_str!("printer.pas"),
+        devices,
         include_str!("files.pas"),
         include_str!("texts.pas"),
         include_str!("heap.pas"),
@@ -16,7 +34,8 @@ pub fn source() -> Source {
         include_str!("choices.pas"),
         include_str!("stores.pas"),
         include_str!("segments.pas"),
-        "_BEGIN _END."
-    );
-    Source::new("the library", text)
+        extras,
+        "_BEGIN _END.",
+    ];
+    Source::new("the library", &parts.concat())
 }

@@ -51,7 +51,7 @@ _BEGIN
   COUNT := 1;
   _WHILE SHIFT(WORD, 3 * COUNT) <> 0 _DO COUNT := COUNT + 1;
   PAD(F, WIDTH - COUNT);
-  _FOR COUNT := COUNT - 1 _DOWNTO 0 _DO EMIT(F, SEL(WORD, 3 * COUNT, 3))
+  _FOR COUNT := COUNT - 1 _DOWNTO 0 _DO EMIT(F, SEL(WORD, 3 * COUNT, 3) + '0')
 _END;
 
 _PROCEDURE PUTNAME(_VAR F: STREAM; NAME, WIDTH: INTEGER);
@@ -62,7 +62,6 @@ _BEGIN
   PAD(F, WIDTH - LENGTH); PUTWORD(F, NAME, LENGTH)
 _END;
 
-(* The code of a digit is its value. *)
 _PROCEDURE PUTINTEGER(_VAR F: STREAM; N, WIDTH: INTEGER);
 _VAR DIGITS: _ARRAY [1..14] _OF CHAR; COUNT, BORROW: INTEGER; NEGATIVE: BOOLEAN;
 _BEGIN
@@ -76,7 +75,7 @@ _BEGIN
   _UNTIL (N = 0) _AND (BORROW = 0);
   PAD(F, WIDTH - COUNT - ORD(NEGATIVE));
   _IF NEGATIVE _THEN EMIT(F, '-');
-  _FOR COUNT := COUNT _DOWNTO 1 _DO EMIT(F, DIGITS[COUNT])
+  _FOR COUNT := COUNT _DOWNTO 1 _DO EMIT(F, DIGITS[COUNT] + '0')
 _END;
 
 (* X times a power of ten. Powers up to the 17th are exact. *)
@@ -108,11 +107,11 @@ _BEGIN
       DIGITS := ROUND(ABS(SCALED(X, PLACES - EXPONENT)))
     _UNTIL DIGITS < 10 * UNIT
   _END;
-  EMIT(F, DIGITS _DIV UNIT); EMIT(F, '.');
-  _WHILE UNIT > 1 _DO _BEGIN UNIT := UNIT _DIV 10; EMIT(F, DIGITS _DIV UNIT _MOD 10) _END;
+  EMIT(F, DIGITS _DIV UNIT + '0'); EMIT(F, '.');
+  _WHILE UNIT > 1 _DO _BEGIN UNIT := UNIT _DIV 10; EMIT(F, DIGITS _DIV UNIT _MOD 10 + '0') _END;
   EMIT(F, 'E');
   _IF EXPONENT < 0 _THEN EMIT(F, '-') _ELSE EMIT(F, '+');
-  EMIT(F, ABS(EXPONENT) _DIV 10); EMIT(F, ABS(EXPONENT) _MOD 10)
+  EMIT(F, ABS(EXPONENT) _DIV 10 + '0'); EMIT(F, ABS(EXPONENT) _MOD 10 + '0')
 _END;
 
 (* ---- READ ---- *)
@@ -139,22 +138,23 @@ _END;
 (* Reads up to the first digit of a number, and tells whether it is negative. *)
 _FUNCTION MINUS(_VAR F: STREAM): BOOLEAN;
 _BEGIN
-  _WHILE ACCEPT(F, ' ') _OR ACCEPT(F, EOL) _DO;
+  _WHILE ACCEPT(F, ' ') _OR ACCEPT(F, EOL) _OR ACCEPT(F, HTAB) _DO;
   _IF ATEOF(F) _THEN FAULT('reading a number past the end of a file');
   MINUS := _NOT ACCEPT(F, '+') _AND ACCEPT(F, '-');
-  _IF PEEK(F) > '9' _THEN FAULT('the text being read is not a number')
+  _IF _NOT (PEEK(F) _IN DIGIT) _THEN FAULT('the text being read is not a number')
 _END;
 
 _FUNCTION GETINTEGER(_VAR F: STREAM): INTEGER;
-_VAR N: INTEGER; NEGATIVE: BOOLEAN;
+_VAR N, D: INTEGER; NEGATIVE: BOOLEAN;
 _BEGIN
   NEGATIVE := MINUS(F); N := 0;
-  _WHILE PEEK(F) <= '9' _DO _BEGIN
-    _IF (N > TENTH) _OR (N = TENTH) _AND (PEEK(F) > 5 + ORD(NEGATIVE)) _THEN
+  _WHILE PEEK(F) _IN DIGIT _DO _BEGIN
+    D := PEEK(F) - '0';
+    _IF (N > TENTH) _OR (N = TENTH) _AND (D > 5 + ORD(NEGATIVE)) _THEN
       FAULT('the integer being read is too large');
     (* Only the last digit of the lowest integer could overflow, so it is subtracted. *)
-    _IF NEGATIVE _THEN GETINTEGER := -10 * N - PEEK(F) _ELSE GETINTEGER := 10 * N + PEEK(F);
-    _IF N = TENTH _THEN N := TENTH + 1 _ELSE N := 10 * N + PEEK(F);
+    _IF NEGATIVE _THEN GETINTEGER := -10 * N - D _ELSE GETINTEGER := 10 * N + D;
+    _IF N = TENTH _THEN N := TENTH + 1 _ELSE N := 10 * N + D;
     ADVANCE(F)
   _END
 _END;
@@ -165,14 +165,14 @@ _VAR N, POWER: INTEGER; NEGATIVE, FRACTION: BOOLEAN;
 _BEGIN
   NEGATIVE := MINUS(F); N := 0; POWER := 0; FRACTION := FALSE;
   _REPEAT
-    _WHILE PEEK(F) <= '9' _DO _BEGIN
-      _IF N < TENTH _THEN N := 10 * N + PEEK(F) _ELSE POWER := POWER + 1;
+    _WHILE PEEK(F) _IN DIGIT _DO _BEGIN
+      _IF N < TENTH _THEN N := 10 * N + (PEEK(F) - '0') _ELSE POWER := POWER + 1;
       _IF FRACTION _THEN POWER := POWER - 1;
       ADVANCE(F)
     _END;
     FRACTION := _NOT FRACTION _AND ACCEPT(F, '.')
   _UNTIL _NOT FRACTION;
-  _IF ACCEPT(F, 'E') _OR ACCEPT(F, '⏨') _THEN POWER := POWER + GETINTEGER(F);
+  _IF ACCEPT(F, 'E') _OR ACCEPT(F, SMALLE) _THEN POWER := POWER + GETINTEGER(F);
   _IF NEGATIVE _THEN N := -N;
   GETREAL := SCALED(N, POWER)
 _END;

@@ -1,196 +1,172 @@
-//! A recursive-descent parser that goes on after an error.
+//! A recursive-descent parser for all the dialects. It stops at the first error, and leaves
+//! recovery to [`syntax::parse`].
 //!
-//! A rule reports its error and returns `Err`; the nearest list of statements or declarations then
-//! skips to a place where it can carry on.
+//! A keyword of Pascal-Autocode may lack its underscore where no name could stand. So a rule that
+//! wants only a symbol takes such a word as the keyword, and one that could take a name asks
+//! [`Parser::leading_symbol`].
 
 mod declarations;
 mod expressions;
+mod routines;
 mod statements;
 mod types;
 
+use bezam_emu::besm6::Word;
+
 use super::ast::{Ident, NumberLabel, Program};
+use super::dialect::Dialect;
 use super::errors::Code;
-use super::token::{Symbol, Token};
-use crate::diagnostic::{Diagnostic, Errors};
-use crate::source::{MAX_NESTING, Span};
+use super::token::{Name, Symbol, Token};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::{self, Attempt, Cursor, Grammar, Parsed, Role};
 
-/// `None` if nothing could be made of the text.
-pub fn parse(tokens: Vec<(Token, Span)>, errors: &mut Errors) -> Option<Program> {
-    let mut parser =
-        Parser { tokens, at: 0, depth: 0, operators: 0, has_given_up: errors.is_full(), errors };
-    parser.program().ok().filter(|_| !parser.has_given_up)
-}
+type Parser<'a> = Cursor<'a, Token, Dialect>;
 
-struct Parser<'a> {
-    tokens: Vec<(Token, Span)>,
-    at: usize,
-    depth: usize,
-    /// In the expression being read. A long chain makes a deep tree.
-    operators: usize,
-    has_given_up: bool,
-    errors: &'a mut Errors,
-}
+impl Grammar for Dialect {
+    type Kind = Token;
+    type Tree = Program;
 
-/// The error has been reported.
-struct Reported;
-
-type Parsed<T> = Result<T, Reported>;
-
-impl Parser<'_> {
-    fn peek(&self) -> &Token {
-        self.peek_at(0)
+    fn parse(&self, tokens: &[syntax::Token<Token>]) -> Attempt<Program> {
+        Parser::new(tokens, *self).run(Parser::program)
     }
 
-    fn peek_at(&self, ahead: usize) -> &Token {
-        self.tokens.get(self.at + ahead).map_or(&Token::End, |(token, _)| token)
+    fn vocabulary(&self) -> Vec<Token> {
+        use Symbol::*;
+        let likeliest = [Semicolon, Comma, Close, CloseBracket, Colon, Becomes, Equal];
+        let operands = [Token::Name(Name::new(""), None), Token::Integer(Word::new(1))];
+        let others = [
+            Then,
+            Do,
+            Of,
+            To,
+            Open,
+            OpenBracket,
+            Range,
+            Period,
+            Plus,
+            Begin,
+            End,
+            Until,
+            If,
+            For,
+            While,
+            Case,
+            Repeat,
+            Else,
+            Var,
+            Const,
+            Type,
+            Label,
+            Procedure,
+            Function,
+            Array,
+            Record,
+            Set,
+            Program,
+            With,
+        ];
+        let symbols = |symbols: &[Symbol]| symbols.iter().copied().map(Token::Symbol).collect();
+        [symbols(&likeliest), Vec::from(operands), symbols(&others)].concat()
     }
 
-    fn symbol(&self) -> Option<Symbol> {
-        match *self.peek() {
-            Token::Symbol(symbol) => Some(symbol),
-            _ => None,
+    fn role(&self, token: &Token) -> Role {
+        use Symbol::*;
+        match token {
+            Token::Name(..) => Role::Name,
+            Token::Symbol(Comma) => Role::Comma,
+            Token::Symbol(Semicolon) => Role::Semicolon,
+            Token::Symbol(Begin | Case | Repeat | Select | Branch) => Role::Opener,
+            Token::Symbol(Record) => Role::SharedOpener,
+            Token::Symbol(End | Until) => Role::Closer,
+            _ => Role::Other,
         }
     }
 
-    fn is_at(&self, symbol: Symbol) -> bool {
-        self.symbol() == Some(symbol)
+    fn describe(&self, token: &Token) -> String {
+        match token {
+            Token::Symbol(symbol) => return self.show(*symbol),
+            Token::Name(_, Some(_)) => "a name; here a keyword starts with an underscore",
+            Token::Name(..) => "a name",
+            Token::Integer(_) | Token::Real(_) => "a number",
+            Token::String(_) => "a string",
+            Token::Code(_) => "CODE",
+            Token::EndOfText => "the end of the text",
+        }
+        .into()
+    }
+}
+
+impl Parser<'_> {
+    fn is_plain(&self) -> bool {
+        self.state == Dialect::Plain
+    }
+
+    /// The next symbol, at a place where a name could stand too. A word without an underscore is a
+    /// keyword only if what comes next could not follow a name.
+    fn leading_symbol(&self) -> Option<Symbol> {
+        use Symbol::*;
+        let Token::Name(_, keyword) = *self.peek(0) else { return self.peek(0).symbol() };
+        keyword.filter(|&keyword| match (keyword, self.peek(1), self.peek(1).symbol()) {
+            (End, _, Some(Semicolon | End | Else | Until)) => true,
+            (End, _, Some(Period)) => !matches!(self.peek(2), Token::Name(..)),
+            (_, _, Some(End | Else | Until)) => false,
+            (_, Token::Symbol(next), _) => next.is_keyword(),
+            _ => true,
+        })
+    }
+
+    fn accept_leading(&mut self, symbol: Symbol) -> bool {
+        self.leading_symbol() == Some(symbol) && self.accept(symbol)
+    }
+
+    fn is_at_name(&self) -> bool {
+        matches!(self.peek(0), Token::Name(..)) && self.leading_symbol().is_none()
     }
 
     fn is_at_word(&self, word: &str) -> bool {
-        matches!(self.peek(), Token::Name(name) if name.is(word))
+        matches!(self.peek(0), Token::Name(name, _) if name.is(word))
     }
 
-    fn span(&self) -> Span {
-        self.tokens[self.at].1
-    }
-
-    /// From `start` to the end of the last token read.
-    fn since(&self, start: Span) -> Span {
-        start.to(self.tokens[self.at.saturating_sub(1)].1)
-    }
-
-    fn advance(&mut self) -> Span {
-        let span = self.span();
-        self.at = (self.at + 1).min(self.tokens.len() - 1);
-        span
-    }
-
-    fn eat(&mut self, symbol: Symbol) -> bool {
-        let is_there = self.is_at(symbol);
-        if is_there {
-            self.advance();
-        }
-        is_there
-    }
-
-    /// Takes a word that has no underscore, as a few keywords may.
-    fn eat_word(&mut self, word: &str) -> bool {
-        let is_there = self.is_at_word(word);
-        if is_there {
-            self.advance();
-        }
-        is_there
+    /// Passes a word such as EXTERNAL, which is not reserved.
+    fn accept_word(&mut self, word: &str) -> bool {
+        self.is_at_word(word) && self.take().is_some()
     }
 
     fn expect(&mut self, symbol: Symbol, code: Code) -> Parsed<()> {
-        if self.eat(symbol) { Ok(()) } else { Err(self.expected(symbol, code)) }
+        if self.accept(symbol) { Ok(()) } else { Err(self.expected_one_of(&[symbol], code)) }
     }
 
-    /// For a symbol that it is safe to go on without.
-    fn insist(&mut self, symbol: Symbol, code: Code) {
-        if !self.eat(symbol) {
-            self.expected(symbol, code);
-            if matches!(*self.peek(), Token::Name(name) if Symbol::keyword(name) == Some(symbol)) {
-                self.advance();
-            }
-        }
+    fn expected_one_of(&self, symbols: &[Symbol], code: Code) -> Diagnostic {
+        let shown: Vec<_> = symbols.iter().map(|&symbol| self.state.show(symbol)).collect();
+        self.expected(&shown.join(" or "), code)
     }
 
-    fn expected(&mut self, what: impl std::fmt::Display, code: Code) -> Reported {
-        let found = match self.peek() {
-            Token::Symbol(symbol) => symbol.to_string(),
-            Token::Name(name) if Symbol::keyword(*name).is_some() => {
-                "a name; a keyword starts with an underscore".into()
-            }
-            Token::Name(_) => "a name".into(),
-            Token::Integer(_) | Token::Real(_) => "a number".into(),
-            Token::String(_) => "a string".into(),
-            Token::Code(_) => "CODE".into(),
-            Token::End => "the end of the text".into(),
-        };
-        self.report(code.at(self.span(), format!("expected {what}, found {found}")))
-    }
-
-    fn report(&mut self, error: Diagnostic) -> Reported {
-        if !self.has_given_up {
-            self.errors.push(error);
-        }
-        if self.errors.is_full() { self.give_up() } else { Reported }
-    }
-
-    fn give_up(&mut self) -> Reported {
-        self.has_given_up = true;
-        self.at = self.tokens.len() - 1;
-        Reported
-    }
-
-    fn exceed(&mut self, limit: String) -> Reported {
-        self.report(Diagnostic::new(self.span(), limit));
-        self.give_up()
+    fn expected(&self, what: &str, code: Code) -> Diagnostic {
+        let found = self.state.describe(self.peek(0));
+        code.at(self.span(), format!("expected {what}, found {found}"))
     }
 
     fn ident(&mut self, code: Code) -> Parsed<Ident> {
-        match *self.peek() {
-            Token::Name(name) => Ok(Ident { name, span: self.advance() }),
+        match *self.peek(0) {
+            Token::Name(name, _) => Ok(Ident { name, span: self.advance() }),
             _ => Err(self.expected("a name", code)),
         }
     }
 
+    fn idents(&mut self, code: Code) -> Parsed<Vec<Ident>> {
+        self.comma_list(|this| this.ident(code))
+    }
+
     fn number_label(&mut self, code: Code) -> Parsed<NumberLabel> {
-        match *self.peek() {
+        match *self.peek(0) {
             Token::Integer(number) => {
                 Ok(NumberLabel { number: number.bits(), span: self.advance() })
             }
-            _ => Err(self.expected("a label", code)),
+            _ => Err(self.expected("a label, which is a number", code)),
         }
     }
 
-    fn comma_list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let mut items = vec![item(self)?];
-        while self.eat(Symbol::Comma) {
-            items.push(item(self)?);
-        }
-        Ok(items)
-    }
-
-    fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth == MAX_NESTING {
-            return Err(
-                self.exceed(format!("the nesting is deeper than the limit of {MAX_NESTING}"))
-            );
-        }
-        self.depth += 1;
-        let result = rule(self);
-        self.depth -= 1;
-        result
-    }
-
-    /// Skips to the next semicolon or closing keyword that belongs to the construct being read.
-    fn skip_item(&mut self, in_declarations: bool) {
-        use Symbol::*;
-        let mut depth = 0usize;
-        while *self.peek() != Token::End {
-            match self.symbol() {
-                Some(Const | Type | Var | Procedure | Function) => return,
-                Some(Begin) if in_declarations => return,
-                Some(Semicolon) if depth == 0 => return,
-                Some(End | Until) if depth == 0 => return,
-                Some(End | Until) => depth -= 1,
-                Some(Case) if in_declarations => {}
-                Some(Begin | Case | Repeat | Record | Select | Branch) => depth += 1,
-                _ => {}
-            }
-            self.advance();
-        }
+    fn comma_list<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.separated(Symbol::Comma, item)
     }
 }

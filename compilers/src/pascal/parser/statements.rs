@@ -1,77 +1,41 @@
 //! Statements.
 
-use super::{Parsed, Parser};
-use crate::pascal::ast::{Expr, ExprKind, Statement, StatementKind};
+use super::Parser;
+use crate::pascal::ast::{Expr, ExprKind, Member, Statement, StatementKind};
 use crate::pascal::errors::{BLOCK, Code, STATEMENT};
 use crate::pascal::token::{Symbol, Token};
+use crate::syntax::Parsed;
 
 impl Parser<'_> {
     /// Statements up to and including `closer`.
-    pub(super) fn statements(&mut self, closer: Symbol, code: Code) -> Vec<Statement> {
-        let statements = self.semicolon_list(Self::statement, closer, code);
-        self.insist(closer, code);
-        statements
+    pub(super) fn statements(&mut self, closer: Symbol, code: Code) -> Parsed<Vec<Statement>> {
+        let statements = self.semicolon_list(Self::statement)?;
+        self.close_list(closer, code).map(|()| statements)
     }
 
-    /// Items with semicolons between them. One in error is skipped.
-    fn semicolon_list<T>(
-        &mut self,
-        item: fn(&mut Self) -> Parsed<T>,
-        closer: Symbol,
-        code: Code,
-    ) -> Vec<T> {
+    /// Items with semicolons between them, and perhaps one after the last.
+    fn semicolon_list<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
-        while !self.is_at_list_end() {
-            let start = self.at;
-            match item(self) {
-                Ok(item) => items.push(item),
-                Err(_) => self.skip_item(false),
-            }
-            if !self.eat(Symbol::Semicolon) && !self.is_at_list_end() {
-                self.expected(format_args!("`;` or {closer}"), code);
-                let starts_statement = matches!(self.peek(), Token::Name(_) | Token::Code(_))
-                    || self.is_at_statement_keyword();
-                if self.at == start || !starts_statement {
-                    self.advance();
-                    self.skip_item(false);
-                    self.eat(Symbol::Semicolon);
-                }
+        while !matches!(self.leading_symbol(), Some(Symbol::End | Symbol::Until)) {
+            items.push(item(self)?);
+            if !self.accept(Symbol::Semicolon) {
+                break;
             }
         }
-        items
+        Ok(items)
     }
 
-    fn is_at_list_end(&self) -> bool {
-        use Symbol::*;
-        // END is no reserved word, so it is one only where a name makes no sense.
-        let is_bare_end = self.is_at_word("END")
-            && matches!(self.peek_at(1), Token::Symbol(Semicolon | Period | End | Else | Until));
-        is_bare_end
-            || matches!(
-                self.peek(),
-                Token::End | Token::Symbol(End | Until | Const | Type | Var | Procedure | Function)
-            )
-    }
-
-    fn is_at_statement_keyword(&self) -> bool {
-        use Symbol::*;
-        matches!(
-            self.symbol(),
-            Some(
-                Begin
-                    | If
-                    | Case
-                    | While
-                    | Repeat
-                    | For
-                    | With
-                    | Goto
-                    | Select
-                    | Exit
-                    | Branch
-                    | Back
-            )
-        )
+    fn close_list(&mut self, closer: Symbol, code: Code) -> Parsed<()> {
+        let follows_semicolon =
+            self.passed().last().is_some_and(|last| last.kind == Symbol::Semicolon);
+        if self.accept(closer) {
+            Ok(())
+        } else if follows_semicolon && self.is_at(Symbol::Else) {
+            let keyword = self.state.show(Symbol::Else);
+            Err(code.at(self.span(), format!("no `;` may stand before {keyword}")))
+        } else {
+            Err(self.expected_one_of(&[Symbol::Semicolon, closer], code))
+        }
     }
 
     fn statement(&mut self) -> Parsed<Statement> {
@@ -85,72 +49,74 @@ impl Parser<'_> {
     }
 
     fn statement_kind(&mut self) -> Parsed<StatementKind> {
-        let keyword = match *self.peek() {
-            Token::Name(_) if !self.is_at_list_end() => return self.simple_statement(),
-            Token::Integer(_) => {
+        use Symbol::*;
+        let keyword = match (self.peek(0), self.leading_symbol()) {
+            _ if self.is_at_name() => return self.simple_statement(),
+            (Token::Integer(_), _) => {
                 let label = self.number_label(Code(BLOCK, 24))?;
-                self.expect(Symbol::Colon, Code(BLOCK, 7))?;
+                self.expect(Colon, Code(BLOCK, 7))?;
                 return Ok(StatementKind::Labelled(label, self.inner_statement()?));
             }
-            Token::Code(text) => {
+            (&Token::Code(text), _) => {
                 self.advance();
                 return Ok(StatementKind::Code(text));
             }
-            Token::Symbol(symbol)
-                if self.is_at_statement_keyword()
-                    || matches!(symbol, Symbol::Open | Symbol::Go) =>
+            (_, Some(keyword @ (Begin | If | Case | While | Repeat | For | With | Goto))) => {
+                keyword
+            }
+            (_, Some(keyword @ (Select | Exit | Branch | Back | Go | Open)))
+                if !self.is_plain() =>
             {
-                symbol
+                keyword
             }
             _ => return Ok(StatementKind::Empty),
         };
         self.advance();
         match keyword {
-            Symbol::Begin => {
-                Ok(StatementKind::Compound(self.statements(Symbol::End, Code(BLOCK, 14))))
-            }
-            Symbol::If => self.if_statement(),
-            Symbol::Select => {
-                let arms = self.semicolon_list(Self::select_arm, Symbol::End, Code(BLOCK, 14));
-                self.insist(Symbol::End, Code(BLOCK, 14));
+            Begin => Ok(StatementKind::Compound(self.statements(End, Code(BLOCK, 14))?)),
+            If => self.if_statement(),
+            Select => {
+                let arms = self.semicolon_list(Self::select_arm)?;
+                self.close_list(End, Code(BLOCK, 14))?;
                 Ok(StatementKind::Choice { arms, otherwise: None })
             }
-            Symbol::Branch => {
+            Branch => {
                 let tag = self.expression()?;
-                self.insist(Symbol::Of, Code("BRANCH", 1));
-                let arms = self.statements(Symbol::End, Code(BLOCK, 14));
+                self.expect(Of, Code("BRANCH", 1))?;
+                let arms = self.statements(End, Code(BLOCK, 14))?;
                 Ok(StatementKind::Branch(tag, arms))
             }
-            Symbol::Back => Ok(StatementKind::Back(self.expression()?)),
-            Symbol::Case => self.case_statement(),
-            Symbol::While => {
+            Back => Ok(StatementKind::Back(self.expression()?)),
+            Case => self.case_statement(),
+            While => {
                 let condition = self.expression()?;
-                self.insist(Symbol::Do, Code("WHILE", 1));
+                self.expect(Do, Code("WHILE", 1))?;
                 Ok(StatementKind::While(condition, self.inner_statement()?))
             }
-            Symbol::Repeat => {
-                let body = self.semicolon_list(Self::statement, Symbol::Until, Code("REPEAT", 1));
-                self.expect(Symbol::Until, Code("REPEAT", 1))?;
+            Repeat => {
+                let body = self.statements(Until, Code("REPEAT", 1))?;
                 Ok(StatementKind::Repeat(body, self.expression()?))
             }
-            Symbol::For => self.for_statement(),
-            Symbol::With => {
+            For => self.for_statement(),
+            With => {
                 let records = self.comma_list(Self::expression)?;
-                self.insist(Symbol::Do, Code("WITH", 4));
+                self.expect(Do, Code("WITH", 4))?;
                 Ok(StatementKind::With(records, self.inner_statement()?))
             }
-            Symbol::Open => {
+            Open => {
                 let name = self.ident(Code(BLOCK, 16))?;
-                self.expect(Symbol::Close, Code(BLOCK, 0))?;
+                self.expect(Close, Code(BLOCK, 0))?;
                 Ok(StatementKind::Named(name, self.inner_statement()?))
             }
-            Symbol::Exit => Ok(StatementKind::Exit(self.ident(Code("GOTO", 1))?)),
+            Exit => Ok(StatementKind::Exit(self.ident(Code("GOTO", 1))?)),
             _ => {
-                if keyword == Symbol::Go {
-                    self.expect(Symbol::To, Code("GO", 0))?;
+                if keyword == Go {
+                    self.expect(To, Code("GO", 0))?;
                 }
-                Ok(match self.peek() {
-                    Token::Name(_) => StatementKind::Restart(self.ident(Code("GOTO", 1))?),
+                Ok(match self.peek(0) {
+                    Token::Name(..) if !self.is_plain() => {
+                        StatementKind::Restart(self.ident(Code("GOTO", 1))?)
+                    }
                     _ => StatementKind::Goto(self.number_label(Code("GOTO", 1))?),
                 })
             }
@@ -158,21 +124,26 @@ impl Parser<'_> {
     }
 
     fn simple_statement(&mut self) -> Parsed<StatementKind> {
-        self.operators = 0;
+        self.begin_expression();
         let target = self.designator()?;
-        if self.is_at(Symbol::Becomes) && *self.peek_at(1) == Token::Symbol(Symbol::Semicolon) {
+        if !self.is_plain()
+            && self.is_at(Symbol::Becomes)
+            && *self.peek(1) == Token::Symbol(Symbol::Semicolon)
+        {
             return Ok(StatementKind::Assign(
                 target,
                 Expr { kind: ExprKind::Gap, span: self.advance() },
             ));
         }
         match target.kind {
-            _ if self.eat(Symbol::Becomes) => Ok(StatementKind::Assign(target, self.expression()?)),
+            _ if self.accept(Symbol::Becomes) => {
+                Ok(StatementKind::Assign(target, self.expression()?))
+            }
             ExprKind::Name(name) if !self.is_at(Symbol::Equal) => {
                 Ok(StatementKind::Call(name, Vec::new()))
             }
             ExprKind::Call(name, arguments) => Ok(StatementKind::Call(name, arguments)),
-            _ => Err(self.expected(Symbol::Becomes, Code(STATEMENT, 6))),
+            _ => Err(self.expected_one_of(&[Symbol::Becomes], Code(STATEMENT, 6))),
         }
     }
 
@@ -181,11 +152,11 @@ impl Parser<'_> {
         let mut arms = Vec::new();
         let otherwise = loop {
             let condition = self.expression()?;
-            self.insist(Symbol::Then, Code("IF", 1));
+            self.expect(Symbol::Then, Code("IF", 1))?;
             arms.push((condition, self.statement()?));
-            if !self.eat(Symbol::Else) {
+            if !self.accept(Symbol::Else) {
                 break None;
-            } else if !self.eat(Symbol::If) {
+            } else if !self.accept_leading(Symbol::If) {
                 break Some(self.inner_statement()?);
             }
         };
@@ -199,34 +170,52 @@ impl Parser<'_> {
     }
 
     fn case_statement(&mut self) -> Parsed<StatementKind> {
-        let selector =
-            self.expression().unwrap_or(Expr { kind: ExprKind::Error, span: self.span() });
-        if !self.eat_word("OF") {
-            self.insist(Symbol::Of, Code("CASE", 6));
+        let selector = self.expression()?;
+        self.expect(Symbol::Of, Code("CASE", 6))?;
+        self.accept(Symbol::Semicolon);
+        let mut arms = Vec::new();
+        while self.leading_symbol() != Some(Symbol::End) && !self.is_at_default_arm() {
+            let labels = self.comma_list(Self::case_label)?;
+            self.expect(Symbol::Colon, Code("CASE", 3))?;
+            arms.push((labels, self.statement()?));
+            if !self.accept(Symbol::Semicolon) {
+                break;
+            }
         }
-        self.eat(Symbol::Semicolon);
-        let arms = self.semicolon_list(Self::case_arm, Symbol::End, Code("CASE", 5));
-        if !self.eat_word("END") {
-            self.insist(Symbol::End, Code("CASE", 5));
+        let mut otherwise = Vec::new();
+        if self.is_at_default_arm() {
+            self.advance();
+            self.accept(Symbol::Colon);
+            otherwise = self.semicolon_list(Self::statement)?;
         }
-        Ok(StatementKind::Case(selector, arms))
+        self.close_list(Symbol::End, Code("CASE", 5))?;
+        Ok(StatementKind::Case { selector, arms, otherwise })
     }
 
-    fn case_arm(&mut self) -> Parsed<(Vec<Expr>, Statement)> {
-        let labels = self.comma_list(|this| this.constant(Code("CASE", 7)))?;
-        self.expect(Symbol::Colon, Code("CASE", 3))?;
-        Ok((labels, self.statement()?))
+    fn is_at_default_arm(&self) -> bool {
+        self.is_plain() && (self.is_at(Symbol::Else) || self.is_at_word("OTHERWISE"))
+    }
+
+    fn case_label(&mut self) -> Parsed<Member> {
+        let first = self.constant(Code("CASE", 7))?;
+        let is_range = self.is_plain() && self.accept(Symbol::Range);
+        Ok((first, is_range.then(|| self.constant(Code("CASE", 7))).transpose()?))
     }
 
     fn for_statement(&mut self) -> Parsed<StatementKind> {
         let variable = self.ident(Code("FOR", 1))?;
-        let first = if self.eat(Symbol::Becomes) { Some(self.expression()?) } else { None };
-        let is_down = self.eat(Symbol::Downto);
-        if !is_down && !self.eat(Symbol::To) {
-            return Err(self.expected("`_TO` or `_DOWNTO`", Code("FOR", 3)));
+        let has_first = self.is_plain() || self.is_at(Symbol::Becomes);
+        let first = has_first.then(|| {
+            self.expect(Symbol::Becomes, Code("FOR", 2))?;
+            self.expression()
+        });
+        let first = first.transpose()?;
+        let is_down = self.accept(Symbol::Downto);
+        if !is_down && !self.accept(Symbol::To) {
+            return Err(self.expected_one_of(&[Symbol::To, Symbol::Downto], Code("FOR", 3)));
         }
         let last = self.expression()?;
-        self.insist(Symbol::Do, Code("FOR", 6));
+        self.expect(Symbol::Do, Code("FOR", 6))?;
         Ok(StatementKind::For { variable, first, last, is_down, body: self.inner_statement()? })
     }
 }

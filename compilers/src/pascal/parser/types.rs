@@ -1,9 +1,10 @@
 //! Types.
 
-use super::{Parsed, Parser};
+use super::Parser;
 use crate::pascal::ast::{Fields, Group, Type, TypeKind, Variants};
 use crate::pascal::errors::{Code, FIELDS, TYPE};
 use crate::pascal::token::{Symbol, Token};
+use crate::syntax::Parsed;
 
 impl Parser<'_> {
     pub(super) fn ty(&mut self) -> Parsed<Type> {
@@ -13,98 +14,109 @@ impl Parser<'_> {
     }
 
     fn type_kind(&mut self) -> Parsed<TypeKind> {
-        let is_packed = self.eat(Symbol::Packed);
-        if self.eat(Symbol::Array) {
-            self.expect(Symbol::OpenBracket, Code(TYPE, 24))?;
-            let indices = self.comma_list(Self::ty)?;
-            self.expect(Symbol::CloseBracket, Code(TYPE, 25))?;
-            self.expect(Symbol::Of, Code(TYPE, 26))?;
-            Ok(TypeKind::Array { indices, element: Box::new(self.ty()?) })
-        } else if self.eat(Symbol::Record) {
-            self.record()
-        } else if self.eat(Symbol::Set) {
-            if !self.eat_word("OF") {
-                self.expect(Symbol::Of, Code(TYPE, -1))?;
-            }
+        use Symbol::{Array, File, Of, OpenBracket, Record, Set};
+        let is_packed = self.accept_leading(Symbol::Packed);
+        // The name of a type is never followed by a bracket, so this needs no underscore either.
+        if *self.peek(1) == OpenBracket && self.accept(Array) || self.accept_leading(Array) {
+            self.array()
+        } else if self.accept_leading(Record) {
+            let fields = self.fields()?;
+            self.expect(Symbol::End, Code(TYPE, 23)).map(|()| TypeKind::Record(fields))
+        } else if self.accept_leading(Set) {
+            self.expect(Of, Code(TYPE, -1))?;
             Ok(TypeKind::Set(Box::new(self.ty()?)))
-        } else if self.eat(Symbol::File) {
-            self.expect(Symbol::Of, Code(TYPE, 29))?;
+        } else if self.accept_leading(File) {
+            self.expect(Of, Code(TYPE, 29))?;
             Ok(TypeKind::File { is_packed, element: Box::new(self.ty()?) })
         } else if is_packed {
-            Err(self.expected("`_ARRAY`, `_RECORD`, `_SET` or `_FILE`", Code(TYPE, 40)))
+            Err(self.expected_one_of(&[Array, Record, Set, File], Code(TYPE, 40)))
         } else {
             self.simple_type()
         }
     }
 
+    fn array(&mut self) -> Parsed<TypeKind> {
+        if self.is_plain() && self.is_at(Symbol::Of) {
+            let keyword = self.advance();
+            self.complain(Code(TYPE, 24).at(keyword, FIXED_BOUNDS));
+            return self.ty().map(|_| TypeKind::Refused);
+        }
+        self.expect(Symbol::OpenBracket, Code(TYPE, 24))?;
+        let indices = self.comma_list(Self::ty)?;
+        let is_conformant = self.is_plain() && self.is_at(Symbol::Colon);
+        if is_conformant {
+            self.complain(Code(TYPE, 25).at(self.span(), FIXED_BOUNDS));
+            while self.accept(Symbol::Colon) || self.accept(Symbol::Semicolon) {
+                self.ty()?;
+            }
+        }
+        self.expect(Symbol::CloseBracket, Code(TYPE, 25))?;
+        self.expect(Symbol::Of, Code(TYPE, 26))?;
+        let element = Box::new(self.ty()?);
+        Ok(if is_conformant { TypeKind::Refused } else { TypeKind::Array { indices, element } })
+    }
+
     fn simple_type(&mut self) -> Parsed<TypeKind> {
-        if self.eat(Symbol::Arrow) {
-            if self.symbol().is_some_and(Symbol::is_keyword) {
+        use Symbol::{Colon, Minus, Plus, Range, Star};
+        if self.accept(Symbol::Arrow) {
+            if self.leading_symbol().is_some_and(Symbol::is_keyword) {
                 return Ok(TypeKind::PointerTo(Box::new(self.ty()?)));
             }
             return Ok(TypeKind::Pointer(self.ident(Code(TYPE, 1))?));
         }
-        if self.eat(Symbol::Open) {
-            let names = self.comma_list(|this| this.ident(Code(TYPE, 1)))?;
+        if self.accept(Symbol::Open) {
+            let names = self.idents(Code(TYPE, 1))?;
             self.expect(Symbol::Close, Code(TYPE, 4))?;
             return Ok(TypeKind::Enumeration(names));
         }
-        match (self.peek(), self.peek_at(1)) {
-            (Token::Name(_), Token::Symbol(Symbol::Range | Symbol::Colon))
-            | (
-                Token::Integer(_)
-                | Token::Real(_)
-                | Token::String(_)
-                | Token::Symbol(Symbol::Plus | Symbol::Minus),
-                _,
-            ) => {
+        match (self.peek(0), self.peek(1)) {
+            (Token::Name(..), Token::Symbol(Range | Colon | Plus | Minus | Star))
+            | (Token::Integer(_) | Token::Real(_) | Token::String(_), _)
+            | (Token::Symbol(Plus | Minus), _) => {
                 let low = self.constant(Code(TYPE, 13))?;
-                if !self.eat(Symbol::Colon) {
-                    self.expect(Symbol::Range, Code(TYPE, 14))?;
+                if !self.accept(Colon) {
+                    self.expect(Range, Code(TYPE, 14))?;
                 }
                 Ok(TypeKind::Subrange(Box::new(low), Box::new(self.constant(Code(TYPE, 15))?)))
             }
-            (Token::Name(_), _) => Ok(TypeKind::Named(self.ident(Code(TYPE, 1))?)),
+            (Token::Name(..), _) => {
+                let is_string = self.is_plain() && self.is_at_word("STRING");
+                let name = self.ident(Code(TYPE, 1))?;
+                // The checker says what to write for `string[20]`, as it does for `string`.
+                if is_string && self.accept(Symbol::OpenBracket) {
+                    self.constant(Code(TYPE, 15))?;
+                    self.expect(Symbol::CloseBracket, Code(TYPE, 25))?;
+                }
+                Ok(TypeKind::Named(name))
+            }
             _ => Err(self.expected("a type", Code(TYPE, 33))),
         }
     }
 
-    fn record(&mut self) -> Parsed<TypeKind> {
-        let fields = self.fields();
-        if let Ok(fields) = fields
-            && self.expect(Symbol::End, Code(TYPE, 23)).is_ok()
-        {
-            return Ok(TypeKind::Record(fields));
-        }
-        // The remaining fields would be taken for declarations of the block.
-        self.skip_item(true);
-        while self.eat(Symbol::Semicolon) {
-            self.skip_item(true);
-        }
-        self.eat(Symbol::End);
-        Ok(TypeKind::Error)
-    }
-
     fn fields(&mut self) -> Parsed<Fields> {
         let mut fields = Fields::default();
-        while !self.is_at(Symbol::End) && !self.is_at(Symbol::Close) {
-            if self.eat(Symbol::Case) {
+        while !self.is_at_end_of_fields() {
+            if !self.is_at_declared_name() && self.accept(Symbol::Case) {
                 fields.variants = Some(self.nested(Self::variants)?);
                 break;
             }
-            let names = self.comma_list(|this| this.ident(Code(FIELDS, 0)))?;
+            let names = self.idents(Code(FIELDS, 0))?;
             self.expect(Symbol::Colon, Code(FIELDS, 2))?;
             fields.fixed.push(Group { names, ty: self.ty()? });
-            if !self.eat(Symbol::Semicolon) {
+            if !self.accept(Symbol::Semicolon) {
                 break;
             }
         }
         Ok(fields)
     }
 
+    fn is_at_end_of_fields(&self) -> bool {
+        self.is_at(Symbol::End) && !self.is_at_declared_name() || self.is_at(Symbol::Close)
+    }
+
     fn variants(&mut self) -> Parsed<Variants> {
         let first = self.ident(Code(FIELDS, 4))?;
-        let (tag, tag_type) = if self.eat(Symbol::Colon) {
+        let (tag, tag_type) = if self.accept(Symbol::Colon) {
             (Some(first), self.ident(Code(FIELDS, 12))?)
         } else {
             (None, first)
@@ -117,10 +129,11 @@ impl Parser<'_> {
             self.expect(Symbol::Open, Code(FIELDS, 10))?;
             arms.push((labels, self.fields()?));
             self.expect(Symbol::Close, Code(FIELDS, 9))?;
-            if !self.eat(Symbol::Semicolon) || self.is_at(Symbol::End) || self.is_at(Symbol::Close)
-            {
+            if !self.accept(Symbol::Semicolon) || self.is_at_end_of_fields() {
                 return Ok(Variants { tag, tag_type, arms });
             }
         }
     }
 }
+
+const FIXED_BOUNDS: &str = "an array has constant bounds; declare a type such as `array [1..100] of real`, and pass the length";

@@ -41,12 +41,14 @@ pub fn parse_msas(source: &Source) -> Result<Assembly, Vec<Diagnostic>> {
                             span,
                         ));
                     }
+                    // A statement in error may have been meant as the heading.
+                    _ if !errors.is_empty() => {}
                     _ => errors.push(Diagnostic::new(span, "`KONS` has no `SEST` before it")),
                 }
             }
         }
     }
-    errors.or(Assembly::written(source, items))
+    errors.one_per_line(source.text()).or(Assembly::written(source, items))
 }
 
 /// Reads the section whose heading ends at `heading.end`, and gives where its `KONS` ends.
@@ -83,8 +85,12 @@ impl Reader<'_> {
         let mut body = Vec::new();
         'section: loop {
             let Some((statements, span)) = self.next(errors) else {
-                errors
-                    .push(Diagnostic::new(heading, format!("the section `{name}` has no `KONS`")));
+                // A statement in error may have been meant as the end.
+                if errors.spans().all(|error| error < heading) {
+                    let last = body.last().map_or(heading, |&(_, span)| span);
+                    errors
+                        .push(Diagnostic::new(last, format!("the section `{name}` has no `KONS`")));
+                }
                 break;
             };
             for statement in statements {

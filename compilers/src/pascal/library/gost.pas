@@ -1,0 +1,31 @@
+(* ---- The devices of a program whose characters are in GOST, as the devices' own are. ---- *)
+
+_PROCEDURE FINISH;
+_BEGIN _IF COLUMN > 0 _THEN FEED _END;
+
+_PROCEDURE SHOW(C: CHAR);
+_BEGIN
+  _IF MUTE _THEN EXIT;
+  _IF ESCAPE <> 0 _THEN _BEGIN
+    _IF ESCAPE = TAB _THEN STAMP(' ', C _MOD WIDEST - COLUMN) _ELSE STAMP(STRUCK, C);
+    ESCAPE := 0
+  _END
+  _ELSE _SELECT
+    C < EOT: STAMP(C, 1);
+    C = EOL: FEED;
+    C = EOT: _BEGIN FINISH; MUTE := TRUE _END;
+    C < EOL: ESCAPE := C;
+    C >= 200B: STAMP(' ', C - 200B);
+    TRUE: STAMP(' ', 1)
+  _END
+_END;
+
+_PROCEDURE REFILL;
+_BEGIN CARD[0] := 364T; INTAKE(REF(CARD)) _END;
+
+_FUNCTION INWARD(C: CHAR): CHAR;
+_BEGIN INWARD := C _END;
+
+_FUNCTION OUTWARD(C: CHAR): CHAR;
+_BEGIN OUTWARD := C _END;
+
