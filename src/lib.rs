@@ -70,7 +70,7 @@ mod session;
 mod snapshot;
 pub mod trace;
 
-pub use bezam_compilers::{Language, PascalDialect};
+pub use bezam_compilers::{Language, PascalDialect, Pass};
 pub use bezam_emu::besm6::{Date, Division, FileSystem, Manner, MemoryFiles, OpenFile, Site};
 pub use bezam_emu::check::Capture;
 pub use bezam_emu::image::{Image, MachineKind};

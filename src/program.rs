@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::{error, fmt};
 
 use bezam_compilers::{
-    Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Options, PascalDialect, Source,
+    Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Options, PascalDialect, Pass, Source,
 };
 use bezam_emu::besm6::{self, Besm6, Deck, Division, Job, Overlay, Task, b6};
 use bezam_emu::image::{Image, MachineKind};
@@ -38,6 +38,10 @@ pub struct LoadOptions {
     /// The sources of a Pascal program's segments, each with its zone or with none for any zone.
     /// Without any, `NAME.pas` has the segment `NAME.segment` if there is such a file.
     pub segments: Vec<(Option<u32>, PathBuf)>,
+    /// Compile with no optimisation at all.
+    pub unoptimised: bool,
+    /// The passes of the optimiser to leave out.
+    pub without_passes: Vec<Pass>,
 }
 
 /// Why a program could not be had.
@@ -194,6 +198,11 @@ impl Program {
         own.or_else(|| self.disassembly())
     }
 
+    /// The compiler's intermediate form, as text. Only a source in a compiled language has one.
+    pub fn ir(&self) -> Option<String> {
+        self.compiled.as_ref()?.0.ir()
+    }
+
     /// The listing, if the source asks for one.
     pub fn listing(&self) -> Option<String> {
         self.compiled.as_ref()?.0.listing()
@@ -223,6 +232,8 @@ impl LoadOptions {
         };
         let mut settings = Options::default();
         (settings.machine, settings.dialect) = (self.machine, self.dialect);
+        settings.optimise = !self.unoptimised;
+        settings.without_passes.clone_from(&self.without_passes);
         settings.libraries =
             self.libraries.iter().map(|path| read(path)).collect::<Result<_, LoadError>>()?;
         for (zone, path) in &self.segments {

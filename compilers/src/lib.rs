@@ -25,6 +25,8 @@ use self::algol::Dialect;
 use self::assembler::{Assembly, Symbolic};
 pub use self::besm6::{DeckError, job_deck};
 pub use self::diagnostic::Diagnostic;
+pub use self::optimiser::Pass;
+use self::optimiser::Passes;
 pub use self::pascal::PascalDialect;
 use self::source::Span;
 pub use self::source::{MAX_SOURCE_BYTES, Source};
@@ -84,6 +86,7 @@ impl Language {
 pub struct Compiled {
     image: Image,
     assembly: Box<dyn Display + Send + Sync>,
+    ir: Option<ir::Program>,
     lists: bool,
 }
 
@@ -97,8 +100,13 @@ impl Compiled {
         Ok(Self {
             image: assembler::assemble(&assembly)?,
             assembly: Box::new(assembly),
+            ir: None,
             lists: false,
         })
+    }
+
+    fn with_ir(self, program: ir::Program) -> Self {
+        Self { ir: Some(program), ..self }
     }
 
     /// The object image.
@@ -109,6 +117,11 @@ impl Compiled {
     /// Assembly text that assembles to the very same image, run-time library included.
     pub fn assembly(&self) -> String {
         self.assembly.to_string()
+    }
+
+    /// The intermediate form as the optimiser has left it, for people to read. Assembly has none.
+    pub fn ir(&self) -> Option<String> {
+        self.ir.as_ref().map(ir::Program::to_string)
     }
 
     /// The program's own part of the assembly text, if the source asks for a listing.
@@ -128,6 +141,8 @@ pub struct Options {
     /// Optimise. Without that the back end emits the general code for every construct,
     /// which gives the same results.
     pub optimise: bool,
+    /// The passes of the optimiser to leave out.
+    pub without_passes: Vec<Pass>,
     /// Routines in the machine's assembly language, for `LIBRARY` in ALGAMS and ALGEC; or texts for
     /// `$INC` in Pascal-Autocode, which knows each by the stem of its name.
     pub libraries: Vec<Source>,
@@ -139,6 +154,10 @@ pub struct Options {
 }
 
 impl Options {
+    fn passes(&self) -> Passes {
+        if self.optimise { Passes::ALL.without(&self.without_passes) } else { Passes::UNOPTIMISED }
+    }
+
     /// Why these do not go with a language, or with an input that is no source.
     pub fn refusal(&self, language: Option<Language>) -> Option<&'static str> {
         let zones = || self.segments.iter().map(|(zone, _)| zone);
@@ -160,6 +179,7 @@ impl Default for Options {
         Self {
             machine: None,
             optimise: true,
+            without_passes: Vec::new(),
             libraries: Vec::new(),
             dialect: PascalDialect::default(),
             segments: Vec::new(),
@@ -191,13 +211,23 @@ pub fn compile(
         return Err(vec![Diagnostic::new(Span::NOWHERE, refusal)]);
     }
     let target = Target::of(machine);
-    let translate = || match language {
+    let translate_with = |options: &Options| match language {
         Language::Pascal => pascal::compile(source, options),
         Language::Algams => algol::compile(source, Dialect::Algams, target, options),
         Language::Algec => algol::compile(source, Dialect::Algec, target, options),
         Language::Madlen => Compiled::assemble(besm6::parse_madlen(source)?),
         Language::Eol => Compiled::assemble(eol::translate(source)?),
         Language::Msas => Compiled::assemble(zam41::parse_msas(source)?),
+    };
+    // Some passes trade room for speed, and must not make a program too large for core.
+    let translate = || match translate_with(options) {
+        Err(errors)
+            if options.optimise && errors.iter().all(|error| error.line(source).is_none()) =>
+        {
+            let without_passes = [&options.without_passes, Pass::GROWING].concat();
+            translate_with(&Options { without_passes, ..options.clone() })
+        }
+        outcome => outcome,
     };
     thread::scope(|scope| {
         match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, translate) {

@@ -55,9 +55,9 @@ const TARGETS: PerMachine<Target> = PerMachine {
         external_words: bezam_emu::besm6::Dubna::DRUM_WORDS,
         link: |lower, options| {
             let items = read_libraries(&options.libraries, besm6::parse_madlen)?;
-            let program = lower(&labels(&items))?;
-            let assembly = besm6::generate(program, items, options.optimise);
-            Compiled::assemble(assembly.map_err(|error| vec![error])?)
+            let mut program = lower(&labels(&items))?;
+            let assembly = besm6::generate(&mut program, items, options.passes());
+            Ok(Compiled::assemble(assembly.map_err(|error| vec![error])?)?.with_ir(program))
         },
     },
     zam41: Target {
@@ -73,8 +73,9 @@ const TARGETS: PerMachine<Target> = PerMachine {
         external_words: bezam_emu::zam41::System::DRUM_WORDS + bezam_emu::zam41::System::TAPE_WORDS,
         link: |lower, options| {
             let items = read_libraries(&options.libraries, zam41::parse_msas)?;
-            let program = lower(&labels(&items))?;
-            Compiled::assemble(zam41::generate(program, items, options.optimise))
+            let mut program = lower(&labels(&items))?;
+            let assembly = zam41::generate(&mut program, items, options.passes());
+            Ok(Compiled::assemble(assembly)?.with_ir(program))
         },
     },
 };

@@ -40,6 +40,7 @@ impl Target {
         Self { name: "eol", input_bytes: 768, judge: oracles::eol::judge },
         Self { name: "algams", input_bytes: 1024, judge: oracles::algams::judge },
         Self { name: "algec", input_bytes: 256, judge: oracles::algec::judge },
+        Self { name: "optimiser", input_bytes: 1536, judge: oracles::optimiser::judge },
     ];
 
     /// The target of this name, which must exist.

@@ -57,6 +57,11 @@ fn the_formats_and_designators_of_algec_match_their_models() {
 }
 
 #[test]
+fn optimisation_changes_no_output_and_no_fault() {
+    assert!(holds("optimiser", 120).instructions > 1_000_000);
+}
+
+#[test]
 fn arithmetic_matches_the_exact_model() {
     assert!(holds("alu", 10_000).instructions > 100_000);
 }

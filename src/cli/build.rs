@@ -39,6 +39,8 @@ enum Format {
     Object,
     /// Madlen or MSAS assembly, with the run-time library
     Asm,
+    /// The intermediate form, as the optimiser leaves it
+    Ir,
     /// A job for the Dubna monitor, for other emulators
     Dub,
     /// A load file for SIMH
@@ -60,6 +62,14 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
     let bytes = match emit {
         Format::Object => image.to_bytes(),
         Format::Asm => program.assembly().unwrap_or_default().into_bytes(),
+        Format::Ir => {
+            let refusal = || {
+                Error::Refused(
+                    "only a source in a compiled language has an intermediate form".into(),
+                )
+            };
+            program.ir().ok_or_else(refusal)?.into_bytes()
+        }
         Format::Dub | Format::B6 if image.machine != MachineKind::Besm6 => {
             return Err(Error::Refused(format!(
                 "this format is for the BESM-6, and the program is for the {}",

@@ -37,10 +37,12 @@ struct Dialogue<'a> {
     has_warned_of_translator: bool,
 }
 
-pub fn execute(Arguments { file, running }: Arguments) -> Result<Status, Error> {
+pub fn execute(Arguments { file, mut running }: Arguments) -> Result<Status, Error> {
     if running.wall_clock {
         usage("a run under --wall-clock cannot be repeated, so the debugger does not take it");
     }
+    // Every call of the program's own routines is kept, for breakpoints and backtraces to find.
+    running.reading.without_passes.push(bezam::Pass::Inline);
     let program = running.reading.load(&file)?;
     let is_terminal = io::stdin().is_terminal();
     let console = match is_terminal {

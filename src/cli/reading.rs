@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use bezam::{Encoding, LoadOptions, MachineKind, PascalDialect, Program};
+use bezam::{Encoding, LoadOptions, MachineKind, PascalDialect, Pass, Program};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use super::error::Error;
@@ -29,6 +30,14 @@ pub struct Reading {
     #[arg(long = "segment", value_name = "[ZONE=]FILE", value_parser = segment)]
     segments: Vec<(Option<u32>, PathBuf)>,
 
+    /// 0 compiles with no optimisation, and 1 with all of it
+    #[arg(short = 'O', long, value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(..=1))]
+    optimise: u8,
+
+    /// Leave out passes of the compilers' optimiser
+    #[arg(long = "skip-pass", value_name = "NAME,...", value_delimiter = ',', value_parser = pass())]
+    pub without_passes: Vec<Pass>,
+
     /// The encoding of text that has no byte-order mark. By default it is detected
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
@@ -51,6 +60,11 @@ enum DialectName {
     Compiler,
 }
 
+fn pass() -> impl TypedValueParser<Value = Pass> {
+    let values = Pass::ALL.iter().map(|pass| PossibleValue::new(pass.name()).help(pass.purpose()));
+    PossibleValuesParser::new(values).try_map(|name| name.parse::<Pass>())
+}
+
 fn segment(text: &str) -> Result<(Option<u32>, PathBuf), String> {
     let Some((zone, path)) = text.split_once('=') else { return Ok((None, text.into())) };
     let zone = u32::from_str_radix(zone.trim_end_matches(['B', 'b']), 8);
@@ -70,6 +84,8 @@ impl Reading {
         (options.encoding, options.machine) = (self.encoding, self.machine());
         options.libraries.clone_from(&self.libraries);
         options.segments.clone_from(&self.segments);
+        options.unoptimised = self.optimise == 0;
+        options.without_passes.clone_from(&self.without_passes);
         options.dialect = match self.dialect {
             DialectName::Manual => PascalDialect::Manual,
             DialectName::Compiler => PascalDialect::Compiler,

@@ -23,12 +23,25 @@ impl Expr {
             | Self::Binary(Divide, ..) => Number::Real,
             Self::Unary(Unary::Negate(number) | Unary::Abs(number), _)
             | Self::Binary(Add(number) | Subtract(number) | Multiply(number), ..) => *number,
+            Self::After(_, value) => value.number(),
             _ => Number::Integer,
         }
     }
 
     pub fn load(self) -> Self {
         Self::Load(Box::new(self))
+    }
+
+    pub fn load_as(self, number: Number) -> Self {
+        match number {
+            Number::Integer => self.load(),
+            Number::Real => Self::LoadReal(Box::new(self)),
+        }
+    }
+
+    /// Moves the expression out of a tree, and leaves a zero in its place.
+    pub fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::Integer(0))
     }
 
     pub fn store(self, value: Self) -> Statement {

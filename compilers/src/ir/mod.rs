@@ -9,14 +9,20 @@
 //! So any jump may leave one.
 
 mod build;
+mod graph;
 mod notes;
+mod print;
+mod query;
 mod reach;
+mod verify;
 mod walk;
 
 use bezam_emu::image::Shape;
 
+pub use self::graph::{Entries, FlowGraph, Loop};
 pub use self::reach::Reach;
-pub use self::walk::{Node, rewrite, walk};
+pub use self::verify::verify;
+pub use self::walk::{Node, rewrite, rewrite_statements, walk};
 use crate::source::Span;
 
 pub struct Program {
@@ -64,7 +70,7 @@ impl RoutineId {
     pub const MAIN: Self = Self(0);
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DataId(pub usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -74,6 +80,7 @@ pub struct FaultId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label(pub usize);
 
+#[derive(Clone)]
 pub struct Routine {
     pub name: String,
     pub span: Span,
@@ -95,6 +102,7 @@ pub struct Routine {
 }
 
 /// What the debugger and the post-mortem dump know of a variable.
+#[derive(Clone)]
 pub struct Variable {
     pub name: String,
     pub address: Expr,
@@ -104,12 +112,12 @@ pub struct Variable {
     pub lines: (u32, u32),
 }
 
-/// A variable that is worth an index register, plus the frame that it is a subscript into.
+/// A slot, with the routine whose frame it lies in.
+pub type Slot = (RoutineId, usize);
+
+/// One of the index registers that a back end has offered to the optimiser, counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Held {
-    pub slot: (RoutineId, usize),
-    pub frame: Option<RoutineId>,
-}
+pub struct IndexRegister(pub usize);
 
 /// Words with a fixed address.
 pub enum Data {
@@ -117,7 +125,7 @@ pub enum Data {
     Zeros(usize),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Statement {
     /// What follows comes from this source line.
     Line(u32),
@@ -146,9 +154,12 @@ pub enum Statement {
     Resume(Expr),
     /// Text in the target's own language, which may see the frames and the accumulator.
     Assembly(String),
-    /// A promise up to the next one: control comes in only here, nothing but the library is called,
-    /// and these variables change only by stores that name them.
-    Hold(Vec<Held>),
+    /// Evaluates an [`Expr::Checked`] or an [`Expr::Index`] only for the fault that it may raise.
+    Check(Expr),
+    /// Sets an index register to an address.
+    Point(IndexRegister, Expr),
+    /// Moves an index register on by a number of words.
+    Advance(IndexRegister, i64),
     Store {
         address: Expr,
         value: Expr,
@@ -164,14 +175,14 @@ pub enum Statement {
     Halt,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub callee: Callee,
     /// Evaluated from left to right.
     pub arguments: Vec<Expr>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Callee {
     Routine(RoutineId),
     /// The routine in an [`Expr::Closure`].
@@ -186,7 +197,7 @@ pub enum Callee {
 }
 
 /// Truth values are 0 and 1. Operands are evaluated from left to right.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
     Integer(i64),
     Real(f64),
@@ -196,6 +207,8 @@ pub enum Expr {
     Slot(RoutineId, usize),
     /// The address of a data block.
     Data(DataId),
+    /// The address that an index register holds.
+    Register(IndexRegister),
     /// The address `index * stride` words from `base`.
     Offset {
         base: Box<Expr>,
@@ -304,6 +317,10 @@ pub enum Binary {
     TruncatedQuotient,
     /// It has the sign of the dividend.
     TruncatedRemainder,
+    /// These two have a positive constant divisor, and a dividend that is not negative and whose
+    /// product with the divisor fits in a word.
+    ShortQuotient,
+    ShortRemainder,
     And,
     Or,
     Xor,
@@ -325,6 +342,8 @@ pub enum Relation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Check {
     Within(Range),
+    AtLeast(i64),
+    AtMost(i64),
     /// Neither zero nor this.
     Pointer {
         nil: i64,
@@ -342,6 +361,17 @@ pub struct Range {
 }
 
 impl Relation {
+    /// The relation that holds when the sides are exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            Self::Equal | Self::NotEqual => self,
+        }
+    }
+
     pub fn negated(self) -> Self {
         match self {
             Self::Equal => Self::NotEqual,

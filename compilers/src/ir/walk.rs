@@ -16,6 +16,7 @@ macro_rules! parts {
             pub fn $name<'a>(&'a $($mut)? self, mut each: impl FnMut(&'a $($mut)? Expr)) {
                 match self {
                     Self::Branch { condition: a, .. } | Self::Switch { value: a, .. } | Self::Resume(a) => each(a),
+                    Self::Check(a) | Self::Point(_, a) => each(a),
                     Self::Store { address: a, value: b } | Self::Copy { to: a, from: b, .. } => {
                         [a, b].into_iter().for_each(each)
                     }
@@ -26,7 +27,7 @@ macro_rules! parts {
                     | Self::Escape { .. }
                     | Self::Landing(_)
                     | Self::Assembly(_)
-                    | Self::Hold(_)
+                    | Self::Advance(..)
                     | Self::Fault(_)
                     | Self::Halt => {}
                 }
@@ -42,6 +43,7 @@ macro_rules! parts {
                     | Self::Bits(_)
                     | Self::Slot(..)
                     | Self::Data(_)
+                    | Self::Register(_)
                     | Self::Landmark(_)
                     | Self::Closure(_)
                     | Self::Resumption(_)
@@ -66,7 +68,7 @@ macro_rules! parts {
         }
 
         impl Call {
-            fn $name<'a>(&'a $($mut)? self, mut each: impl FnMut(&'a $($mut)? Expr)) {
+            pub fn $name<'a>(&'a $($mut)? self, mut each: impl FnMut(&'a $($mut)? Expr)) {
                 if let Callee::Closure { value, .. } | Callee::Entry(value) = &$($mut)? self.callee {
                     each(value);
                 }
@@ -132,4 +134,14 @@ pub fn rewrite(statements: &mut [Statement], change: &mut impl FnMut(&mut Expr))
         change(expression);
     }
     statements.iter_mut().for_each(|statement| statement.operands_mut(|part| within(part, change)));
+}
+
+/// Lets `change` at every list of statements, those within expressions first.
+pub fn rewrite_statements(body: &mut Vec<Statement>, change: &mut impl FnMut(&mut Vec<Statement>)) {
+    rewrite(body, &mut |expression| {
+        if let Expr::After(statements, _) = expression {
+            change(statements);
+        }
+    });
+    change(body);
 }

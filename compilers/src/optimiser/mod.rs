@@ -1,30 +1,86 @@
-//! Makes a program quicker or smaller without changing what it does.
+//! Makes a program quicker without changing what it does. `docs/optimiser.md` is the guide.
 //!
-//! Every variable is in memory after each statement, and no store is dropped, so a debugger sees
-//! the truth. A program with assembly in it can observe more than that, and only has its jumps
-//! tidied.
+//! Every pass keeps the results, the order of side effects, and the cause and line of a fault. No
+//! store to a variable that has a name is dropped or moved, so the debugger and the post-mortem
+//! dump always find the true value in memory.
+//!
+//! This file holds the order of the passes. `passes` has a file for each, and `analysis` has what
+//! they know about the program.
 
-mod flow;
-mod loops;
-mod slots;
+mod analysis;
+mod passes;
 
-use self::slots::Slots;
-use crate::ir::{Expr, Node, Program, Statement, walk};
+pub use self::passes::{Abilities, Pass, Passes};
+use self::passes::{Context, by_name, common, dead, flatten, hoist, inline, jumps, propagate};
+use self::passes::{registers, rotate, statics, subscripts, versions};
+use crate::ir::{self, Program};
 
-/// `index_registers` is how many the back end can spare for [`Statement::Hold`].
-pub fn optimise(program: &mut Program, index_registers: usize) {
-    flow::tidy(program);
-    let mut is_observed = program.parts_move;
-    for routine in &program.routines {
-        walk(&routine.body, &mut |node| {
-            is_observed |= matches!(
-                node,
-                Node::Statement(Statement::Assembly(_)) | Node::Expr(Expr::Accumulator)
-            );
-        });
+/// A parameter called by name takes three rounds to dissolve, and little else takes more.
+const MOST_ROUNDS: usize = 4;
+
+pub fn optimise(program: &mut Program, abilities: &Abilities, passes: Passes) {
+    check(program, "the front end");
+    // The variables of a segment lie on top of the program's own, which no analysis can see.
+    if !passes.is_optimising() || program.parts_move {
+        return;
     }
-    if !is_observed {
-        loops::improve(program, &Slots::of(program), index_registers);
-        flow::tidy(program);
+    let mut context = Context::new(program, abilities, passes);
+    let context = &mut context;
+
+    if run(context, Pass::Statics, statics::run) | run(context, Pass::ByName, by_name::copy_callees)
+    {
+        context.analyse();
+    }
+    for _ in 0..MOST_ROUNDS {
+        run(context, Pass::Flatten, flatten::run);
+        let has_learnt = simplify(context);
+        context.analyse();
+        run(context, Pass::DeadStores, dead::run);
+        if !(inline::run(context) | has_learnt) {
+            break;
+        }
+        check(context.program, "inlining");
+        context.analyse();
+    }
+    run(context, Pass::Flatten, flatten::run);
+    context.analyse();
+
+    run(context, Pass::Hoist, hoist::from_tests);
+    if run(context, Pass::Versions, versions::run) {
+        context.analyse();
+        simplify(context);
+    }
+    run(context, Pass::Rotate, rotate::run);
+    run(context, Pass::Jumps, jumps::run);
+    run(context, Pass::Hoist, hoist::from_bodies);
+    run(context, Pass::Subscripts, subscripts::run);
+    run(context, Pass::Registers, registers::run);
+    run(context, Pass::Common, common::run);
+    run(context, Pass::Jumps, jumps::finish);
+}
+
+/// Tells whether something has been found that another round can build on.
+fn simplify(context: &mut Context) -> bool {
+    let has_learnt = propagate::run(context);
+    check(context.program, "propagation");
+    run(context, Pass::Jumps, jumps::run);
+    has_learnt
+}
+
+/// Gives the pass's own answer, or its default if the pass is switched off.
+fn run<T: Default>(context: &mut Context, pass: Pass, action: fn(&mut Context) -> T) -> T {
+    if !context.passes.contains(pass) {
+        return T::default();
+    }
+    let answer = action(context);
+    check(context.program, pass.name());
+    answer
+}
+
+fn check(program: &Program, culprit: &str) {
+    if cfg!(debug_assertions)
+        && let Err(broken) = ir::verify(program)
+    {
+        panic!("the IR is broken after {culprit}: {broken}\n{program}");
     }
 }

@@ -54,11 +54,11 @@ pub fn compile(source: &Source, options: &Options) -> Result<Compiled, Vec<Diagn
         return Err(locate(errors.into_sorted()));
     };
 
-    let lowered = Checker::lower(&library, &program, &segments, errors).map_err(locate)?;
-    let assembly = besm6::generate(lowered, Vec::new(), options.optimise)
+    let mut lowered = Checker::lower(&library, &program, &segments, errors).map_err(locate)?;
+    let assembly = besm6::generate(&mut lowered, Vec::new(), options.passes())
         .map_err(|error| locate(vec![error]))?;
     let lists = program.switches.at(Span::NOWHERE).has_listed;
-    Ok(Compiled { lists, ..Compiled::assemble(assembly)? })
+    Ok(Compiled { lists, ..Compiled::assemble(assembly)?.with_ir(lowered) })
 }
 
 /// `None` if nothing could be made of the text.

@@ -1,4 +1,4 @@
-//! Compiled ALGAMS against its direct evaluation, and one machine against the other.
+//! Compiled ALGAMS against its direct evaluation, on both machines, optimised and not.
 
 use bezam_compilers::{Language, Options};
 use bezam_emu::Stop;
@@ -8,20 +8,19 @@ use crate::Tally;
 use crate::generators::{Choices, algams};
 
 pub fn judge(choices: &mut Choices) {
-    let mut options = Options::default();
-    options.optimise = !choices.one_in(4);
     let program = algams::program(choices);
     match evaluate(&program) {
-        Some(expected) => prints(&program.to_string(), options, &expected),
+        Some(expected) => prints(&program.to_string(), &expected),
         None => Tally::update(|tally| tally.discarded += 1),
     }
 }
 
 /// The generator makes only valid programs that fit in core, so any compile error is a failure.
-fn prints(text: &str, mut options: Options, expected: &[f64]) {
-    let mut outputs = Vec::new();
-    for &machine in Language::Algams.machines() {
-        options.machine = Some(machine);
+fn prints(text: &str, expected: &[f64]) {
+    let (mut options, mut outputs) = (Options::default(), Vec::new());
+    let machines = Language::Algams.machines().iter();
+    for (&machine, optimise) in machines.flat_map(|machine| [(machine, true), (machine, false)]) {
+        (options.machine, options.optimise) = (Some(machine), optimise);
         let compiled = super::compile_valid(Language::Algams, text, &options);
         let (output, stop) = super::run_image(compiled.image());
         let written: Vec<f64> =
@@ -32,7 +31,7 @@ fn prints(text: &str, mut options: Options, expected: &[f64]) {
         );
         outputs.push(output);
     }
-    assert_eq!(outputs[0].trim_end(), outputs[1].trim_end(), "{text}");
+    assert!(outputs.iter().all(|one| one.trim_end() == outputs[0].trim_end()), "{text}{outputs:?}");
 }
 
 #[cfg(test)]
@@ -43,6 +42,6 @@ mod tests {
     #[should_panic = "words of memory"]
     fn a_compile_error_without_a_line_is_a_failure() {
         let too_long = format!("begin real X; X := 1; {} end", "X := X * X + X;".repeat(30_000));
-        prints(&too_long, Options::default(), &[]);
+        prints(&too_long, &[]);
     }
 }

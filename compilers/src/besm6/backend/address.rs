@@ -5,9 +5,10 @@
 
 use bezam_emu::besm6::{Address, Operation, Register, Word};
 
-use super::emitter::Operand;
-use super::frames::{FRAME, POINTER, SCRATCH, display};
-use super::{Generator, data_label};
+use super::accumulator::Operand;
+use super::frames::SHORT_REACH;
+use super::registers::{FRAME, POINTER, SCRATCH, display};
+use super::{Generator, MAIN_FRAME, data_label};
 use crate::besm6::assembly::{Item, Sum, integer};
 use crate::ir::{Binary, Check, Expr, Number, RoutineId};
 
@@ -67,10 +68,29 @@ impl Generator<'_> {
     }
 
     pub(super) fn load_address(&mut self, address: &Expr) {
-        let operand = self.computed_place(address);
-        self.code.apply(Operation::Utc, &operand);
-        self.code.emit(Operation::Vtm, SCRATCH, 0);
+        self.point(SCRATCH, address);
         self.code.naming(Operation::Ita, Register::ZERO, SCRATCH);
+    }
+
+    /// Sets an index register to `address`. This may use the accumulator.
+    pub(super) fn point(&mut self, register: Register, address: &Expr) {
+        if let Some(place) = self.place(address) {
+            let Operand { modifier, base, address, .. } = absolute(place);
+            modifier.inspect(|modifier| self.code.apply(Operation::Wtc, modifier));
+            if base == Register::ZERO {
+                return self.code.emit(Operation::Vtm, register, address);
+            }
+            self.code.emit(Operation::Utc, base, address);
+            return self.code.emit(Operation::Vtm, register, 0);
+        }
+        let Operand { base, address, .. } = absolute(self.varying_part(address));
+        self.code.naming(Operation::Ati, Register::ZERO, register);
+        if base != Register::ZERO {
+            self.code.naming(Operation::JaddM, base, register);
+        }
+        if address != Sum::default() {
+            self.code.emit(Operation::Utm, register, address);
+        }
     }
 
     pub(super) fn frame_register(&self, routine: RoutineId) -> Register {
@@ -82,12 +102,19 @@ impl Generator<'_> {
     }
 
     fn scaled(&mut self, term: &Expr, stride: usize) {
-        self.value(term);
+        match term {
+            // The low bits of a product do not depend on its sign.
+            Expr::Binary(Binary::Multiply(Number::Integer), left, right) if self.optimise => {
+                self.multiply(left, right, false)
+            }
+            _ => self.value(term),
+        }
         if stride == 1 {
             return;
         }
-        // Shifting a negative index would carry out of the word when terms are summed.
-        if self.optimise && stride.is_power_of_two() && is_counted_from_zero(term) {
+        // Shifting a negative index far would carry out of the word when terms are summed.
+        if self.optimise && stride.is_power_of_two() && (stride <= 8 || is_counted_from_zero(term))
+        {
             self.code.immediate(Operation::Asn, 64 - i64::from(stride.ilog2()));
         } else {
             self.code.mode(Number::Integer);
@@ -110,30 +137,39 @@ impl Generator<'_> {
         match *address {
             Expr::Slot(routine, slot) => {
                 operand.base = self.frame_register(routine);
-                words = words.wrapping_add(self.frames.offset(routine, slot) as i64);
+                words = words.wrapping_add(self.frames.offset(routine, slot));
             }
             Expr::Data(id) => {
                 operand.address = Sum::name(data_label(id));
                 operand.is_far =
                     !self.is_near(id) || !(0..=super::NEAR_DATA_WORDS as i64).contains(&words);
             }
+            Expr::Register(register) => operand.base = self.spare_registers[register.0],
+            Expr::Integer(absolute) if self.optimise => words = words.wrapping_add(absolute),
             _ => terms.push((address, 1)),
         }
         terms.reverse();
-        let held = terms.iter().enumerate().find_map(|(index, &(term, stride))| {
-            Some((index, self.holder(operand.base, term).filter(|_| stride == 1)?))
-        });
-        if let Some((index, register)) = held {
-            terms.remove(index);
-            operand.base = register;
-        }
-
-        let half = Address::COUNT as i64 / 2;
-        let words = words.wrapping_add(half).rem_euclid(2 * half) - half;
-        operand.is_far |= !(-0o10000..0o10000).contains(&words);
+        let words = wrapped(words);
+        operand.is_far |= !(-(SHORT_REACH as i64)..SHORT_REACH as i64).contains(&words);
         operand.address = operand.address.plus(words);
         (operand, terms)
     }
+}
+
+/// The same distance round the address space, such that a label plus it is still a valid address.
+pub fn wrapped(words: i64) -> i64 {
+    let (space, reach) = (Address::COUNT as i64, SHORT_REACH as i64);
+    let forwards = words.rem_euclid(space);
+    if forwards < reach { forwards } else { forwards - space }
+}
+
+/// The main frame never moves, so a long address can name a word of it without a register.
+fn absolute(operand: Operand) -> Operand {
+    if operand.base != display(0) {
+        return operand;
+    }
+    let address = Sum::name(MAIN_FRAME).plus(operand.address.number);
+    Operand { base: Register::ZERO, address, ..operand }
 }
 
 pub fn constant(expression: &Expr) -> Option<Word> {
@@ -152,5 +188,8 @@ fn is_counted_from_zero(index: &Expr) -> bool {
         Expr::Binary(Binary::Subtract(_), checked, low) => (&**checked, low.integer()),
         _ => (index, Some(0)),
     };
-    matches!(checked, Expr::Checked(_, Check::Within(range), _) if Some(range.low) == low)
+    match checked {
+        Expr::Checked(_, Check::Within(range), _) => Some(range.low) == low,
+        _ => matches!(index, Expr::Index { .. }),
+    }
 }

@@ -3,8 +3,8 @@
 use bezam_emu::besm6::{Operation, Register, Word};
 
 use super::Generator;
-use super::emitter::Operand;
-use super::frames::SCRATCH;
+use super::accumulator::Operand;
+use super::registers::SCRATCH;
 use crate::besm6::assembly::{Sum, integer};
 use crate::ir::{Binary, Check, Expr, Number, Unary};
 
@@ -12,8 +12,6 @@ use crate::ir::{Binary, Check, Expr, Number, Unary};
 const INTEGER_SCALE: Word = Word::from_parts(64 + 40, 0);
 /// A product's exponent is the sum of two, less 64. This in one factor keeps it at zero.
 pub(super) const PRODUCT_BIAS: Word = Word::from_parts(64, 0);
-/// Constant divisors below this are divided by through their reciprocals.
-const RECIPROCAL_LIMIT: i64 = 1 << 38;
 
 impl Generator<'_> {
     pub(super) fn value(&mut self, expression: &Expr) {
@@ -24,7 +22,9 @@ impl Generator<'_> {
             Expr::Integer(_) | Expr::Real(_) | Expr::Bits(_) | Expr::Landmark(_) => {
                 unreachable!("a constant is an operand")
             }
-            Expr::Slot(..) | Expr::Data(_) | Expr::Offset { .. } => self.load_address(expression),
+            Expr::Slot(..) | Expr::Data(_) | Expr::Register(_) | Expr::Offset { .. } => {
+                self.load_address(expression)
+            }
             Expr::Load(address) | Expr::LoadReal(address) => {
                 let operand = self.computed_place(address);
                 self.code.load(&operand);
@@ -34,10 +34,10 @@ impl Generator<'_> {
             Expr::Compare(..) | Expr::Within(..) | Expr::AndThen(..) | Expr::OrElse(..) => {
                 self.truth(expression)
             }
-            Expr::Checked(value, check, fault) => self.checked(value, *check, *fault, 0),
+            Expr::Checked(value, check, fault) => self.checked(value, *check, *fault, Some(0)),
             Expr::Index { value, low, length, fault } => {
-                let stub = self.fault_stub(*fault);
-                self.index(value, low, length, &stub);
+                let length = self.index(value, low, length, *fault);
+                self.code.apply(Operation::Add, &length);
             }
             Expr::Call(call) => self.call(call),
             Expr::Closure(routine) => self.closure(*routine),
@@ -120,12 +120,12 @@ impl Generator<'_> {
     fn binary(&mut self, operator: Binary, left: &Expr, right: &Expr) {
         use Operation::*;
         match (operator, left, right.integer()) {
-            (
-                Binary::Subtract(_),
-                Expr::Checked(value, check @ Check::Within(range), fault),
-                Some(low),
-            ) if low == range.low => {
-                self.checked(value, *check, *fault, low);
+            (Binary::Subtract(Number::Integer), Expr::Checked(value, check, fault), Some(low))
+                if matches!(check, Check::Within(range) if range.low == low)
+                    || matches!(check, Check::AtLeast(_) | Check::AtMost(_))
+                        && low.unsigned_abs() < 1 << 38 =>
+            {
+                self.checked(value, *check, *fault, Some(low));
             }
             (Binary::Add(number), ..) => self.combine(left, right, (Add, Add), Some(number)),
             (Binary::Subtract(number), ..) => self.combine(left, right, (Sub, Rsub), Some(number)),
@@ -143,6 +143,10 @@ impl Generator<'_> {
             (Binary::Remainder, ..) => self.divide(left, right, false),
             (Binary::TruncatedQuotient, ..) => self.truncating(left, right, true),
             (Binary::TruncatedRemainder, ..) => self.truncating(left, right, false),
+            (Binary::ShortQuotient | Binary::ShortRemainder, _, divisor) => {
+                let divisor = divisor.expect("a short division has a constant divisor");
+                self.divide_short(left, divisor, operator == Binary::ShortQuotient)
+            }
             (Binary::And, ..) => self.combine(left, right, (Aax, Aax), None),
             (Binary::Or, ..) => self.combine(left, right, (Aox, Aox), None),
             (Binary::Xor, ..) => self.combine(left, right, (Aex, Aex), None),
@@ -150,12 +154,15 @@ impl Generator<'_> {
                 self.value(left);
                 self.code.immediate(Asn, 64 + count.clamp(-48, 48));
             }
-            (Binary::ShiftRight, Expr::Bits(_), None)
-                if self.optimise && self.operand(right).is_none() =>
+            (Binary::ShiftRight, ..)
+                if self.optimise
+                    && self.operand(right).is_none()
+                    && (left.is_constant() || is_pure(right))
+                    && let Some(word) = self.operand(left) =>
             {
                 self.value(right);
                 self.code.naming(Ati, Register::ZERO, SCRATCH);
-                self.value(left);
+                self.code.load(&word);
                 self.code.emit(Asn, SCRATCH, 64);
             }
             (Binary::ShiftRight, ..) => {
@@ -180,7 +187,7 @@ impl Generator<'_> {
 
     /// The low 40 bits of the product come from the low-order register and its sign from the
     /// accumulator, so a product that is too large wraps around.
-    fn multiply(&mut self, left: &Expr, right: &Expr, is_signed: bool) {
+    pub(super) fn multiply(&mut self, left: &Expr, right: &Expr, is_signed: bool) {
         let factor = match (left.integer(), right.integer()) {
             (_, Some(factor)) => Some((left, factor)),
             (Some(factor), _) => Some((right, factor)),
@@ -209,67 +216,14 @@ impl Generator<'_> {
         self.code.with_constant(Operation::Aax, Word::FRACTION);
         self.code.apply(Operation::Aex, &high);
     }
-
-    fn divide(&mut self, dividend: &Expr, divisor: &Expr, wants_quotient: bool) {
-        self.value(dividend);
-        self.divide_accumulator(divisor, wants_quotient);
-    }
-
-    pub(super) fn divide_accumulator(&mut self, divisor: &Expr, wants_quotient: bool) {
-        match divisor
-            .integer()
-            .filter(|divisor| self.optimise && (1..RECIPROCAL_LIMIT).contains(divisor))
-        {
-            Some(power) if power.count_ones() == 1 && wants_quotient => {
-                // Aligning with a zero of a higher exponent is an arithmetic shift.
-                self.code.mode(Number::Integer);
-                self.code.with_constant(Operation::Add, Word::from_parts(power.ilog2() as i32, 0));
-                return self.code.with_constant(Operation::Aax, Word::MANTISSA);
-            }
-            Some(power) if power.count_ones() == 1 => {
-                return self.code.with_constant(Operation::Aax, integer(power - 1));
-            }
-            Some(divisor) => {
-                let reciprocal = (1 << 40) / divisor + 1;
-                let words = [
-                    integer(reciprocal) | PRODUCT_BIAS,
-                    integer(-divisor) | PRODUCT_BIAS,
-                    integer(divisor),
-                ];
-                let table =
-                    self.divisors.entry(divisor).or_insert_with(|| self.code.table(&words)).clone();
-                self.code.emit(Operation::Vtm, SCRATCH, Sum::name(table));
-                self.code.call(Sum::name("rt/divc"));
-            }
-            None => {
-                self.code.push();
-                self.value(divisor);
-                self.code.call(Sum::name("rt/div"));
-                self.code.account(-1);
-            }
-        }
-        if wants_quotient {
-            self.code.emit(Operation::Xta, Register::ZERO, Sum::name("rt/q"));
-        }
-    }
 }
 
-/// Whether evaluating an expression is sure to store nothing. Only the top of a tree is looked at.
-fn is_pure(expression: &Expr) -> bool {
-    fn check(expression: &Expr, depth: usize) -> bool {
-        let pure = |operand| depth > 0 && check(operand, depth - 1);
-        match expression {
-            Expr::Integer(_) | Expr::Real(_) | Expr::Bits(_) | Expr::Slot(..) | Expr::Data(_) => {
-                true
-            }
-            Expr::Index { value: a, .. }
-            | Expr::Load(a)
-            | Expr::LoadReal(a)
-            | Expr::Unary(_, a)
-            | Expr::Checked(a, ..) => pure(a),
-            Expr::Offset { base: a, index: b, .. } | Expr::Binary(_, a, b) => pure(a) && pure(b),
-            _ => false,
-        }
-    }
-    check(expression, 8)
+/// Whether evaluating an expression is sure to store nothing. A large tree is not looked through,
+/// since this is asked at each of its levels.
+pub(super) fn is_pure(expression: &Expr) -> bool {
+    let mut nodes = 0;
+    !expression.any(&mut |part| {
+        nodes += 1;
+        nodes > 100 || part.acts()
+    })
 }

@@ -6,10 +6,9 @@
 use bezam_emu::besm6::{Mode, Operation, Register};
 use bezam_emu::image::Link;
 
-use super::emitter::Operand;
-use super::frames::{
-    FRAME, HEADER_WORDS, LINK, POINTER, RETURN_ADDRESS, SCRATCH, STATIC_LINK, display,
-};
+use super::accumulator::Operand;
+use super::frames::{HEADER_WORDS, RETURN_ADDRESS, STATIC_LINK};
+use super::registers::{FRAME, LINK, POINTER, SCRATCH, display};
 use super::{Generator, MAIN_FRAME};
 use crate::besm6::assembly::{Sum, integer};
 use crate::ir::{Call, Callee, Expr, Number, RoutineId};
@@ -90,16 +89,7 @@ impl Generator<'_> {
         }
 
         self.statements(&routine.body);
-
-        self.code.mode(Number::Integer);
-        if routine.returns {
-            self.code.load(&Operand::new(FRAME, HEADER_WORDS as i64));
-        }
-        self.code.naming(Operation::Mtj, FRAME, Register::STACK);
-        self.code.emit(Operation::Wtc, FRAME, 0);
-        self.code.emit(Operation::Vtm, FRAME, 0);
-        self.code.emit(Operation::Wtc, Register::STACK, RETURN_ADDRESS);
-        self.code.emit(Operation::Uj, Register::ZERO, 0);
+        self.leave();
         if let Some(position) = stack_test {
             let highest_frame = self.stack_limit as i64 - size - self.code.deepest as i64;
             self.code.insert_with_constant(position, Operation::Rsub, integer(highest_frame));
@@ -110,7 +100,11 @@ impl Generator<'_> {
     pub(super) fn call(&mut self, call: &Call) {
         let header = match &call.callee {
             Callee::Routine(id) if self.program.routines[id.0].is_static => {
-                return self.call_static(*id);
+                self.call_static(*id);
+                if self.frames.disturbs_display(*id) {
+                    self.restore_display(1);
+                }
+                return;
             }
             Callee::Entry(entry) => return self.call_entry(entry),
             Callee::Routine(id) => HEADER_WORDS + usize::from(self.program.routines[id.0].returns),
@@ -178,7 +172,8 @@ impl Generator<'_> {
 
     pub(super) fn landing(&mut self, label: String) {
         self.code.label(label);
-        self.cut_stack(self.current);
+        let is_static = self.program.routines[self.current.0].is_static;
+        self.cut_stack(if is_static { RoutineId::MAIN } else { self.current });
         self.restore_display(1);
     }
 

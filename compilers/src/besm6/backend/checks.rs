@@ -1,15 +1,122 @@
-//! Integer arithmetic that must not overflow, and subscripts whose bounds are found at run time.
+//! Checks: of ranges, pointers and subscripts, and for overflow.
 
 use bezam_emu::besm6::{Group, Operation, Word};
 
 use super::Generator;
+use super::accumulator::Operand;
 use super::arithmetic::PRODUCT_BIAS;
-use super::emitter::Operand;
-use crate::assembler::Sum;
-use crate::ir::{Binary, Expr, Number};
+use crate::besm6::assembly::integer;
+use crate::ir::{Binary, Check, Expr, FaultId, Number, Range};
 
 impl Generator<'_> {
-    pub(super) fn fitting(&mut self, value: &Expr, overflow: &str) {
+    /// Makes a check whose value is not wanted.
+    pub(super) fn check(&mut self, check: &Expr) {
+        match check {
+            Expr::Checked(value, check, fault) => self.checked(value, *check, *fault, None),
+            Expr::Index { value, low, length, fault } => _ = self.index(value, low, length, *fault),
+            _ => unreachable!("a check statement holds a check"),
+        }
+    }
+
+    /// Checks `value`, and then computes `value - less` if that is given.
+    pub(super) fn checked(
+        &mut self,
+        value: &Expr,
+        check: Check,
+        fault: FaultId,
+        less: Option<i64>,
+    ) {
+        let stub = self.fault_stub(fault);
+        if check == Check::Fits {
+            return self.fitting(value, &stub);
+        }
+        self.value(value);
+        // Each test leaves the accumulator counted from some origin.
+        let origin = match check {
+            Check::Fits | Check::NotZero => return self.code.jump_if(Group::Logical, false, &stub),
+            Check::Pointer { nil } => {
+                self.code.jump_if(Group::Logical, false, &stub);
+                self.code.with_constant(Operation::Aex, integer(nil));
+                self.code.jump_if(Group::Logical, false, &stub);
+                less.inspect(|_| self.code.with_constant(Operation::Aex, integer(nil)));
+                return;
+            }
+            Check::AtLeast(low) => {
+                self.add_constant(-low);
+                self.code.jump_if(Group::Additive, true, &stub);
+                low
+            }
+            Check::AtMost(high) => {
+                self.add_constant(-high - 1);
+                self.code.jump_if(Group::Additive, false, &stub);
+                high + 1
+            }
+            // A range with a middle needs only one test, of the distance from there.
+            Check::Within(range)
+                if less.is_none()
+                    && !is_wide(range)
+                    && range.count() % 2 == 1
+                    && range.count() > 0 =>
+            {
+                self.add_constant(-(range.low + range.high) / 2);
+                self.code.mode(Number::Integer);
+                self.code.with_constant(Operation::Amx, integer(range.count() / 2 + 1));
+                return self.code.jump_if(Group::Additive, false, &stub);
+            }
+            Check::Within(range) if is_wide(range) => {
+                self.jump_if_outside(range, &stub);
+                self.code.load(&Operand::cell("rt/t"));
+                0
+            }
+            Check::Within(range) => {
+                self.jump_if_outside(range, &stub);
+                range.low
+            }
+        };
+        less.inspect(|less| self.add_constant(origin - less));
+    }
+
+    /// Checks that `value - low` lies below `length`. Gives the length, which is left subtracted.
+    pub(super) fn index(
+        &mut self,
+        value: &Expr,
+        low: &Expr,
+        length: &Expr,
+        fault: FaultId,
+    ) -> Operand {
+        let outside = self.fault_stub(fault);
+        let length = self.operand(length).expect("a length is a constant or a variable");
+        self.combine(value, low, (Operation::Sub, Operation::Rsub), Some(Number::Integer));
+        self.code.jump_if(Group::Additive, true, &outside);
+        self.code.apply(Operation::Sub, &length);
+        self.code.jump_if(Group::Additive, false, &outside);
+        length
+    }
+
+    /// If it does not jump, this leaves the accumulator counted from the low end of the range.
+    pub(super) fn jump_if_outside(&mut self, range: Range, outside: &str) {
+        self.test_range(range, outside);
+        self.code.jump_if(Group::Additive, true, outside);
+    }
+
+    /// Jumps if the accumulator is above the range, and else subtracts the low end from it.
+    pub(super) fn test_range(&mut self, range: Range, above: &str) {
+        self.code.mode(Number::Integer);
+        if is_wide(range) {
+            let value = Operand::cell("rt/t");
+            self.code.store(&value);
+            self.code.with_constant(Operation::Rsub, integer(range.high));
+            self.code.jump_if(Group::Additive, true, above);
+            self.code.load(&value);
+            self.code.with_constant(Operation::Sub, integer(range.low));
+        } else {
+            self.add_constant(-range.high - 1);
+            self.code.jump_if(Group::Additive, false, above);
+            self.add_constant(range.count());
+        }
+    }
+
+    fn fitting(&mut self, value: &Expr, overflow: &str) {
         if let Expr::Binary(Binary::Multiply(Number::Integer), left, right) = value {
             return self.fitting_product(left, right, overflow);
         }
@@ -19,33 +126,6 @@ impl Generator<'_> {
         self.code.immediate(Operation::EaddN, 64 + 63);
         self.code.jump_if(Group::Multiplicative, false, overflow);
         self.code.immediate(Operation::EsubN, 64 + 63);
-    }
-
-    /// Gives `value - low`, having checked that it lies below `length`.
-    pub(super) fn index(&mut self, value: &Expr, low: &Expr, length: &Expr, outside: &str) {
-        let length = self.operand(length).expect("a length is a constant or a variable");
-        self.combine(value, low, (Operation::Sub, Operation::Rsub), Some(Number::Integer));
-        self.code.jump_if(Group::Additive, true, outside);
-        self.code.apply(Operation::Sub, &length);
-        self.code.jump_if(Group::Additive, false, outside);
-        self.code.apply(Operation::Add, &length);
-    }
-
-    /// Divides the magnitudes, and then puts the signs back.
-    pub(super) fn truncating(&mut self, dividend: &Expr, divisor: &Expr, wants_quotient: bool) {
-        let is_positive = divisor.integer().is_some_and(|divisor| divisor > 0);
-        self.value(dividend);
-        self.code.push();
-        if is_positive {
-            self.code.mode(Number::Integer);
-            self.code.immediate(Operation::Amx, 0);
-            self.divide_accumulator(divisor, wants_quotient);
-        } else {
-            self.value(divisor);
-            self.code.call(Sum::name(if wants_quotient { "rt/quot" } else { "rt/rest" }));
-        }
-        self.code.mode(Number::Integer);
-        self.code.apply(Operation::Avx, &Operand::stack());
     }
 
     /// The upper half of a product that fits is all zeros or all ones.
@@ -68,4 +148,9 @@ impl Generator<'_> {
         self.code.label(done);
         self.code.apply(Operation::Aox, &low);
     }
+}
+
+/// Whether the distance between a value in the range and an end of it might not fit into a word.
+fn is_wide(range: Range) -> bool {
+    range.low.abs().max(range.high.abs()) >= 1 << 38
 }

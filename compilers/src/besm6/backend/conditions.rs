@@ -4,9 +4,7 @@ use bezam_emu::besm6::{Group, Operation, Word};
 
 use super::Generator;
 use super::address::constant;
-use super::emitter::Operand;
-use crate::besm6::assembly::integer;
-use crate::ir::{Check, Expr, FaultId, Number, Range, Relation, Unary};
+use crate::ir::{Expr, Number, Relation, Unary};
 
 impl Generator<'_> {
     /// Jumps to `target` if `condition` has the value `when`.
@@ -53,58 +51,6 @@ impl Generator<'_> {
         self.code.label(done);
     }
 
-    /// Computes `value - less`, having checked `value`.
-    pub(super) fn checked(&mut self, value: &Expr, check: Check, fault: FaultId, less: i64) {
-        let stub = self.fault_stub(fault);
-        if check == Check::Fits {
-            self.fitting(value, &stub)
-        } else {
-            self.value(value)
-        }
-        match check {
-            Check::Fits => {}
-            Check::NotZero => self.code.jump_if(Group::Logical, false, &stub),
-            Check::Within(range) => {
-                self.jump_if_outside(range, &stub);
-                if is_wide(range) {
-                    self.code.load(&Operand::cell("rt/t"));
-                    self.add_constant(-less);
-                } else {
-                    self.add_constant(range.low - less);
-                }
-            }
-            Check::Pointer { nil } => {
-                self.code.jump_if(Group::Logical, false, &stub);
-                self.code.with_constant(Operation::Aex, integer(nil));
-                self.code.jump_if(Group::Logical, false, &stub);
-                self.code.with_constant(Operation::Aex, integer(nil));
-            }
-        }
-    }
-
-    /// Otherwise the accumulator is left counted from the low end, unless the range is wide.
-    pub(super) fn jump_if_outside(&mut self, range: Range, outside: &str) {
-        self.test_range(range, outside);
-        self.code.jump_if(Group::Additive, true, outside);
-    }
-
-    /// Jumps if the accumulator is above the range, and else subtracts the low end from it.
-    fn test_range(&mut self, range: Range, above: &str) {
-        self.code.mode(Number::Integer);
-        if is_wide(range) {
-            let value = Operand::cell("rt/t");
-            self.code.store(&value);
-            self.code.with_constant(Operation::Rsub, integer(range.high));
-            self.code.jump_if(Group::Additive, true, above);
-            self.code.load(&value);
-            self.code.with_constant(Operation::Sub, integer(range.low));
-        } else {
-            self.add_constant(-range.high - 1);
-            self.code.jump_if(Group::Additive, false, above);
-            self.add_constant(range.count());
-        }
-    }
-
     /// Gives `tests` the label to go to when they find early that the whole condition is `decisive`.
     fn either(
         &mut self,
@@ -141,7 +87,10 @@ impl Generator<'_> {
             Relation::Greater => ((Rsub, Sub), Group::Additive, true),
             Relation::LessOrEqual => ((Rsub, Sub), Group::Additive, false),
         };
-        if constant(right) == Some(Word::ZERO) && operations.0 != Rsub {
+        let word = constant(right).filter(|_| group == Group::Logical);
+        if let Some((word, variable)) = word.and_then(|word| Some((word, self.operand(left)?))) {
+            self.code.load_difference(&variable, word);
+        } else if constant(right) == Some(Word::ZERO) && operations.0 != Rsub {
             self.value(left);
         } else {
             self.combine(
@@ -153,9 +102,4 @@ impl Generator<'_> {
         }
         self.code.jump_if(group, omega == when, target);
     }
-}
-
-/// Whether the distance between a value in the range and an end of it might not fit into a word.
-fn is_wide(range: Range) -> bool {
-    range.low.abs().max(range.high.abs()) >= 1 << 38
 }

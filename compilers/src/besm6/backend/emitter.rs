@@ -2,11 +2,11 @@
 //!
 //! At every label, jump and call the mode is the one for integers.
 
-use std::collections::{HashMap, HashSet};
-
 use bezam_emu::besm6::{Group, Mode, Opcode, Operation, Register, Word};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::frames::LINK;
+use super::accumulator::{Accumulator, Operand};
+use super::registers::LINK;
 use crate::besm6::assembly::{Code, Half, Item, Sum, Term};
 use crate::ir::Number;
 
@@ -19,15 +19,14 @@ pub struct Emitter {
     items: Vec<Item>,
     /// Constants that lie beyond the reach of a short address.
     tables: Vec<Item>,
-    near: HashSet<Word>,
+    near: FxHashSet<Word>,
     /// The label of each of those that is a single word.
-    far: HashMap<String, String>,
+    far: FxHashMap<String, String>,
     overlay: Option<Overlay>,
     labels: usize,
     arithmetic: Number,
     group: Option<Group>,
-    /// The word that the accumulator has just been stored in.
-    stored: Option<Operand>,
+    accumulator: Accumulator,
     depth: usize,
     /// The most words that expressions have had on the stack.
     pub deepest: usize,
@@ -35,37 +34,8 @@ pub struct Emitter {
 
 #[derive(Default)]
 struct Overlay {
-    labels: HashMap<String, String>,
+    labels: FxHashMap<String, String>,
     constants: Vec<Item>,
-}
-
-/// A word of memory that can be reached without using the accumulator.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Operand {
-    /// A word whose content is added to the address.
-    pub modifier: Option<Box<Operand>>,
-    pub base: Register,
-    pub address: Sum,
-    /// Whether `address` may be beyond the reach of a short instruction.
-    pub is_far: bool,
-    /// A second register to add.
-    pub index: Register,
-}
-
-impl Operand {
-    pub fn new(base: Register, address: impl Into<Sum>) -> Self {
-        Self { modifier: None, base, address: address.into(), is_far: false, index: Register::ZERO }
-    }
-
-    /// A variable of the assembly routines.
-    pub fn cell(name: &str) -> Self {
-        Self::new(Register::ZERO, Sum::name(name))
-    }
-
-    /// The top of the stack: storing there pushes, and loading pops.
-    pub fn stack() -> Self {
-        Self::new(Register::STACK, 0)
-    }
 }
 
 impl Emitter {
@@ -74,13 +44,13 @@ impl Emitter {
             fuses,
             items: Vec::new(),
             tables: Vec::new(),
-            near: HashSet::new(),
-            far: HashMap::new(),
+            near: FxHashSet::default(),
+            far: FxHashMap::default(),
             overlay: None,
             labels: 0,
             arithmetic: Number::Integer,
             group: None,
-            stored: None,
+            accumulator: Accumulator::default(),
             depth: 0,
             deepest: 0,
         }
@@ -102,8 +72,17 @@ impl Emitter {
 
     pub fn emit(&mut self, operation: Operation, register: Register, address: impl Into<Sum>) {
         use Operation::*;
-        self.items.push(instruction(operation, register, address.into()));
-        self.stored = None;
+        let address = address.into();
+        match operation {
+            Atx => self.accumulator.note_store(),
+            Vtm | Utm => self.accumulator.note_change_of(register),
+            Ati | Mtj | JaddM => {
+                self.accumulator.note_change_of(Register::new(address.number as usize))
+            }
+            Utc | Wtc | Uza | U1a | Ntr => {}
+            _ => self.accumulator.forget(),
+        }
+        self.items.push(instruction(operation, register, address));
         self.group = match operation {
             Add | Sub | Rsub | Amx | Avx => Some(Group::Additive),
             Mul | Div | Arx | EaddN | EsubN => Some(Group::Multiplicative),
@@ -152,20 +131,37 @@ impl Emitter {
             operand.modifier.is_none() && !operand.is_far && operand.index == Register::ZERO;
         let has_just_pushed =
             self.items.last() == Some(&instruction(Operation::Atx, Register::STACK, 0.into()));
-        if self.fuses && self.stored.as_ref() == Some(operand) {
-            // The accumulator holds it already.
+        if self.fuses && self.accumulator.equals(operand) {
+            return;
         } else if self.fuses && has_just_pushed && is_plain && operand.base != Register::STACK {
             self.items.pop();
             self.apply(Operation::Xts, operand);
         } else {
             self.apply(Operation::Xta, operand);
         }
+        self.accumulator.note_load(operand);
+    }
+
+    /// Leaves the bits in which `operand` differs from `word`. A second comparison of the same
+    /// operand starts from what the first has left.
+    pub fn load_difference(&mut self, operand: &Operand, word: Word) {
+        let known = self.accumulator.difference_from(operand).filter(|_| self.fuses);
+        let change = word ^ known.unwrap_or(Word::ZERO);
+        if known.is_none() {
+            self.load(operand);
+        }
+        if change != Word::ZERO {
+            self.with_constant(Operation::Aex, change);
+        }
+        self.accumulator.note_difference(operand, word);
     }
 
     pub fn store(&mut self, operand: &Operand) {
         self.apply(Operation::Atx, operand);
         // A store through a modifier may change that modifier.
-        self.stored = Some(operand.clone()).filter(|operand| operand.modifier.is_none());
+        if operand.modifier.is_none() {
+            self.accumulator.note_load(operand);
+        }
     }
 
     pub fn push(&mut self) {
@@ -227,7 +223,8 @@ impl Emitter {
     pub fn label(&mut self, name: impl Into<String>) {
         self.mode(Number::Integer);
         self.items.push(Item::Label(name.into()));
-        (self.group, self.stored) = (None, None);
+        self.group = None;
+        self.accumulator.forget();
     }
 
     /// Adds assembly that is the program's own. It starts a word, and ends one.
@@ -269,13 +266,15 @@ impl Emitter {
         let operation =
             Code::Mnemonic(Opcode::from_code(code).expect("an extracode has an opcode"));
         self.items.push(Item::Instruction(Half { register: Sum::default(), operation, address }));
-        (self.group, self.stored) = (None, None);
+        self.group = None;
+        self.accumulator.forget();
     }
 
     /// Jumps if the instruction that will be inserted before this one sets ω.
     pub fn jump_after_insertion(&mut self, label: &str) {
         self.emit(Operation::U1a, Register::ZERO, Sum::name(label));
         self.group = None;
+        self.accumulator.forget();
     }
 
     /// The present place in the code, for [`Emitter::insert_with_constant`].
@@ -295,9 +294,8 @@ impl Emitter {
             Number::Integer => Mode::NO_NORMALISING | Mode::NO_ROUNDING,
             Number::Real => 0,
         };
-        let stored = self.stored.take();
         self.immediate(Operation::Ntr, (arithmetic | group.map_or(0, |group| group as u8)).into());
-        (self.arithmetic, self.group, self.stored) = (number, group, stored);
+        (self.arithmetic, self.group) = (number, group);
     }
 }
 

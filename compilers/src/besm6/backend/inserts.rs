@@ -6,7 +6,7 @@
 use bezam_emu::besm6::{Operation, Register};
 
 use super::Generator;
-use super::emitter::Operand;
+use super::accumulator::Operand;
 use crate::besm6::assembly::{Code, Half, Item, Sum, parse_items};
 use crate::ir::{Program, Routine, Statement};
 

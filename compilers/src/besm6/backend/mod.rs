@@ -4,15 +4,18 @@
 //! reach of a short address; library code; the program's code; other data; the overlays; the main
 //! frame; and the stack. The last quarter page is left free as a buffer for drum transfers.
 
+mod accumulator;
 mod address;
 mod arithmetic;
 mod calls;
 mod checks;
 mod conditions;
+mod division;
 mod emitter;
 mod frames;
-mod holding;
 mod inserts;
+mod registers;
+mod returns;
 mod statements;
 mod statics;
 
@@ -23,10 +26,11 @@ use bezam_emu::image::{Link, Note};
 
 use self::emitter::Emitter;
 use self::frames::Frames;
+use self::returns::Exit;
 use crate::besm6::assembly::{Assembly, Item, Sum};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Data, DataId, FaultId, Held, Program, Reach, RoutineId};
-use crate::optimiser;
+use crate::ir::{Data, DataId, Entries, FaultId, Program, Reach, RoutineId, Statement};
+use crate::optimiser::{self, Abilities, Passes};
 
 const RUNTIME: &str = include_str!("runtime.madlen");
 
@@ -42,20 +46,28 @@ const NEAR_DATA_WORDS: usize = 32;
 
 const MAIN_FRAME: &str = "rt/frame";
 
-/// `libraries` are the user's own routines in assembly.
+const ABILITIES: Abilities = Abilities {
+    largest_integer: (1 << 40) - 1,
+    real_words: 1,
+    index_registers: |program| spare_registers(program).len(),
+    has_short_forms: true,
+    overflows_quietly: true,
+};
+
+/// Optimises `program` and translates it. `libraries` are the user's own routines in assembly.
 pub fn generate(
-    mut program: Program,
+    program: &mut Program,
     libraries: Vec<Item>,
-    optimise: bool,
+    passes: Passes,
 ) -> Result<Assembly, Diagnostic> {
-    if optimise {
-        optimiser::optimise(&mut program, holding::HOLDERS.len());
-    }
-    let program = &program;
+    frames::check_limits(program, STACK_LIMIT)?;
+    let declared = program.routines[RoutineId::MAIN.0].slots.len();
+    optimiser::optimise(program, &ABILITIES, passes);
+    let (program, optimise) = (&*program, passes.is_optimising());
     let reach = Reach::of(program);
     let mut generator = Generator {
         program,
-        frames: Frames::lay_out(program, &reach)?,
+        frames: Frames::lay_out(program, &reach, declared, optimise && !is_observed(program)),
         reach: &reach,
         optimise,
         code: Emitter::new(optimise),
@@ -65,18 +77,25 @@ pub fn generate(
         faults: Vec::new(),
         divisors: HashMap::new(),
         links: 0,
+        entered_from_outside: statics::entered_from_outside(program, &reach),
         stack_words: 0,
         stack_limit: if inserts::borrows_library_cells(program) {
             inserts::LIBRARY_CELLS - LIBRARY_STACK_WORDS
         } else {
             STACK_LIMIT
         },
-        held: Vec::new(),
+        spare_registers: spare_registers(program),
+        entries: Entries::of(program),
+        exit: Exit::default(),
         kept_registers: Vec::new(),
     };
     let reachable = || reach.routines_in(program, None);
     let is_library = |id: &RoutineId| program.routines[id.0].line.is_none();
-    reachable().filter(is_library).for_each(|id| generator.routine(id));
+    let (statics, framed): (Vec<_>, Vec<_>) =
+        reachable().filter(is_library).partition(|id| program.routines[id.0].is_static);
+    statics.into_iter().for_each(|id| generator.routine(id));
+    generator.code.label("rt/framed");
+    framed.into_iter().for_each(|id| generator.routine(id));
     generator.code.label("rt/user");
     let mut own: Vec<_> =
         reachable().filter(|id| !is_library(id) && *id != RoutineId::MAIN).collect();
@@ -85,6 +104,26 @@ pub fn generate(
     own.into_iter().for_each(|id| generator.routine(id));
     generator.main_program();
     Ok(generator.link(libraries))
+}
+
+/// Whether the program can see the order of its variables and the use of the registers.
+fn is_observed(program: &Program) -> bool {
+    let mut statements = program.routines.iter().flat_map(|routine| &routine.body);
+    program.parts_move || statements.any(Statement::reads_accumulator)
+}
+
+/// The index registers that the optimiser may have.
+fn spare_registers(program: &Program) -> Vec<Register> {
+    let mut spare = Vec::from(registers::UNUSED);
+    if is_observed(program) {
+        let named: Vec<_> = program.routines.iter().flat_map(inserts::registers_to_keep).collect();
+        spare.retain(|register| !named.contains(register));
+    } else {
+        // The deepest routines have none within them, and so need no display register.
+        let deepest = frames::depths(program).into_iter().max().unwrap_or(0);
+        spare.extend((deepest.max(1)..=registers::MAX_DEPTH).map(registers::display));
+    }
+    spare
 }
 
 struct Generator<'a> {
@@ -102,10 +141,15 @@ struct Generator<'a> {
     divisors: HashMap<i64, String>,
     /// How many static routines there are.
     links: usize,
+    /// For each routine, whether something other than static library code calls it.
+    entered_from_outside: Vec<bool>,
     /// The most words that an expression has on the stack above the main frame.
     stack_words: usize,
     stack_limit: usize,
-    held: Vec<Held>,
+    /// Those that the IR numbers from 0.
+    spare_registers: Vec<Register>,
+    entries: Entries,
+    exit: Exit,
     /// Those that the assembly in the current routine names.
     kept_registers: Vec<Register>,
 }
@@ -142,7 +186,7 @@ impl Generator<'_> {
         items.extend(self.code.tables().into_iter().chain(fixed));
         let reserve = |words: usize| Item::Reserve((words as i64).into());
         items.extend([
-            reserve(self.links),
+            reserve(self.links + self.frames.words_below),
             Item::Note(Note::Globals),
             Item::Label(MAIN_FRAME.into()),
             reserve(self.frames.size(RoutineId::MAIN) + self.stack_words + RUNTIME_STACK_WORDS),
@@ -151,9 +195,7 @@ impl Generator<'_> {
         ]);
         items.extend(moving);
         items.extend(
-            program
-                .notes(&|routine, slot| self.frames.offset(routine, slot) as i64)
-                .map(Item::Note),
+            program.notes(&|routine, slot| self.frames.offset(routine, slot)).map(Item::Note),
         );
         Assembly::generated(items)
     }
@@ -198,11 +240,11 @@ impl Generator<'_> {
         let routine = &self.program.routines[id.0];
         self.current = id;
         self.code.deepest = 0;
+        self.exit = if self.optimise { Exit::of(routine, &self.entries) } else { Exit::default() };
         self.kept_registers = inserts::registers_to_keep(routine);
         if routine.part.is_none() || !self.program.parts_move {
-            let note = self
-                .program
-                .note_on(id, link, &|routine, slot| self.frames.offset(routine, slot) as i64);
+            let note =
+                self.program.note_on(id, link, &|routine, slot| self.frames.offset(routine, slot));
             self.code.mark(Item::Note(note));
         }
         self.set_line(routine.line.unwrap_or(0));
@@ -215,7 +257,7 @@ impl Generator<'_> {
         for (label, line, code) in std::mem::take(&mut self.stubs) {
             self.set_line(line);
             self.code.label(label);
-            self.code.emit(Operation::Vtm, frames::SCRATCH, Sum::name(code));
+            self.code.emit(Operation::Vtm, registers::SCRATCH, Sum::name(code));
             self.code.call(Sum::name("rt/fault"));
         }
         self.code.mark(Item::Note(Note::End));

@@ -3,9 +3,10 @@
 use bezam_emu::besm6::{Group, Operation, Register, Word};
 
 use super::Generator;
-use super::address::constant;
-use super::emitter::Operand;
-use super::frames::{COUNTER, FRAME, POINTER, SCRATCH};
+use super::accumulator::Operand;
+use super::address::{constant, wrapped};
+use super::arithmetic::is_pure;
+use super::registers::{COUNTER, FRAME, POINTER, SCRATCH};
 use crate::besm6::assembly::Sum;
 use crate::ir::{Expr, Label, Range, Statement};
 
@@ -19,7 +20,9 @@ impl Generator<'_> {
         for statement in statements {
             match statement {
                 Statement::Line(line) => self.set_line(*line),
+                Statement::Label(label) if self.exit.makes_needless(*label) => {}
                 Statement::Label(label) => self.code.label(name(*label)),
+                Statement::Jump(label) if self.exit.lies_at(*label) => self.leave_early(),
                 Statement::Jump(label) => self.code.jump(&name(*label)),
                 Statement::Branch { condition, when, target } => {
                     self.branch(condition, *when, &name(*target))
@@ -35,7 +38,15 @@ impl Generator<'_> {
                 Statement::Landing(label) => self.landing(name(*label)),
                 Statement::Resume(resumption) => self.resume(resumption),
                 Statement::Assembly(text) => self.insert(text),
-                Statement::Hold(held) => self.hold(held),
+                Statement::Check(check) => self.check(check),
+                Statement::Point(register, address) => {
+                    self.point(self.spare_registers[register.0], address)
+                }
+                Statement::Advance(register, words) => self.code.emit(
+                    Operation::Utm,
+                    self.spare_registers[register.0],
+                    wrapped(*words),
+                ),
                 Statement::Store { address, value } => self.store(address, value),
                 Statement::Copy { to, from, words } => self.copy(to, from, *words),
                 Statement::Call(call) => self.call(call),
@@ -49,7 +60,11 @@ impl Generator<'_> {
     }
 
     fn store(&mut self, address: &Expr, value: &Expr) {
-        let place = if let Some(place) = self.place(address) {
+        // A modifier is read after the value has been computed, which must not change it.
+        let can_wait = |place: &Operand| {
+            place.modifier.is_none() || *value == Expr::Accumulator || is_pure(value)
+        };
+        let place = if let Some(place) = self.place(address).filter(can_wait) {
             self.value(value);
             place
         } else if let Expr::Accumulator = value {
@@ -68,7 +83,6 @@ impl Generator<'_> {
             Operand { modifier: Some(Box::new(Operand::stack())), ..rest }
         };
         self.code.store(&place);
-        self.update_holders(address, value);
     }
 
     fn copy(&mut self, to: &Expr, from: &Expr, words: usize) {

@@ -1,52 +1,56 @@
 //! Static routines and overlays.
 //!
-//! A static routine keeps its return address in a word below the main frame. Entered from the
-//! program, one of the library also leaves that address where the search for the line of a fault
-//! looks for it: in the header of the main frame.
+//! A static routine keeps its return address in a word below the main frame. One of the library
+//! has a second entry for callers from outside the library's static code, which also leaves that
+//! address in `rt/caller`, where the search for the line of a fault looks for it.
 
 use bezam_emu::besm6::{Operation, Register};
 use bezam_emu::image::Link;
 
-use super::emitter::Operand;
-use super::frames::{LINK, RETURN_ADDRESS, display};
+use super::accumulator::Operand;
+use super::frames::SHORT_REACH;
+use super::registers::{LINK, display};
 use super::{Generator, MAIN_FRAME, STACK_LIMIT};
 use crate::besm6::assembly::{Item, Sum};
-use crate::ir::{Expr, Landmark, Number, RoutineId};
+use crate::ir::{Expr, Landmark, Number, Program, Reach, Routine, RoutineId};
 
 impl Generator<'_> {
     pub(super) fn static_routine(&mut self, id: RoutineId) {
         let routine = &self.program.routines[id.0];
         self.links += 1;
-        self.begin(id, Link::Global(-(self.links as i64)));
-        if routine.line.is_none() {
+        let link = self.link_word();
+        self.begin(id, Link::Global(link.address.number));
+        // A debugger stops at lines, and cannot find the caller until the link has been stored.
+        self.set_line(0);
+        if is_static_library(routine) && self.entered_from_outside[id.0] {
             self.code.label(outer_entry(id));
             self.code.naming(Operation::Ita, Register::ZERO, LINK);
-            self.code.store(&Operand::new(display(0), RETURN_ADDRESS));
+            self.code.store(&Operand::cell("rt/caller"));
         }
-        let link = Operand {
-            is_far: self.links > 0o10000,
-            ..Operand::new(display(0), -(self.links as i64))
-        };
         self.code.label(self.routine_label(id));
         self.code.naming(Operation::Ita, Register::ZERO, LINK);
         self.code.store(&link);
+        self.set_line(routine.line.unwrap_or(0));
+        if self.program.post_mortem && routine.line.is_some() {
+            // A routine with a frame has an instruction on its heading for a debugger to stop at.
+            self.code.emit(Operation::Utc, Register::ZERO, 0);
+        }
         self.statements(&routine.body);
-        self.code.mode(Number::Integer);
-        self.code.apply(
-            Operation::Uj,
-            &Operand { modifier: Some(Box::new(link)), ..Operand::new(Register::ZERO, 0) },
-        );
+        self.leave();
         self.end_routine();
     }
 
+    /// The word that holds the return address of the static routine being generated.
+    pub(super) fn link_word(&self) -> Operand {
+        let distance = self.frames.words_below + self.links;
+        Operand { is_far: distance > SHORT_REACH, ..Operand::new(display(0), -(distance as i64)) }
+    }
+
     pub(super) fn call_static(&mut self, id: RoutineId) {
-        let is_library = |id: RoutineId| self.program.routines[id.0].line.is_none();
-        let enters_library = is_library(id) && !is_library(self.current);
-        self.code.call(Sum::name(if enters_library {
-            outer_entry(id)
-        } else {
-            self.routine_label(id)
-        }));
+        let [caller, callee] = [self.current, id].map(|id| &self.program.routines[id.0]);
+        let enters_library = is_static_library(callee) && !is_static_library(caller);
+        let entry = if enters_library { outer_entry(id) } else { self.routine_label(id) };
+        self.code.call(Sum::name(entry));
     }
 
     pub(super) fn call_entry(&mut self, entry: &Expr) {
@@ -104,4 +108,20 @@ impl Generator<'_> {
 
 fn outer_entry(id: RoutineId) -> String {
     format!("/u/{}", id.0)
+}
+
+fn is_static_library(routine: &Routine) -> bool {
+    routine.is_static && routine.line.is_none()
+}
+
+pub fn entered_from_outside(program: &Program, reach: &Reach) -> Vec<bool> {
+    let mut is_entered = vec![false; program.routines.len()];
+    for (caller, uses) in program.routines.iter().zip(&reach.routines) {
+        for callee in
+            uses.iter().filter(|_| !is_static_library(caller)).flat_map(|uses| &uses.callees)
+        {
+            is_entered[callee.0] = true;
+        }
+    }
+    is_entered
 }

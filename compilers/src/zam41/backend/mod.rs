@@ -28,24 +28,30 @@ use self::variables::Variables;
 use super::{Assembly, Item, Mnemonic, Order, library};
 use crate::assembler::Sum;
 use crate::ir::{Data, DataId, FaultId, Label, Landmark, PartId, Program, Reach, RoutineId};
-use crate::optimiser;
+use crate::optimiser::{self, Abilities, Passes};
 
 const FAULTS: &str = include_str!("faults.msas");
 
 /// The causes of faults start above those that the manual of EOL-2 lists. 99 is a normal stop.
 const FIRST_CAUSE: usize = 103;
 
-/// `libraries` are the user's own routines in assembly.
-pub fn generate(program: Program, libraries: Vec<Item>, optimise: bool) -> Assembly {
-    generate_pieces(program, libraries, optimise).link()
+const ABILITIES: Abilities = Abilities {
+    largest_integer: (1 << 23) - 1,
+    real_words: 2,
+    index_registers: |_| 0,
+    has_short_forms: false,
+    overflows_quietly: false,
+};
+
+/// Optimises `program` and translates it. `libraries` are the user's own routines in assembly.
+pub fn generate(program: &mut Program, libraries: Vec<Item>, passes: Passes) -> Assembly {
+    generate_pieces(program, libraries, passes).link()
 }
 
 /// Generates the code, and leaves it to the caller to place it in core.
-pub fn generate_pieces(mut program: Program, libraries: Vec<Item>, optimise: bool) -> Pieces {
-    if optimise {
-        optimiser::optimise(&mut program, 0);
-    }
-    let program = &program;
+pub fn generate_pieces(program: &mut Program, libraries: Vec<Item>, passes: Passes) -> Pieces {
+    optimiser::optimise(program, &ABILITIES, passes);
+    let (program, optimise) = (&*program, passes.is_optimising());
     let reach = Reach::of(program);
     let mut generator = Generator {
         program,

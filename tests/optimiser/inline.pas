@@ -1,0 +1,14 @@
+(* With statics flatten. RATIO can fault, and a post-mortem dump must then show its call. *)
+_PROGRAM TEST;
+_VAR G: INTEGER;
+_FUNCTION LARGER(A, B: INTEGER): INTEGER;
+_BEGIN _IF A > B _THEN LARGER := A _ELSE LARGER := B _END;
+_FUNCTION RATIO(A, B: INTEGER): INTEGER;
+_BEGIN RATIO := A _DIV B _END;
+_PROCEDURE SUBJECT;
+_VAR I: INTEGER;
+_BEGIN
+  _FOR I := 1 _TO 5 _DO
+    G := LARGER(G, RATIO(20, I))
+_END;
+_BEGIN SUBJECT; WRITELN(G) _END.
