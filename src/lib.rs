@@ -82,6 +82,8 @@ pub use bezam_emu::{
 };
 pub use bezam_jit::{Optimisation, Options as JitOptions};
 
+pub use bezam_compilers::{Diagnostic, Source};
+
 pub use self::channels::{Channels, refuse_overwrite};
 pub use self::check::{Verdict, check, check_engines};
 pub use self::engine::EngineKind;

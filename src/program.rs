@@ -278,6 +278,16 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, LoadError> {
 }
 
 impl CompileErrors {
+    /// The errors in the order of the text, each with its message and its place.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// The text that their places refer to. Its line ends are tidied, so it may differ from the file.
+    pub fn source_text(&self) -> &Source {
+        &self.source
+    }
+
     /// The errors with their source lines, optionally with the codes for a terminal's colours.
     pub fn render(&self, colour: bool) -> String {
         let rendered: Vec<_> =
