@@ -1,4 +1,4 @@
-//! Any input that can be run, from its file to an object image.
+//! Reads any input that can be run, and compiles it if it is a source.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -139,7 +139,7 @@ impl Program {
         Self::compile_with(language, name, text, &LoadOptions::default())
     }
 
-    /// The same, with options.
+    /// Compiles a source with options.
     pub fn compile_with(
         language: Language,
         name: &str,

@@ -30,7 +30,7 @@ pub enum FormatError {
         name: &'static str,
         /// The version of the file.
         found: u16,
-        /// That of this release.
+        /// The newest version that this release knows.
         known: u16,
     },
     /// The checksum does not match.
@@ -78,7 +78,7 @@ impl Format {
     }
 }
 
-/// A part of a snapshot, which has no frame of its own.
+/// Encodes a part of a snapshot, which has no frame of its own.
 pub(crate) fn encode(content: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(content).expect("a vector takes any content")
 }

@@ -24,7 +24,7 @@ const RUSSIAN: Frequencies = &[
     ('ч', 14.0), ('й', 12.0), ('х', 10.0), ('ж', 9.0), ('ш', 7.0), ('ю', 6.0), ('ц', 5.0),
     ('щ', 4.0), ('э', 3.0), ('ф', 3.0), ('ъ', 0.5), ('ё', 0.5),
 ];
-/// Of the letters with a diacritic alone.
+/// Only the letters with a diacritic are counted, since the others are ASCII in every code page.
 #[rustfmt::skip]
 const POLISH: Frequencies = &[
     ('ł', 260.0), ('ę', 160.0), ('ą', 140.0), ('ó', 120.0), ('ż', 120.0), ('ś', 100.0),
@@ -37,16 +37,16 @@ static CODE_PAGES: [(&encoding_rs::Encoding, Frequencies); 5] = [
     (ISO_8859_2, POLISH),
     (WINDOWS_1250, POLISH),
 ];
-/// Signs that a text in any language may have.
+/// A text in any language may have these signs.
 const SIGNS: &str = "\u{a0}‘’“”„«»–—−°·×÷¬≤≥№§…";
 /// A code page is taken only if it is this many times likelier than any that reads otherwise.
 const ODDS: f64 = 1000.0;
 
-/// Why an encoding could not be told: no code page fits, or these two both do.
+/// An encoding could not be told, because no code page fits or because these two both do.
 pub(crate) struct Doubt(Option<[Encoding; 2]>);
 
 impl Encoding {
-    /// The encoding that the start of a text is in.
+    /// Tells the encoding of a text from its start.
     pub(crate) fn detect(bytes: &[u8]) -> Result<Self, Doubt> {
         if let Some((marked, _)) = encoding_rs::Encoding::for_bom(bytes) {
             return Ok(Self(marked));
@@ -61,7 +61,7 @@ impl Encoding {
             }
             _ => return Ok(Self(UTF_8)),
         };
-        // Sound UTF-8 at some length, and then a flaw, is damage and no code page.
+        // A flaw after a good stretch of UTF-8 is damage, and not the sign of a code page.
         if valid.iter().filter(|byte| !byte.is_ascii()).count() > 8 {
             return Ok(Self(UTF_8));
         }
@@ -124,8 +124,9 @@ pub fn decode(bytes: &[u8], encoding: Option<Encoding>) -> Result<String, String
         None => Ok(tidy(&text)),
         Some(offset) => {
             let line = 1 + tidy(&text[..offset]).matches('\n').count();
+            let cause = if text[offset..].starts_with('\0') { ", for it holds a NUL" } else { "" };
             Err(format!(
-                "line {line} is not {} text; name the encoding with --encoding",
+                "line {line} is not {} text{cause}; name the encoding with --encoding",
                 actual.name()
             ))
         }
@@ -168,7 +169,8 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
         .map(|(wide, _)| wide)
 }
 
-/// The logarithm of the chance of a text's letters beyond ASCII; `None` if it is no such text.
+/// The logarithm of the chance that a language gives a text's letters beyond ASCII. It is `None`
+/// if the text cannot be in that language.
 fn likelihood(text: &str, letters: Frequencies) -> Option<f64> {
     let is_russian = letters.len() == RUSSIAN.len();
     let (mut total, mut count, mut previous, mut run) = (0.0, 0.0, ' ', 0);

@@ -2,7 +2,7 @@
 
 use super::gost;
 
-/// Codes 140 to 176. Cyrillic capitals take the place of lower case.
+/// Cyrillic capitals take the place of lower case, at the codes 140 to 176.
 const CYRILLIC: &str = "ЮАБЦДЕФГХИЙКЛМНОПЯРСТУЖВЬЫЗШЭЩЧ";
 
 /// The codes that differ from ASCII below the letters.

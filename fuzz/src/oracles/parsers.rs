@@ -5,7 +5,7 @@ use std::io;
 
 use bezam_compilers::{Language, Options, Source, compile, job_deck};
 use bezam_emu::besm6::vector::Vector;
-use bezam_emu::besm6::{Besm6, Deck, Overlay, b6, disassemble};
+use bezam_emu::besm6::{Besm6, Deck, Overlay, Task, b6, disassemble};
 use bezam_emu::check::Capture;
 use bezam_emu::image::{Image, MachineKind};
 use bezam_emu::zam41::{self, System};
@@ -49,13 +49,20 @@ const MSAS: &[&str] = &[
 const LOAD_FILE: &str =
     "п 10\nв 10\nк сч 4412(1), зп -12 ; a remark\nк 01 24 30000, 00 010 0017\nс 1 0000\nч 1.5\n";
 const DECK: &str = "*name проба\n      print 1\n`7776 remark\n*end file\n";
+const TASK: &str = "шифр 419999^ лент 41(2148-2)40(1с)^\nвход 10^\nе в 10 к 00 050 0012 00 074 0000\n\
+                    с 17 ч -1.5ю1 бПРИВЕТ\nе в 100 а1AB\nC_$ е в1а3\n123\n``````\nеконец\n";
 
 pub fn judge(choices: &mut Choices) {
     match choices.below(21) {
         0..=2 => source(Language::Pascal, &text(choices, PASCAL)),
         3 => source(Language::Madlen, &text(choices, MADLEN)),
         4 => b6::parse(&text(choices, &[LOAD_FILE])).iter().for_each(exercise),
-        5 => _ = black_box(Deck::parse(&text(choices, &[DECK]))),
+        5 => {
+            let text = text(choices, &[DECK, TASK]);
+            black_box(Deck::parse(&text).ok());
+            let task = Task::recognise(&text).and_then(Result::ok);
+            task.iter().filter_map(Task::image).for_each(exercise);
+        }
         6 => {
             let sample = Vector::record("sample", &Besm6::new(), 1).to_line();
             if let Some(vector) = Vector::parse(&text(choices, &[&sample]))

@@ -1,8 +1,12 @@
 //! No extracode panics or hangs, whatever its control words say.
 
-use bezam_emu::Supervisor;
-use bezam_emu::besm6::{Address, Opcode, Register, Trap, Word};
-use bezam_emu::check::Capture;
+use std::io;
+use std::sync::Arc;
+
+use bezam_emu::besm6::{
+    Address, Dubna, Job, Manner, MemoryFiles, Opcode, Register, Site, Trap, Word,
+};
+use bezam_emu::{Console, Supervisor};
 
 use crate::Tally;
 use crate::generators::Choices;
@@ -13,18 +17,27 @@ const FILE_KEY: u64 = 0o6470_7240_4000_0000;
 const LOCAL_DISC: u64 = 0o5457_4341_5400_0000;
 
 pub fn judge(choices: &mut Choices) {
-    let (mut machine, mut supervisor) = super::start(&super::empty_image(), &Capture::default());
+    let mut site = Site::default();
+    site.manner = Some(choices.pick(Manner::ALL));
+    site.file_system = Arc::new(MemoryFiles::default());
+    let console = Console::new(&b"A LINE\n"[..], io::sink());
+    let (mut machine, mut supervisor) =
+        Dubna::start(&Job::Image(super::empty_image()), &site, console)
+            .expect("an image needs no tapes");
     while !choices.is_spent() {
         let table = choices.pick(&TABLES);
         let words: Vec<_> = (0..choices.below(9)).map(|_| control_word(choices, table)).collect();
         machine.memory.device_write(Address::new(table), &words);
         machine.registers.acc = control_word(choices, table);
 
-        let code =
-            choices.pick(&[0o64, 0o64, 0o64, 0o71, 0o70, 0o57, 0o50, 0o61, 0o63, 0o65, 0o67, 0o75]);
-        let anywhere = choices.below(Address::COUNT);
-        let address =
-            choices.pick(&[table, table, table, 0, 0o14, 0o17, 0o66, 0o77777, 0o77777, anywhere]);
+        let any_code = 0o50 + choices.below(0o30) as u8;
+        let code = choices.pick(&[
+            0o64, 0o64, 0o64, 0o71, 0o71, 0o70, 0o57, 0o50, 0o50, 0o72, any_code, any_code,
+        ]);
+        let (anywhere, service) = (choices.below(Address::COUNT), choices.below(0o220));
+        let address = choices.pick(&[
+            table, table, table, 0, 0o14, 0o17, 0o131, 0o77777, 0o77777, service, anywhere,
+        ]);
         machine.registers.set_m(Register::EXTRACODE, Address::new(address));
         _ = supervisor
             .serve(&mut machine, Trap::Extracode(Opcode::from_code(code).expect("an extracode")));
@@ -38,7 +51,9 @@ fn control_word(choices: &mut Choices, table: usize) -> Word {
         0 => choices.pick(&[0, 1 << 47, LOCAL_DISC, 1 << 23]),
         1 => FILE_KEY | choices.bits(3) << 15 | nearby(choices),
         2 | 3 => {
-            choices.pick(&[0, 1, 2, 4, 6, 0o10]) << 39 | nearby(choices) << 24 | nearby(choices)
+            choices.pick(&[0, 1, 2, 3, 4, 6, 0o10, 0o12, 0o22]) << 39
+                | nearby(choices) << 24
+                | nearby(choices)
         }
         4 => {
             let controls =

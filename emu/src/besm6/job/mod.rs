@@ -2,14 +2,12 @@
 
 mod deck;
 mod overlay;
-mod passport;
 mod task;
 
 pub use self::deck::Deck;
 pub use self::overlay::Overlay;
-pub(super) use self::passport::{Request, Wanted};
-pub(super) use self::task::Body;
 pub use self::task::Task;
+pub(super) use self::task::{Body, Request, Wanted};
 use crate::image::Image;
 
 /// A zone of a tape or a file, as the host stores it.

@@ -4,6 +4,7 @@
 //! them is known from besm6/dubna.
 
 use super::manner::Manner;
+use super::system;
 
 // The opcodes. Those from 51 to 56 are elementary functions, like the first addresses of 50.
 const SERVICE: u8 = 0o50;
@@ -42,7 +43,10 @@ pub(super) enum Call {
     /// A call that has nothing to do here, and always gives this in the accumulator.
     Answered(u64),
     Monitor(MonitorCall),
-    Dispak(DispakCall),
+    Enquiry(Enquiry),
+    Command(Command),
+    /// A call that cannot be served. The text names what it needs.
+    Lacking(&'static str),
 }
 
 /// The calls of the Dubna monitor that DISPAK's manual does not have.
@@ -60,40 +64,44 @@ pub(super) enum MonitorCall {
     ChangePlotterPaper,
 }
 
+/// The calls of DISPAK that answer in the accumulator.
 #[derive(Clone, Copy)]
-pub(super) enum DispakCall {
+pub(super) enum Enquiry {
     Date,
     TimeOfDay,
     ProcessorTime,
-    Pause,
     Account,
-    Surname,
     /// The first or the second six letters of the user's surname.
     HalfOfSurname(usize),
     Installation,
     PhysicalWord,
-    Switches,
     NextAddress,
     TrapCause,
-    TrapText,
-    SetCatches,
-    SetHandler,
     Handler,
+    Terminals,
     Attach,
     OrderScratch,
-    ChangeResources,
     VolumeNumber,
     VolumeKind,
     IsVolumeMissing,
     IsVolumePresent,
-    SetOffset,
     Offset,
+}
+
+/// The calls of DISPAK that leave the accumulator alone.
+#[derive(Clone, Copy)]
+pub(super) enum Command {
+    Pause,
+    WriteSurname,
+    WriteSwitches,
+    WriteTrapText,
+    SetCatches,
+    SetHandler,
+    SetOffset,
     ShiftOrDetach,
-    Terminals,
+    ChangeResources,
     LoadArray(usize),
     ReadCard,
-    /// A call that cannot be served. The text names what it needs.
-    Lacking(&'static str),
 }
 
 /// DISPAK's answer that it has done what was asked.
@@ -153,66 +161,69 @@ impl Call {
             (RESOURCES, 4 | 0o10..) | (LOAD_ARRAY, _) | (KERNEL, 0 | 1 | 0o12..) => {
                 return Some(Self::Ignored);
             }
-            (SERVICE, _) if super::system::is_ignored_service(address) => {
+            (SERVICE, _) if system::is_ignored_service(address) => {
                 return Some(Self::Ignored);
             }
             // Time is set aside for handling a trap.
             (TASK_TIME, 3) => return Some(Self::Ignored),
-            (SERVICE, _) => return super::system::service(address).map(Self::Answered),
-            (TASK_TIME, _) => return super::system::task_word(address).map(Self::Answered),
-            (SYSTEM_WORD, _) => return super::system::kernel_word(address).map(Self::Answered),
+            (SERVICE, _) => return system::service(address).map(Self::Answered),
+            (TASK_TIME, _) => return system::task_word(address).map(Self::Answered),
+            (SYSTEM_WORD, _) => return system::kernel_word(address).map(Self::Answered),
             _ => return None,
         }))
     }
 
     /// These calls read a task's own input, and the monitor uses their numbers for other things.
     fn of_task_input(opcode: u8, address: usize) -> Option<Self> {
-        Some(Self::Dispak(match (opcode, address) {
-            (SERVICE, 0o10..=0o77) => DispakCall::LoadArray(address - 0o10),
-            (LOAD_ARRAY, ..=0o66) => DispakCall::LoadArray(address + 1),
-            (READ_CARD, 1..) => DispakCall::ReadCard,
-            (SWITCHES, _) => DispakCall::Switches,
+        Some(Self::Command(match (opcode, address) {
+            (SERVICE, 0o10..=0o77) => Command::LoadArray(address - 0o10),
+            (LOAD_ARRAY, ..=0o66) => Command::LoadArray(address + 1),
+            (READ_CARD, 1..) => Command::ReadCard,
+            (SWITCHES, _) => Command::WriteSwitches,
             _ => return None,
         }))
     }
 
     fn of_dispak(opcode: u8, address: usize) -> Option<Self> {
-        use DispakCall::*;
-        Some(Self::Dispak(match (opcode, address) {
-            (SERVICE, 0o100 | 0o140 | 0o153) => Account,
-            (SERVICE, 0o101) => TrapCause,
-            (SERVICE, 0o102) => SetCatches,
-            (SERVICE, 0o103) => SetHandler,
-            (SERVICE, 0o104) => Surname,
-            (SERVICE, 0o105) => VolumeNumber,
-            (SERVICE, 0o106 | 0o107) => HalfOfSurname(address - 0o106),
-            (SERVICE, 0o110) => IsVolumeMissing,
-            (SERVICE, 0o112) => SetOffset,
-            (SERVICE, 0o113) => Offset,
-            (SERVICE, 0o114) => Date,
-            (SERVICE, 0o131) => Attach,
-            (SERVICE, 0o156) => VolumeKind,
-            (SERVICE, 0o165) => Installation,
-            (SERVICE, 0o177) => OrderScratch,
-            (SERVICE, 0o202) => TrapText,
-            (SERVICE, 0o1206) => IsVolumePresent,
-            (SERVICE, 0o7700) => Pause,
-            (SERVICE, 0o7702) => NextAddress,
-            (EVENTS, 0o10) => TimeOfDay,
-            (TASK_CONTROL, 0o55) => Handler,
-            (TASK_CONTROL, 0o56) => Terminals,
-            (TASK_CONTROL, 0o30000..0o70000) => ShiftOrDetach,
-            (TASK_TIME, 1 | 4) => ProcessorTime,
-            (TASK_TIME, 0o10..) | (SYSTEM_WORD, _) => PhysicalWord,
-            (RESOURCES, _) => ChangeResources,
+        use {Command::*, Enquiry::*};
+        let (ask, order) = (Self::Enquiry, Self::Command);
+        Some(match (opcode, address) {
+            (SERVICE, 0o100 | 0o140 | 0o153) => ask(Account),
+            (SERVICE, 0o101) => ask(TrapCause),
+            (SERVICE, 0o102) => order(SetCatches),
+            (SERVICE, 0o103) => order(SetHandler),
+            (SERVICE, 0o104) => order(WriteSurname),
+            (SERVICE, 0o105) => ask(VolumeNumber),
+            (SERVICE, 0o106 | 0o107) => ask(HalfOfSurname(address - 0o106)),
+            (SERVICE, 0o110) => ask(IsVolumeMissing),
+            (SERVICE, 0o112) => order(SetOffset),
+            (SERVICE, 0o113) => ask(Offset),
+            (SERVICE, 0o114) => ask(Date),
+            (SERVICE, 0o131) => ask(Attach),
+            (SERVICE, 0o156) => ask(VolumeKind),
+            (SERVICE, 0o165) => ask(Installation),
+            (SERVICE, 0o177) => ask(OrderScratch),
+            (SERVICE, 0o202) => order(WriteTrapText),
+            (SERVICE, 0o1206) => ask(IsVolumePresent),
+            (SERVICE, 0o7700) => order(Pause),
+            (SERVICE, 0o7702) => ask(NextAddress),
+            (EVENTS, 0o10) => ask(TimeOfDay),
+            (TASK_CONTROL, 0o55) => ask(Handler),
+            (TASK_CONTROL, 0o56) => ask(Terminals),
+            (TASK_CONTROL, 0o30000..0o70000) => order(ShiftOrDetach),
+            (TASK_TIME, 1 | 4) => ask(ProcessorTime),
+            (TASK_TIME, 0o10..) | (SYSTEM_WORD, _) => ask(PhysicalWord),
+            (RESOURCES, _) => order(ChangeResources),
 
-            (SERVICE, 0o1211) => Lacking("DISPAK's plotter"),
+            (SERVICE, 0o1211) => Self::Lacking("DISPAK's plotter"),
             (SERVICE, 0o7701)
             | (EVENTS, 0o22..=0o47)
-            | (TASK_CONTROL, 0o41 | 0o46..=0o52 | 0o100) => Lacking("other tasks of DISPAK"),
-            (STANDARD_PROGRAM, _) => Lacking("the standard programs on DISPAK's system disc 2053"),
+            | (TASK_CONTROL, 0o41 | 0o46..=0o52 | 0o100) => Self::Lacking("other tasks of DISPAK"),
+            (STANDARD_PROGRAM, _) => {
+                Self::Lacking("the standard programs on DISPAK's system disc 2053")
+            }
             _ => return Self::of_a_task_that_is_alone(opcode, address),
-        }))
+        })
     }
 
     /// These calls have one answer, because there is no other task, no password and no limit.
@@ -220,11 +231,12 @@ impl Call {
         /// An hour, as a real number of seconds.
         const TIME_LEFT: u64 = 0o4616_0400_0000_0000;
         Some(match (opcode, address) {
-            // A volume is locked, has no passwords, and a page is present.
-            (SERVICE, 0o115 | 0o127 | 0o200) => Self::Answered(0),
+            // A volume is locked at once and has no passwords, every page is present, and no archive
+            // is running.
+            (SERVICE, 0o115 | 0o127 | 0o200 | 0o212) => Self::Answered(0),
             // A result is reported, a volume is unlocked, and a password is given or given up.
             (SERVICE, 0o111 | 0o116 | 0o120 | 0o121 | 0o123) => Self::Ignored,
-            (SERVICE, 0o124) => Self::Answered(super::system::CHANNEL),
+            (SERVICE, 0o124) => Self::Answered(system::CHANNEL),
             // A terminal's physical number is its logical one, and large discs need no notice.
             (SERVICE, 0o135 | 0o136) => Self::Ignored,
             // Events are given a handler, masked, forbidden, allowed and waited for. None ever comes.

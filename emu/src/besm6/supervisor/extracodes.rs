@@ -48,7 +48,18 @@ impl Dubna<'_> {
             Call::Ignored => {}
             Call::Answered(answer) => registers.acc = Word::new(answer),
             Call::Monitor(call) => self.monitor_call(machine, call, address)?,
-            Call::Dispak(call) => self.dispak_call(machine, call, address, &name)?,
+            Call::Enquiry(enquiry) => {
+                machine.registers.acc = self.answer(machine, enquiry, address)?
+            }
+            Call::Command(command) => self.obey(machine, command, address)?,
+            Call::Lacking(what) => {
+                // A task mostly comes here to load a system from a disc, so that is named first.
+                storage.require_volumes(site)?;
+                return Err(Refusal::Fault(format!(
+                    "{} needs {what}, which bezam does not have",
+                    name()
+                )));
+            }
         }
         Ok(())
     }

@@ -1,9 +1,11 @@
 //! The three plotters. Each collects its own commands, and a finished page becomes an SVG file.
-
-use serde::{Deserialize, Serialize};
+//!
+//! What their commands mean is known from besm6/dubna.
 
 use std::fmt::Write;
 use std::mem;
+
+use serde::{Deserialize, Serialize};
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Plotters {
@@ -14,7 +16,7 @@ pub(super) struct Plotters {
     pages_turned: usize,
 }
 
-/// With y upwards.
+/// The axis of y points upwards, as on the plotters and unlike in SVG.
 type Point = (i64, i64);
 
 /// A line drawn without lifting the pen.
@@ -84,7 +86,7 @@ fn tektronix(mut commands: &[u8]) -> Vec<Stroke> {
     }
 }
 
-/// Lines of text: `Dx,y` draws, `Jn` takes a pen, and any other letter with a point moves.
+/// The commands are lines of text: `Dx,y` draws, `Jn` takes a pen, and any other letter with a point moves.
 fn watanabe(commands: &[u8]) -> Vec<Stroke> {
     const PENS: [&str; 6] = ["black", "red", "green", "blue", "goldenrod", "darkcyan"];
     let number = |text: &str| text.trim().parse::<u32>().ok();

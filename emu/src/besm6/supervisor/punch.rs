@@ -1,16 +1,22 @@
 //! The card punch, reached through `*71`.
 //!
 //! Every card is pictured in Braille patterns. Object modules are also written as octal cards that
-//! a deck can take, and COSY texts as text.
+//! a deck can take, and COSY texts as text. The names and the forms of these files, and the places
+//! of the holes, are known from besm6/dubna.
 
 use serde::{Deserialize, Serialize};
 
 use super::{Refusal, Span, bytes, text_code};
 use crate::besm6::{Memory, Word, cosy};
 
+/// These flags of a pointer word choose the punch.
 pub(super) const FLAGS: usize = 1;
 
 const CARD_WORDS: usize = 24;
+
+// The holes of the first column tell what kind of card it is.
+const MODULE_MARK: usize = 0o1200;
+const TEXT_MARK: usize = 0o5000;
 
 /// The twelve holes of each column, the top row in the lowest bit.
 type Card = [usize; 80];
@@ -43,8 +49,8 @@ impl Punch {
             });
             self.picture(&card);
             match card[0] {
-                0o1200 => self.module(&card),
-                0o5000 => self.text(&card),
+                MODULE_MARK => self.module(&card),
+                TEXT_MARK => self.text(&card),
                 _ => {}
             }
         }
@@ -102,7 +108,7 @@ fn name(card: &Card) -> String {
     card[76..].iter().flat_map(|&column| [column >> 6, column]).map(text_code::decode).collect()
 }
 
-/// Sixteen words of four columns each, with a spare column after every two.
+/// A card holds sixteen words of four columns each, with a spare column after every two.
 fn words(card: &Card) -> impl Iterator<Item = Word> {
     let word = |columns: &[usize]| {
         Word::new(columns.iter().fold(0, |word, &column| word << 12 | column as u64))

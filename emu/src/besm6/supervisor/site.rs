@@ -42,9 +42,9 @@ pub struct Site {
 pub struct Date {
     /// Only the last two digits reach the guest.
     pub year: u32,
-    /// From 1.
+    /// January is month 1.
     pub month: u32,
-    /// From 1.
+    /// The day of the month, from 1.
     pub day: u32,
     /// Seconds since midnight.
     pub seconds: u32,

@@ -12,9 +12,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use self::input::Input;
-use super::calls::DispakCall;
+use super::calls::{Command, Enquiry};
 use super::system::CHANNEL;
-use super::{Dubna, Refusal, bytes, clock, terminal};
+use super::{Dubna, Refusal, clock, terminal};
 use crate::besm6::job::Task;
 use crate::besm6::{Address, Besm6, Register, Trap, Word, gost};
 
@@ -27,7 +27,7 @@ const PAUSE_STEP: Duration = Duration::from_millis(80);
 /// Several calls take the address of a buffer from this register.
 const BUFFER: Register = Register::new(0o15);
 
-/// The causes of traps, by their numbers.
+// DISPAK gives these numbers to the causes of traps.
 const DIVISION_BY_ZERO: usize = 14;
 const OVERFLOW: usize = 15;
 
@@ -56,86 +56,66 @@ pub(super) fn cause_number(trap: Trap) -> usize {
 }
 
 impl Dubna<'_> {
-    /// `name` gives the extracode with its address, for a message.
-    pub(super) fn dispak_call(
+    pub(super) fn answer(
         &mut self,
         machine: &mut Besm6,
-        call: DispakCall,
+        enquiry: Enquiry,
         address: Address,
-        name: &dyn Fn() -> String,
-    ) -> Result<(), Refusal> {
-        use DispakCall::*;
+    ) -> Result<Word, Refusal> {
+        use Enquiry::*;
         let Self { site, storage, traps, dispak, .. } = self;
         let acc = machine.registers.acc;
         let unit = acc.field(18, 13);
-        let number = |number: usize| Word::new(number as u64);
-        let answer = match call {
-            Date => Some(clock::dispak_date(site)),
-            TimeOfDay => Some(self.clock.time_of_day(machine, site)),
-            ProcessorTime => Some(clock::processor_time(machine)),
-            Account => Some(dispak.account),
-            HalfOfSurname(half) => Word::pack(&gost_text(SURNAME, 12), 0).nth(half),
-            Installation => Some(installation(machine)),
-            PhysicalWord => Some(dispak.physical_word(machine, address)?),
+        Ok(match enquiry {
+            Date => clock::dispak_date(site),
+            TimeOfDay => self.clock.time_of_day(machine, site),
+            ProcessorTime => clock::processor_time(machine),
+            Account => dispak.account,
+            HalfOfSurname(half) => gost_word(SURNAME, half),
+            Installation => installation(machine),
+            PhysicalWord => dispak.physical_word(acc, address)?,
             NextAddress => {
-                machine.registers.set_m(Register::EXTRACODE, machine.registers.position.address());
-                Some(machine.registers.position.address().into())
+                let next = machine.registers.position.address();
+                machine.registers.set_m(Register::EXTRACODE, next);
+                next.into()
             }
-            TrapCause => Some(number(traps.last_cause)),
-            Handler => Some(Word::new(1 << 23) | traps.handler.into()),
-            Terminals => Some(Word::new(terminal::SCALE)),
-            Attach => Some(volumes::attach(storage, acc)),
-            OrderScratch => Some(volumes::order_scratch(storage, acc)),
-            VolumeNumber => Some(volumes::number(storage, unit, &mut machine.registers)),
-            VolumeKind => Some(volumes::kind(storage, unit)),
-            IsVolumeMissing => Some(number((!storage.is_available(acc.field(12, 1), site)).into())),
+            TrapCause => Word::new(traps.last_cause as u64),
+            Handler => Word::new(1 << 23) | traps.handler.into(),
+            Terminals => Word::new(terminal::SCALE),
+            Attach => volumes::attach(storage, acc),
+            OrderScratch => volumes::order_scratch(storage, acc),
+            VolumeNumber => volumes::number(storage, unit, &mut machine.registers),
+            VolumeKind => volumes::kind(storage, unit),
+            IsVolumeMissing => Word::new((!storage.is_available(acc.field(12, 1), site)).into()),
             IsVolumePresent => {
-                Some(number(storage.is_available(volumes::number_in(acc), site).into()))
+                Word::new(storage.is_available(volumes::number_in(acc), site).into())
             }
-            Offset => Some(Word::new((storage.offset(unit) as u64) << 24)),
-            Lacking(what) => {
-                // A task mostly comes here to load a system from a disc, so that is named first.
-                storage.require_volumes(site)?;
-                return Err(Refusal::Fault(format!(
-                    "{} needs {what}, which bezam does not have",
-                    name()
-                )));
-            }
-            _ => None,
-        };
-        match answer {
-            Some(answer) => machine.registers.acc = answer,
-            None => self.dispak_action(machine, call, address)?,
-        }
-        Ok(())
+            Offset => Word::new((storage.offset(unit) as u64) << 24),
+        })
     }
 
-    /// Serves the calls that leave the accumulator alone.
-    fn dispak_action(
+    pub(super) fn obey(
         &mut self,
         machine: &mut Besm6,
-        call: DispakCall,
+        command: Command,
         address: Address,
     ) -> Result<(), Refusal> {
-        use DispakCall::*;
+        use Command::*;
         let Self { site, storage, traps, dispak, .. } = self;
         let Besm6 { registers, memory, .. } = machine;
         let acc = registers.acc;
-        match call {
+        let mut write_text = |start: Address, text, words| {
+            (0..words).for_each(|word| {
+                _ = memory.store(start.offset(word as isize), gost_word(text, word))
+            });
+        };
+        match command {
             // With its left half full, the word sets an alarm, which is an event and never comes.
-            Pause if acc.field(48, 25) == 0 => {
-                self.clock.pause(PAUSE_STEP * acc.field(11, 1) as u32, site)
-            }
-            Surname => bytes::write(memory, acc.address(), &gost_text(SURNAME, 12), 0),
-            Switches => bytes::write(memory, address, &[0; 7 * 6], 0),
-            TrapText => {
-                let text = match acc.field(7, 1) {
-                    DIVISION_BY_ZERO => " ДЕЛЕНИЕ НА НУЛЬ",
-                    OVERFLOW => " ПЕРЕПОЛНЕНИЕ АУ",
-                    _ => "",
-                };
-                bytes::write(memory, registers.m(BUFFER), &gost_text(text, 18), 0);
-            }
+            Pause if acc.field(48, 25) != 0 => {}
+            Pause => self.clock.pause(PAUSE_STEP * acc.field(11, 1) as u32, site),
+            WriteSurname => write_text(acc.address(), SURNAME, 2),
+            WriteTrapText => write_text(registers.m(BUFFER), cause_text(acc.field(7, 1)), 3),
+            WriteSwitches => memory.device_write(address, &[Word::ZERO; 7]),
             SetCatches => traps.catches = acc.field(6, 1) + 1,
             SetHandler => (traps.handler, traps.catches) = (acc.address(), traps.catches.max(1)),
             SetOffset => storage.set_offset(acc.field(18, 13), acc.field(12, 1)),
@@ -145,7 +125,6 @@ impl Dubna<'_> {
             }
             LoadArray(number) => dispak.input.load_array(number, memory)?,
             ReadCard => dispak.input.read_card(address, machine)?,
-            _ => {}
         }
         Ok(())
     }
@@ -153,9 +132,9 @@ impl Dubna<'_> {
 
 impl Dispak {
     /// A word of the system's own memory. All but two are closed to view, and so read as zero.
-    fn physical_word(&self, machine: &Besm6, address: Address) -> Result<Word, Refusal> {
+    fn physical_word(&self, key: Word, address: Address) -> Result<Word, Refusal> {
         const ACCOUNT_CELL: usize = TASK_FIELD + 0o77;
-        if machine.registers.acc.bytes()[..] == gost_text("КЛЮЧАР", 6) {
+        if key == gost_word("КЛЮЧАР", 0) {
             return Err(Refusal::Fault(
                 "the program needs DISPAK's archive of named areas, which bezam does not have"
                     .into(),
@@ -172,15 +151,24 @@ impl Dispak {
 /// Gives the first five letters of the installation's name, and leaves the other six in the
 /// low-order register, the system's version in M16 and the number of its disc in M15.
 fn installation(machine: &mut Besm6) -> Word {
-    let name = [&[0][..], &gost_text("BEZAM", 11)].concat();
-    let [first, second] = [0, 1].map(|word| Word::pack(&name, 0).nth(word).unwrap_or_default());
-    machine.registers.rmr = second;
+    /// The digit is the number of the drive that holds the system's disc.
+    const NAME: &str = "0BEZAM";
+    machine.registers.rmr = gost_word(NAME, 1);
     machine.registers.set_m(Register::EXTRACODE, Address::new(0x222));
     machine.registers.set_m(BUFFER, Address::new(2053));
-    first
+    gost_word(NAME, 0)
 }
 
-/// The codes of a text, with blanks up to `length`.
-fn gost_text(text: &str, length: usize) -> Vec<u8> {
-    format!("{text:length$}").chars().filter_map(gost::encode).collect()
+fn cause_text(number: usize) -> &'static str {
+    match number {
+        DIVISION_BY_ZERO => " ДЕЛЕНИЕ НА НУЛЬ",
+        OVERFLOW => " ПЕРЕПОЛНЕНИЕ АУ",
+        _ => "",
+    }
+}
+
+/// One word of a text in GOST, which is followed by blanks.
+fn gost_word(text: &str, index: usize) -> Word {
+    let mut codes = text.chars().skip(6 * index).filter_map(gost::encode);
+    Word::from_bytes(std::array::from_fn(|_| codes.next().unwrap_or(gost::SPACE)))
 }

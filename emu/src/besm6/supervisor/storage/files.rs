@@ -1,4 +1,6 @@
 //! Discs, files and scratch space: the keyed requests of `*57 77777`.
+//!
+//! The fields of the requests, and the three discs that are folders, are known from besm6/dubna.
 
 use std::path::Path;
 
