@@ -80,7 +80,7 @@ pub use bezam_emu::{
     Action, Console, Fault, InputQueue, Journal, Lines, Reason, Spelling, State, Statistics, Stop,
     replace_file,
 };
-pub use bezam_jit::{Optimisation, Options as JitOptions};
+pub use bezam_jit::{CacheContents, CacheFolder, Optimisation, Options as JitOptions};
 
 pub use bezam_compilers::{Diagnostic, Source};
 

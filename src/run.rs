@@ -59,10 +59,14 @@ impl Bootable for Zam41 {
 impl<'io, M: Bootable> Run<'io, M> {
     pub fn new(
         program: &Program,
-        kind: EngineKind,
+        mut kind: EngineKind,
         site: &Site,
         console: Console<'io>,
     ) -> io::Result<Self> {
+        // The supervisor is our own, so it is known what it would do.
+        if let EngineKind::Jit(options) = &mut kind {
+            options.standard_extracodes = true;
+        }
         let (machine, supervisor) = M::boot(&program.job, site, console)?;
         let mut run = Self {
             engine: kind.start(machine),

@@ -1,5 +1,8 @@
 //! The command line, through the real binary.
 
+#[cfg(unix)]
+#[path = "cli/cache.rs"]
+mod cache;
 #[cfg(target_os = "linux")]
 #[path = "cli/host.rs"]
 mod host;

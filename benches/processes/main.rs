@@ -1,5 +1,6 @@
 //! Times whole processes, ours and a peer's, in alternating runs.
 
+mod contender;
 mod measure;
 mod report;
 
@@ -9,7 +10,8 @@ use std::{fs, path};
 
 use clap::Parser;
 
-use self::measure::{Contender, Workload};
+use self::contender::Contender;
+use self::measure::{Method, Workload};
 use self::report::Row;
 
 /// Times bezam's engines, and besm6/dubna if it is given. Decks need the tapes in BESM6_PATH
@@ -23,9 +25,16 @@ struct Arguments {
     /// The example `native`, which has the Pascal kernels in Rust
     #[arg(long, value_name = "PATH")]
     native: Option<PathBuf>,
-    /// Time `bezam run` with these options; may be repeated
-    #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true, default_values = ["--engine interp", "--engine jit"])]
+    /// Time `bezam run` with these options; may be repeated. After the word `first` each round starts
+    /// with an empty cache, and after `later` with a filled one. Otherwise there is no cache
+    #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true, default_values = ["--engine interp", "first", "later"])]
     with: Vec<String>,
+    /// Fill the cache for `later` by running this program, and not the workload; may be repeated
+    #[arg(long, value_name = "FILE")]
+    fill: Vec<PathBuf>,
+    /// Go on if a program fails, or prints different text on different contenders
+    #[arg(long)]
+    allow_differences: bool,
     /// How often each contender runs each workload
     #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
@@ -48,6 +57,11 @@ fn main() -> Outcome<()> {
         .chain(native.map(Contender::Native))
         .collect();
 
+    let method = Method {
+        rounds: arguments.rounds,
+        fillers: arguments.fill.iter().map(path::absolute).collect::<Result<_, _>>()?,
+        allows_differences: arguments.allow_differences,
+    };
     let mut paths = arguments.workloads;
     if paths.is_empty() {
         let benches = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches");
@@ -60,7 +74,7 @@ fn main() -> Outcome<()> {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let workload =
             Workload { name, programs: if path.is_dir() { files(&path)? } else { vec![path] } };
-        let series = workload.measure(&contenders, arguments.rounds)?;
+        let series = workload.measure(&contenders, &method)?;
         for contender in &series {
             let row = Row::new(&workload.name, contender, &series[0]);
             println!("{row}");

@@ -1,32 +1,27 @@
 //! Runs the contenders in turn, so that a change in the host's speed meets them all alike.
 
-use std::fs;
-use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Instant;
 
-use serde::{Deserialize, Serialize};
-use wait4::Wait4;
+use tempfile::TempDir;
 
 use crate::Outcome;
+use crate::contender::{Cache, Contender, Sample};
 
-/// The line with which dubna starts its own report on a run.
-const PEER_FOOTER: &str = "------------------------------------------------------------\n";
-const NATIVE_KERNELS: [&str; 3] = ["integers.pas", "recursion.pas", "reals.pas"];
-const STATS_FILE: &str = "stats.json";
-
-pub enum Contender {
-    Peer(PathBuf),
-    /// With its options.
-    Bezam(String),
-    Native(PathBuf),
-}
+/// A cache is filled by this many runs of each program, none of which is timed.
+const FILLING_RUNS: usize = 3;
 
 pub struct Workload {
     pub name: String,
-    /// One process each.
+    /// Each is one process. They share a cache.
     pub programs: Vec<PathBuf>,
+}
+
+pub struct Method {
+    pub rounds: u16,
+    /// The programs that fill a cache. If there are none, the workload does that itself.
+    pub fillers: Vec<PathBuf>,
+    /// Whether a program may print different text on different contenders, or fail.
+    pub allows_differences: bool,
 }
 
 /// One sample for each round.
@@ -35,46 +30,43 @@ pub struct Series {
     pub samples: Vec<Sample>,
 }
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Sample {
-    pub wall_seconds: f64,
-    pub cpu_seconds: f64,
-    pub peak_bytes: u64,
-    /// These two come from `--stats`, so only bezam has them.
-    pub instructions: u64,
-    pub translated_instructions: u64,
-}
-
 impl Workload {
-    /// Fails if any two runs of a program print different text.
-    pub fn measure(&self, contenders: &[Contender], rounds: u16) -> Outcome<Vec<Series>> {
-        let is_decks = self.programs.iter().all(|path| path.extension() == Some("dub".as_ref()));
-        let has_twin = |path: &PathBuf| NATIVE_KERNELS.iter().any(|name| path.ends_with(name));
-        let can_run = |contender: &&Contender| match contender {
-            Contender::Peer(_) => is_decks,
-            Contender::Bezam(_) => true,
-            Contender::Native(_) => self.programs.iter().all(has_twin),
-        };
+    pub fn measure(&self, contenders: &[Contender], method: &Method) -> Outcome<Vec<Series>> {
+        let can_run =
+            |contender: &&Contender| self.programs.iter().all(|path| contender.can_run(path));
         let contenders: Vec<_> = contenders.iter().filter(can_run).collect();
-        let empty = |contender: &&Contender| Series {
-            contender: contender.name(),
-            samples: vec![Sample::default(); rounds.into()],
-        };
-        let mut all: Vec<_> = contenders.iter().map(empty).collect();
-        for program in &self.programs {
-            let mut expected = None;
-            for round in 0..usize::from(rounds) {
+        let fillers = if method.fillers.is_empty() { &self.programs } else { &method.fillers };
+        let filled: Vec<_> =
+            contenders.iter().map(|contender| fill(contender, fillers)).collect::<Outcome<_>>()?;
+        let series =
+            |contender: &&Contender| Series { contender: contender.name(), samples: Vec::new() };
+        let mut all: Vec<_> = contenders.iter().map(series).collect();
+
+        for round in 0..method.rounds {
+            let caches: Vec<_> = filled.iter().map(copy).collect::<Outcome<_>>()?;
+            all.iter_mut().for_each(|series| series.samples.push(Sample::default()));
+            let mut order = fastrand::Rng::with_seed(round.into());
+            for program in &self.programs {
                 // No contender always starts on a host that the same rival has warmed or tired.
-                let mut turns: Vec<_> = contenders.iter().zip(&mut all).collect();
-                fastrand::Rng::with_seed(round as u64).shuffle(&mut turns);
-                for (contender, series) in turns {
-                    let (sample, output) = contender.run(program)?;
-                    series.samples[round].add(sample);
-                    if *expected.get_or_insert_with(|| output.clone()) != output {
-                        let (program, name) = (program.display(), &series.contender);
-                        return Err(format!("{program}: {name} prints something else").into());
+                let mut turns: Vec<_> = contenders.iter().zip(&mut all).zip(&caches).collect();
+                order.shuffle(&mut turns);
+                let mut expected = None;
+                for ((contender, series), cache) in turns {
+                    let (sample, output) = contender.run(program, &inside(cache))?;
+                    series.samples[usize::from(round)].add(&sample, self.programs.len() > 1);
+                    let complaint = match output {
+                        Err(cause) => format!("fails: {}", cause.trim()),
+                        Ok(text) if *expected.get_or_insert_with(|| text.clone()) == text => {
+                            continue;
+                        }
+                        Ok(_) => "prints something else".into(),
+                    };
+                    let message =
+                        format!("{}: {} {complaint}", program.display(), series.contender);
+                    if !method.allows_differences {
+                        return Err(message.into());
                     }
+                    eprintln!("{message}");
                 }
             }
         }
@@ -82,72 +74,42 @@ impl Workload {
     }
 }
 
-impl Contender {
-    fn name(&self) -> String {
-        match self {
-            Self::Peer(_) => "dubna".into(),
-            Self::Bezam(options) => options.clone(),
-            Self::Native(_) => "native".into(),
+fn fill(contender: &Contender, programs: &[PathBuf]) -> Outcome<TempDir> {
+    let cache = tempfile::tempdir()?;
+    if contender.cache() == Cache::Filled {
+        for program in programs.iter().cycle().take(FILLING_RUNS * programs.len()) {
+            _ = contender.run(program, &inside(&cache))?;
         }
     }
+    Ok(cache)
+}
 
-    fn command(&self, program: &Path) -> Command {
-        let mut command = Command::new(match self {
-            Self::Peer(path) | Self::Native(path) => path,
-            Self::Bezam(_) => Path::new(env!("CARGO_BIN_EXE_bezam")),
-        });
-        match self {
-            // The flag fixes the date.
-            Self::Peer(_) => command.arg("-r").arg(program),
-            Self::Bezam(options) => command
-                .arg("run")
-                .arg(program)
-                .args(options.split_whitespace())
-                .args(["--stats", STATS_FILE]),
-            Self::Native(_) => command.args(program.file_stem()),
-        };
-        command
-    }
-
-    /// Gives the figures and what the guest has printed.
-    fn run(&self, program: &Path) -> Outcome<(Sample, String)> {
-        let folder = tempfile::tempdir()?;
-        let errors = folder.path().join("errors");
-        let mut command = self.command(program);
-        command.current_dir(&folder).stdin(Stdio::null()).stdout(Stdio::piped());
-        command.stderr(fs::File::create(&errors)?);
-
-        let start = Instant::now();
-        let mut child = command.spawn().map_err(|error| format!("{}: {error}", self.name()))?;
-        let mut output = String::new();
-        child.stdout.take().ok_or("the output is not piped")?.read_to_string(&mut output)?;
-        let usage = child.wait4()?;
-        let wall_seconds = start.elapsed().as_secs_f64();
-
-        // A fault and a limit, which have the statuses 3 and 4, are results like any other.
-        if !matches!(usage.status.code(), Some(0 | 3 | 4)) {
-            let (program, cause) = (program.display(), fs::read_to_string(errors)?);
-            return Err(format!("{program} fails on {}: {}", self.name(), cause.trim()).into());
+/// Every round starts from the same cache, and not from what earlier rounds have added to it.
+fn copy(cache: &TempDir) -> Outcome<TempDir> {
+    let copy = tempfile::tempdir()?;
+    if let Ok(archives) = inside(cache).read_dir() {
+        std::fs::create_dir(inside(&copy))?;
+        std::fs::set_permissions(inside(&copy), inside(cache).metadata()?.permissions())?;
+        for archive in archives {
+            let archive = archive?;
+            std::fs::copy(archive.path(), inside(&copy).join(archive.file_name()))?;
         }
-        output.truncate(output.rfind(PEER_FOOTER).unwrap_or(output.len()));
-        let counts = match self {
-            Self::Bezam(_) => serde_json::from_slice(&fs::read(folder.path().join(STATS_FILE))?)?,
-            _ => Sample::default(),
-        };
-        let cpu_seconds = (usage.rusage.utime + usage.rusage.stime).as_secs_f64();
-        Ok((
-            Sample { wall_seconds, cpu_seconds, peak_bytes: usage.rusage.maxrss, ..counts },
-            output,
-        ))
     }
+    Ok(copy)
+}
+
+/// bezam makes the folder itself, and so makes it private.
+fn inside(scratch: impl AsRef<Path>) -> PathBuf {
+    scratch.as_ref().join("cache")
 }
 
 impl Sample {
-    fn add(&mut self, other: Self) {
+    fn add(&mut self, other: &Self, keeps_parts: bool) {
         self.wall_seconds += other.wall_seconds;
         self.cpu_seconds += other.cpu_seconds;
         self.peak_bytes = self.peak_bytes.max(other.peak_bytes);
         self.instructions += other.instructions;
         self.translated_instructions += other.translated_instructions;
+        self.parts.extend(keeps_parts.then_some((other.wall_seconds * 1e6) as u64));
     }
 }

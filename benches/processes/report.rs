@@ -4,7 +4,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::measure::{Sample, Series};
+use crate::contender::Sample;
+use crate::measure::Series;
 
 #[derive(Serialize)]
 pub struct Row {

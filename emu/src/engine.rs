@@ -43,8 +43,10 @@ pub struct Guards {
 pub struct Statistics {
     /// Guest instructions completed in host code.
     pub translated_instructions: u64,
-    /// Regions installed.
+    /// Regions translated.
     pub regions: u64,
+    /// Regions loaded from the stored cache.
+    pub cached_regions: u64,
     /// Regions dropped because the guest changed their code.
     pub invalidations: u64,
     /// Regions put back in force because their code came back.

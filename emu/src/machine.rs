@@ -94,6 +94,9 @@ pub trait Machine: Clone + 'static {
     /// Asks for [`Machine::take_changed_code`] to report the next change to a word.
     fn watch(&mut self, address: usize);
 
+    /// Reports a watched word as changed although it is not, so that it is watched no longer.
+    fn touch(&mut self, _address: usize) {}
+
     /// The address of a watched word that has changed, if there is one more. It is watched no longer.
     fn take_changed_code(&mut self) -> Option<usize>;
 
@@ -142,6 +145,11 @@ pub trait Predecoder<M: Machine>: Default {
 
     /// Whether it often leaves its quickest path, through its operands or by storing into code.
     fn is_unusual(&self, position: usize) -> bool;
+
+    /// Whether operands that are not normal have been among the causes.
+    fn meets_unnormalised(&self, _position: usize) -> bool {
+        false
+    }
 }
 
 /// Why a [`Predecoder`] returned.

@@ -68,9 +68,12 @@ impl Target {
             seconds: u64,
             #[arg(long, default_value_t = 1)]
             seed: u64,
+            /// Print the counts as JSON
+            #[arg(long)]
+            json: bool,
         }
 
-        let Arguments { inputs, seconds, seed } = Arguments::parse();
+        let Arguments { inputs, seconds, seed, json } = Arguments::parse();
         for path in inputs {
             self.run(
                 &fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display())),
@@ -83,6 +86,11 @@ impl Target {
                 &iter::repeat_with(|| random.u8(..)).take(self.input_bytes).collect::<Vec<_>>(),
             );
         }
-        print!("{}", Tally::so_far());
+        let tally = Tally::so_far();
+        if json {
+            println!("{}", serde_json::to_string(&tally).expect("a tally is plain data"));
+        } else {
+            print!("{tally}");
+        }
     }
 }

@@ -24,6 +24,8 @@ pub struct Tally {
     pub invalidations: u64,
     /// Flushes of the code cache.
     pub flushes: u64,
+    /// Regions that were run after being stored and loaded.
+    pub loaded: u64,
     /// Each opcode executed, with the mode bits for normalising, rounding and overflow.
     pub(crate) covered: BTreeSet<(u8, u8)>,
 }
@@ -53,6 +55,7 @@ impl Tally {
         self.translated += other.translated;
         self.invalidations += other.invalidations;
         self.flushes += other.flushes;
+        self.loaded += other.loaded;
         self.covered.extend(other.covered);
     }
 
@@ -97,6 +100,7 @@ impl fmt::Display for Tally {
             translated,
             invalidations,
             flushes,
+            loaded,
             covered,
         } = self;
         writeln!(
@@ -106,7 +110,7 @@ impl fmt::Display for Tally {
         if *translated > 0 {
             writeln!(
                 f,
-                "  {translated} instructions in host code, {invalidations} invalidations, {flushes} flushes"
+                "  {translated} instructions in host code, {invalidations} invalidations, {flushes} flushes, {loaded} regions loaded"
             )?;
         }
         if !covered.is_empty() {

@@ -31,7 +31,7 @@ fn the_fast_engines_match_the_reference() {
         tally.translated > tally.instructions / 3 && tally.invalidations > 0 && tally.flushes > 0,
         "{tally}"
     );
-    assert!(tally.uncovered().len() < 3, "{tally}");
+    assert!(tally.loaded > 0 && tally.uncovered().len() < 3, "{tally}");
 }
 
 #[test]

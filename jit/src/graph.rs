@@ -7,8 +7,8 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use crate::Options;
 use crate::guest::{Arrival, Habits};
+use crate::options::Options;
 
 #[derive(Clone, Copy, Default)]
 pub struct Edges {

@@ -1,10 +1,10 @@
 //! What the machine-neutral part of the engine asks of a machine's translator.
 
 use bezam_emu::Machine;
+use serde::{Deserialize, Serialize};
 
-use crate::Options;
-use crate::builder::Builder;
-use crate::value::Int;
+use crate::emit::{Builder, Helpers, Int};
+use crate::options::Options;
 
 /// A machine that [`Jit`](crate::Jit) can run.
 ///
@@ -28,8 +28,8 @@ pub trait Guest: Machine {
     /// The bits of a word that are not in an address field.
     fn operation_bits(word: u64) -> u64;
 
-    /// Finds the region that starts at the next instruction. There is none if `survey` keeps that out.
-    fn discover(&self, options: &Options, survey: &Survey) -> Option<Self::Region>;
+    /// Finds the region that starts at `key`. There is none if `survey` keeps that instruction out.
+    fn discover(&self, key: usize, options: &Options, survey: &Survey) -> Option<Self::Region>;
 
     /// The positions of a region's instructions, with the habits that it was made for.
     fn members(region: &Self::Region) -> impl Iterator<Item = (usize, Habits)>;
@@ -41,6 +41,9 @@ pub trait Guest: Machine {
         carried: &[Int<'a>],
         options: &Options,
     );
+
+    /// The host functions that the emitted code calls.
+    fn helpers() -> Helpers;
 
     /// Emits the fetching of the carried values, on the way into translated code.
     fn load_carried<'a>(builder: &'a Builder<'a>) -> Vec<Int<'a>>;
@@ -54,7 +57,8 @@ pub trait Guest: Machine {
     fn resume(&mut self, code: u64) -> Exit<Self::Trap>;
 }
 
-/// Tells what is known of the instruction with this key and position, or keeps it out of a region.
+/// Tells what is known of the instruction with this key and position. `None` keeps it out of the
+/// region.
 pub type Survey<'a> = dyn Fn(usize, usize, Arrival) -> Option<Habits> + 'a;
 
 /// How a region would come to an instruction.
@@ -64,23 +68,52 @@ pub enum Arrival {
     Jump,
 }
 
-/// What the interpreter has seen of an instruction.
-#[derive(Clone, Copy)]
+/// What has been seen of an instruction, and so what its code must be ready for.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Habits {
-    /// It has left its quickest path.
-    pub is_unusual: bool,
-    /// Its address field is rewritten often.
+    pub cases: Cases,
+    /// Its operands are not always normal.
+    pub meets_unnormalised: bool,
+    /// Its address field is rewritten often, so the code reads it from memory.
     pub is_patched: bool,
+}
+
+/// The cases that an instruction has code for. Any other takes a side exit to the interpreter.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Cases {
+    /// Those of its quickest path.
+    #[default]
+    Usual,
+    /// Also those that cost a little more, such as a result of zero or a store into code.
+    Unusual,
+    /// All but traps, with a call to the host where need be.
+    All,
+}
+
+impl Habits {
+    /// The habits that cover both.
+    pub fn join(self, other: Self) -> Self {
+        Self {
+            cases: self.cases.max(other.cases),
+            meets_unnormalised: self.meets_unnormalised || other.meets_unnormalised,
+            is_patched: self.is_patched || other.is_patched,
+        }
+    }
+
+    pub fn is_unusual(self) -> bool {
+        self.cases > Cases::Usual
+    }
 }
 
 /// Why translated code came back.
 pub enum Exit<Trap> {
     /// The next instruction has no translation, or may no longer have a true one.
     Dispatch,
-    /// The next instruction has met a case that it has no code for. The interpreter must take it
-    /// before anyone looks at the machine.
-    Interpret,
-    /// The same, because the word has changed in more than its addresses.
+    /// One of this many instructions, which follow one another, has met a case that it has no code
+    /// for. The interpreter must take them all before anyone looks at the machine, because the
+    /// registers that they overwrite may be stale.
+    Interpret(usize),
+    /// The word of the next instruction has changed in more than its addresses.
     Rewritten,
     /// The budget may not last to the next test of it.
     Budget,

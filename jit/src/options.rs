@@ -1,6 +1,9 @@
 //! The settings of the translating engine. None of them changes what a guest computes.
 
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
+
+use crate::folder::CacheFolder;
 
 /// When and how to translate.
 #[derive(Clone, Copy, Debug)]
@@ -10,8 +13,15 @@ pub struct Options {
     /// interpreter that can be translated, whether it has run before or not.
     pub threshold: u16,
     /// How many instructions are interpreted before arrivals are counted at all. A shorter job would
-    /// not earn back the cost of starting the translator.
+    /// not earn back the cost of starting the translator. With a stored cache later jobs earn it
+    /// back, so there is no warm-up.
     pub warm_up: u64,
+    /// Where translations are stored for later runs, and loaded from. By default nothing is.
+    pub cache: Option<CacheFolder>,
+    /// The supervisor is known to serve the BESM-6's elementary functions and `*75` as
+    /// [`Dubna`](bezam_emu::besm6::Dubna) does, so translated code may do that itself. Otherwise the
+    /// supervisor sees every extracode.
+    pub standard_extracodes: bool,
     /// The most guest instructions in one region.
     pub region_size: usize,
     /// The size of the code cache in bytes. When it is full it is emptied.
@@ -57,9 +67,9 @@ macro_rules! optimisations {
 }
 
 optimisations! {
-    /// Translate on a second thread, while the guest goes on.
+    /// Translate on other threads, while the guest goes on.
     Background "background",
-    /// Keep that thread off the guest's core.
+    /// Keep those threads off the guest's core.
     OwnCore "own-core",
     /// Keep the translations of overwritten code, for when the same code comes back.
     ContentCache "content-cache",
@@ -81,6 +91,8 @@ optimisations! {
     LoopRegisters "loop-registers",
     /// Run Cranelift's optimiser.
     Cranelift "cranelift",
+    /// Take a word that has just been stored from a host register, and not from memory.
+    Forwarding "forwarding",
 }
 
 impl FromStr for Optimisation {
@@ -100,6 +112,8 @@ impl Default for Options {
         Self {
             threshold: 1000,
             warm_up: 4_000_000,
+            cache: None,
+            standard_extracodes: false,
             region_size: 256,
             cache_bytes: 32 << 20,
             verify: false,
@@ -119,7 +133,7 @@ impl Options {
     }
 
     /// The settings for a vector of this many instructions. A single one is translated on its own,
-    /// and is completed in host code whatever its operands.
+    /// and is completed in host code unless it overflows or divides by zero.
     #[must_use]
     pub fn for_steps(self, steps: u32) -> Self {
         let exact = Self { stop_anywhere: true, ..self };
@@ -140,5 +154,13 @@ impl Options {
     /// Whether an optimisation is on.
     pub fn has(&self, optimisation: Optimisation) -> bool {
         self.optimisations >> optimisation as u32 & 1 != 0
+    }
+
+    /// Feeds `hasher` with all that decides the shape and the code of a region.
+    pub(crate) fn hash_switches(&self, hasher: &mut impl Hasher) {
+        let Self {
+            threshold, region_size, stop_anywhere, standard_extracodes, optimisations, ..
+        } = self.with(Optimisation::OwnCore, true).with(Optimisation::Background, true);
+        (threshold, region_size, stop_anywhere, standard_extracodes, optimisations).hash(hasher);
     }
 }

@@ -4,13 +4,16 @@ use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
-use bezam::{Capture, Console, EngineKind, JitOptions, Lines, LoadError, Stop, Verdict};
+use bezam::{
+    CacheFolder, Capture, Console, EngineKind, JitOptions, Lines, LoadError, Stop, Verdict,
+};
 use bezam_emu::besm6::vector::Vector;
 use clap::Args;
+use tempfile::TempDir;
 
 use super::channels::ChannelFiles;
 use super::error::{Error, Status, report};
-use super::output::{print, write_file};
+use super::output::{print, say, write_file};
 use super::reading::Reading;
 use super::replay::Replay;
 use super::site::Tapes;
@@ -73,12 +76,14 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
     };
     let name = path.display();
     // Forced translation leaves no code untried, but only the settings of `run` meet its timing.
-    let translator = |options| EngineKind::Jit(arguments.tuning.apply(options));
-    let engines = [
-        ("interp", EngineKind::Interpreter),
-        ("jit", translator(JitOptions::forced())),
-        ("jit with the settings of run", translator(JitOptions::default())),
-    ];
+    // Engines take turns, so the second forced one loads all that the first has just stored.
+    let scratch = private_scratch_folder();
+    let cache = scratch.as_ref().map(|folder| CacheFolder::new(folder.path()));
+    let forced = EngineKind::Jit(arguments.tuning.apply_with(cache, JitOptions::forced()));
+    let mut engines = vec![("interp", EngineKind::Interpreter), ("jit", forced)];
+    engines.extend(cache.map(|_| ("jit with stored code", forced)));
+    let as_run = EngineKind::Jit(arguments.tuning.apply(JitOptions::default()));
+    engines.push(("jit with the settings of run", as_run));
     let verdict = bezam::check_engines(
         &program,
         &arguments.tapes.site(),
@@ -107,6 +112,15 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
     }
 }
 
+fn private_scratch_folder() -> Option<TempDir> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    let warn =
+        |error: &io::Error| say(format_args!("warning: stored code is not checked: {error}"));
+    builder.prefix("bezam-check-").tempdir().inspect_err(warn).ok()
+}
+
 fn check_vectors(path: &Path, arguments: &Arguments) -> Result<Status, Error> {
     let unreadable = |cause| LoadError::Read { path: path.into(), cause };
     let name = path.display();
@@ -121,9 +135,8 @@ fn check_vectors(path: &Path, arguments: &Arguments) -> Result<Status, Error> {
         let vector = Vector::parse(line)
             .map_err(|error| Error::Refused(format!("{name}:{number}: not a vector: {error}")))?;
         let mut has_passed = true;
-        for kind in
-            EngineKind::all(arguments.tuning.apply(JitOptions::forced()).for_steps(vector.steps()))
-        {
+        let options = arguments.tuning.apply_with(None, JitOptions::forced());
+        for kind in EngineKind::all(options.for_steps(vector.steps())) {
             let mut engine =
                 kind.start(vector.machine_with(arguments.tapes.division.unwrap_or_default()));
             if let Some(difference) = vector.check(engine.as_mut()) {

@@ -3,6 +3,7 @@
 
 mod batch;
 mod build;
+mod cache;
 mod channels;
 mod check;
 mod debug;
@@ -78,6 +79,9 @@ enum Command {
     /// Count a run's instructions by routine, line and operation
     #[command(after_help = profile::EXAMPLES)]
     Profile(profile::Arguments),
+    /// Look after the translations that are stored for later runs
+    #[command(after_help = cache::EXAMPLES)]
+    Cache(cache::Arguments),
     /// Print the script that makes a shell complete bezam's arguments
     #[command(
         after_help = "Example:\n  bezam completions bash > ~/.local/share/bash-completion/completions/bezam"
@@ -100,6 +104,7 @@ pub fn main() -> ExitCode {
         Command::Batch(arguments) => batch::execute(arguments),
         Command::Debug(arguments) => debug::execute(arguments),
         Command::Profile(arguments) => profile::execute(arguments),
+        Command::Cache(arguments) => cache::execute(&arguments),
         Command::Completions { shell } => manuals::completions(CommandLine::command(), shell),
         Command::Man => manuals::man(CommandLine::command()),
     };

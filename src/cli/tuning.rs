@@ -1,17 +1,22 @@
 //! The options that tune the translator.
 
-use bezam::{JitOptions, Optimisation};
+use bezam::{CacheFolder, JitOptions, Optimisation};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::cache::Caching;
 
 #[derive(Args)]
 #[command(next_help_heading = "Translator")]
 pub struct Tuning {
+    #[command(flatten)]
+    caching: Caching,
+
     /// Translate a place once it has been reached N times
     #[arg(long, value_name = "N")]
     threshold: Option<u16>,
 
-    /// Interpret the first N instructions without looking for hot places
+    /// Interpret the first N instructions without looking for hot places, if there is no cache
     #[arg(long, value_name = "N")]
     warm_up: Option<u64>,
 
@@ -29,7 +34,14 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    pub fn apply(&self, mut options: JitOptions) -> JitOptions {
+    /// Changes `options` as the command line says, and gives them the user's cache.
+    pub fn apply(&self, options: JitOptions) -> JitOptions {
+        self.apply_with(self.caching.folder(), options)
+    }
+
+    /// The same with another cache, or none.
+    pub fn apply_with(&self, cache: Option<CacheFolder>, mut options: JitOptions) -> JitOptions {
+        options.cache = cache;
         options.threshold = self.threshold.unwrap_or(options.threshold);
         options.warm_up = self.warm_up.unwrap_or(options.warm_up);
         options.region_size = self.region_size.map_or(options.region_size, usize::from);

@@ -7,11 +7,13 @@
 use std::fmt;
 use std::str::FromStr;
 
+use bytemuck::Zeroable;
 use serde::{Deserialize, Serialize};
 
 /// How the processor divides.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Zeroable)]
 #[serde(rename_all = "lowercase")]
+#[repr(u8)]
 #[non_exhaustive]
 pub enum Division {
     /// With an exact remainder, as the besm6/dubna emulator does.

@@ -1,12 +1,14 @@
 //! Core memory, which tells the engines when code that they have cached is overwritten.
 
+use bytemuck::Zeroable;
+
 use super::{Address, Word};
 
 /// 32,768 words.
 ///
 /// Every write goes through [`Memory::store`], or does what it does, so that no engine runs stale
 /// code. Watching is by the word: real programs keep their variables among their instructions.
-#[derive(Clone)]
+#[derive(Clone, Zeroable)]
 #[repr(C)]
 pub struct Memory {
     /// Word 0 stays zero, so that a load needs no test.
@@ -15,7 +17,9 @@ pub struct Memory {
     pub(super) watched: [bool; Address::COUNT],
     /// What devices, unlike the processor, see at address 0.
     hidden_word: Word,
-    changed: Vec<usize>,
+    /// It is boxed so that a memory of all zeros is a valid one.
+    #[allow(clippy::box_collection)]
+    changed: Option<Box<Vec<usize>>>,
 }
 
 impl Memory {
@@ -31,10 +35,15 @@ impl Memory {
         !self.store_unwatched(address, word) && self.store_watched(address, word)
     }
 
+    #[inline]
+    pub(super) fn is_watched(&self, address: Address) -> bool {
+        self.watched[address.index()]
+    }
+
     /// Stores a word if that needs no care, and returns whether it did.
     #[inline]
     pub(super) fn store_unwatched(&mut self, address: Address, word: Word) -> bool {
-        let is_plain = !self.watched[address.index()];
+        let is_plain = !self.is_watched(address);
         if is_plain {
             self.words[address.index()] = word;
         }
@@ -56,24 +65,21 @@ impl Memory {
         }
     }
 
-    pub(super) fn new() -> Self {
-        let mut watched = [false; Address::COUNT];
-        watched[0] = true;
-        Self {
-            words: [Word::ZERO; Address::COUNT],
-            watched,
-            hidden_word: Word::ZERO,
-            changed: Vec::new(),
-        }
-    }
-
+    #[inline]
     pub(super) fn watch(&mut self, address: Address) {
         self.watched[address.index()] = true;
     }
 
     #[inline]
+    pub(super) fn touch(&mut self, address: Address) {
+        if address != Address::ZERO && std::mem::take(&mut self.watched[address.index()]) {
+            self.changed.get_or_insert_default().push(address.index());
+        }
+    }
+
+    #[inline]
     pub(super) fn take_changed(&mut self) -> Option<usize> {
-        self.changed.pop()
+        self.changed.as_mut()?.pop()
     }
 
     /// The lowest address at which the two memories differ.
@@ -96,7 +102,7 @@ impl Memory {
     fn store_watched(&mut self, address: Address, word: Word) -> bool {
         let changes = address != Address::ZERO && self.load(address) != word;
         if changes {
-            self.changed.push(address.index());
+            self.changed.get_or_insert_default().push(address.index());
             self.words[address.index()] = word;
             self.watched[address.index()] = false;
         }

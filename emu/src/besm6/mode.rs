@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use bytemuck::Zeroable;
 use serde::{Deserialize, Serialize};
 
 use super::Word;
 
 /// The six bits of the mode register (РАУ).
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Zeroable)]
 #[serde(from = "u8")]
 #[repr(transparent)]
 pub struct Mode(u8);
@@ -90,6 +91,7 @@ impl Mode {
 }
 
 impl From<u8> for Mode {
+    #[inline]
     fn from(bits: u8) -> Self {
         Self::new(bits.into())
     }

@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use bytemuck::Zeroable;
 use serde::{Deserialize, Serialize};
 
 use super::interpreter::Decoder;
@@ -13,7 +14,7 @@ use crate::image::{Image, MachineKind};
 use crate::{Action, Difference, Machine, State, stored};
 
 /// A BESM-6 processor in user mode, with its memory.
-#[derive(Clone)]
+#[derive(Clone, Zeroable)]
 #[repr(C)]
 pub struct Besm6 {
     /// The registers.
@@ -25,7 +26,7 @@ pub struct Besm6 {
 }
 
 /// Everything in the processor that a program can see.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Zeroable)]
 #[repr(C)]
 pub struct Registers {
     /// The accumulator.
@@ -89,12 +90,10 @@ pub mod layout {
 impl Besm6 {
     /// A machine with every register and word zero.
     pub fn new() -> Box<Self> {
-        Box::new(Self {
-            registers: Registers::default(),
-            instructions: 0,
-            division: Division::default(),
-            memory: Memory::new(),
-        })
+        // The host supplies zeroed pages only as the guest comes to use them.
+        let mut machine: Box<Self> = bytemuck::zeroed_box();
+        machine.memory.watch(Address::ZERO);
+        machine
     }
 
     /// How the processor divides.
@@ -268,8 +267,14 @@ impl Machine for Besm6 {
         )
     }
 
+    #[inline]
     fn watch(&mut self, address: usize) {
         self.memory.watch(Address::new(address));
+    }
+
+    #[inline]
+    fn touch(&mut self, address: usize) {
+        self.memory.touch(Address::new(address));
     }
 
     #[inline]

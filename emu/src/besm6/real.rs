@@ -4,6 +4,7 @@ use super::Word;
 
 impl Word {
     /// The number that the word stands for. A double holds every one of them exactly.
+    #[inline]
     pub fn to_f64(self) -> f64 {
         // Every power of two that a word can need is a normal double.
         let scale = f64::from_bits(((self.exponent() - 64 - 40 + 1023) as u64) << 52);
@@ -13,6 +14,7 @@ impl Word {
     /// The nearest normal number, with ties away from zero; zero if `value` is too small.
     ///
     /// `None` if it is too large, or is not a number.
+    #[inline]
     pub fn from_f64(value: f64) -> Option<Self> {
         const ONE: i64 = 1 << 40;
         if !value.is_finite() {

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
 
+use bytemuck::Zeroable;
 use serde::{Deserialize, Serialize};
 
 /// A 48-bit word.
 ///
 /// As a number it is a 7-bit exponent, biased by 64, above a 41-bit two's-complement mantissa.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Zeroable)]
 #[serde(from = "u64")]
 #[repr(transparent)]
 pub struct Word(u64);
@@ -144,7 +145,9 @@ impl fmt::Debug for Word {
 }
 
 /// A 15-bit address, which is also what an index register holds. Sums wrap around.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, Zeroable,
+)]
 #[serde(from = "u16")]
 #[repr(transparent)]
 pub struct Address(u16);
@@ -192,7 +195,9 @@ impl fmt::Debug for Address {
 }
 
 /// The place of an instruction: the left or the right half of a word.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, Zeroable,
+)]
 #[serde(from = "u16")]
 #[repr(transparent)]
 pub struct Position(u16);

@@ -28,6 +28,7 @@ pub fn options(choices: &mut Choices) -> Options {
     options.region_size = choices.pick(&[64, 1, 3, 12, 256]);
     options.warm_up = choices.pick(&[0, 0, 0, 150]);
     options.stop_anywhere = choices.one_in(4);
+    options.standard_extracodes = !choices.one_in(4);
     options.verify = choices.one_in(8);
     if options.region_size <= 12 && choices.one_in(2) {
         options.cache_bytes = 12 << 10;
@@ -104,7 +105,7 @@ impl Writer<'_, '_> {
 
     fn fragment(&mut self, depth: usize) {
         use Operation::*;
-        match self.choices.below(31) {
+        match self.choices.below(33) {
             12 | 13 if depth > 0 => {
                 let turns = self.choices.below(12);
                 self.emit(Vtm, depth, Address::COUNT - turns);
@@ -132,10 +133,7 @@ impl Writer<'_, '_> {
                 let instruction = Instruction::decode(self.choices.bits(24) as u32);
                 self.halves.push(instruction);
             }
-            22 => {
-                let function = self.choices.below(8);
-                self.extracode(0o50, function);
-            }
+            22 => self.function(),
             23 if self.choices.one_in(2) => {
                 let rare = self.choices.pick(&[0o330, 0o360, 0o002]);
                 let (register, next) =
@@ -148,6 +146,8 @@ impl Writer<'_, '_> {
             }
             24 | 25 => self.sum_or_product(),
             26..=28 => self.site(),
+            31 if self.choices.one_in(4) => self.sweep(),
+            32 => self.store_and_load(),
             29 | 30 if !self.sites.is_empty() => self.patch_sites(),
             _ => {
                 let instruction = self.straight_instruction();
@@ -219,11 +219,57 @@ impl Writer<'_, '_> {
         let first = numbers::word(self.choices);
         let second = numbers::partner(self.choices, first);
         let (first, second) = (self.constant(first), self.constant(second));
-        let (operation, result) =
-            (self.choices.pick(&[Add, Sub, Rsub, Amx, Mul]), DATA + self.choices.below(DATA_WORDS));
+        let (operation, result) = (
+            self.choices.pick(&[Add, Sub, Rsub, Amx, Mul, Div]),
+            DATA + self.choices.below(DATA_WORDS),
+        );
         self.emit(Xta, 0, first);
         self.emit(operation, 0, second);
         self.emit(Atx, 0, result);
+    }
+
+    /// Libraries name a function both by the address and through a register.
+    fn function(&mut self) {
+        let number = self.choices.below(9);
+        if self.choices.one_in(2) {
+            return self.extracode(0o50, number);
+        }
+        let (register, opcode) =
+            (self.free_register(), Opcode::from_code(0o50).expect("an opcode"));
+        self.emit(Operation::Vtm, register, number);
+        self.halves.push(instruction(opcode, register, 0));
+        self.label();
+    }
+
+    /// Stores and loads a few words by addresses that may or may not be the same.
+    fn store_and_load(&mut self) {
+        use Operation::*;
+        let (register, source) = (self.free_register(), self.constant(Word::new(DATA as u64)));
+        self.emit(Wtc, 0, source);
+        self.emit(Vtm, register, 0);
+        for operation in [Atx, Aex, Atx, self.choices.pick(&[Xta, Add, Mul, Arx])] {
+            let offset = self.choices.below(2);
+            match self.choices.one_in(2) {
+                true => self.emit(operation, register, offset),
+                false => self.emit(operation, 0, DATA + offset),
+            }
+        }
+    }
+
+    /// Runs a stretch of words, and then rewrites them one after another, as a loader would.
+    fn sweep(&mut self) {
+        const WORDS: usize = 12;
+        let (first, register) = (self.label(), self.free_register());
+        (0..2 * WORDS).for_each(|_| self.emit(Operation::Utm, register, 1));
+        let change = self.constant(Word::new(2));
+        self.emit(Operation::Vtm, register, Address::COUNT + 1 - WORDS);
+        let head = self.label();
+        for operation in [Operation::Xta, Operation::Atx] {
+            self.emit(Operation::Utc, register, first + WORDS - 1);
+            self.emit(operation, 0, 0);
+            self.emit(Operation::Aex, 0, change);
+        }
+        self.emit(Operation::Vlm, register, head);
     }
 
     fn site(&mut self) {

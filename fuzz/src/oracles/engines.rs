@@ -5,7 +5,7 @@ use std::io;
 use bezam_emu::besm6::{Address, Besm6, Dubna, Opcode, Position, Trap};
 use bezam_emu::check::{Capture, Contestant, Verdict, lockstep};
 use bezam_emu::{Engine, Interpreter, Machine, Reference, Stop, Supervisor};
-use bezam_jit::{Jit, Translatable};
+use bezam_jit::{CacheFolder, Jit, Translatable};
 
 use crate::Tally;
 use crate::generators::{Choices, machine_code};
@@ -25,7 +25,9 @@ pub fn race<M: Translatable>(
     program: fn(&mut Choices) -> Box<M>,
     supervisor: fn(&M, &Capture) -> Box<dyn Supervisor<M>>,
 ) -> Box<M> {
-    let options = machine_code::options(choices);
+    let mut options = machine_code::options(choices);
+    let scratch = choices.one_in(4).then(|| tempfile::tempdir().expect("a scratch folder"));
+    options.cache = scratch.as_ref().map(|folder| CacheFolder::new(&folder.path().join("cache")));
     let limit = choices.pick(&[2_000, 300, 20_000, 20_000, 1_000_000]);
     let mut stops = fastrand::Rng::with_seed(choices.bits(16));
     let machine = program(choices);
@@ -36,11 +38,15 @@ pub fn race<M: Translatable>(
         let output = Capture::default();
         Contestant { name, engine, supervisor: supervisor(&machine, &output), output }
     };
-    let mut contestants = [
+    let mut contestants = vec![
         contestant("reference", Box::new(Reference::new(machine.clone()))),
         contestant("interp", Box::new(Interpreter::new(machine.clone()))),
         contestant("jit", Box::new(Jit::new(machine.clone(), options))),
     ];
+    // Engines take turns, so this one finds what the one before it has just stored.
+    let loader =
+        |_| contestant("jit with stored code", Box::new(Jit::new(machine.clone(), options)));
+    contestants.extend(options.cache.map(loader));
     let next_stop =
         |done| done + if stops.bool() { stops.u64(1..8) } else { stops.u64(1..limit / 8) };
     match lockstep(&mut contestants, next_stop, limit) {
@@ -50,6 +56,8 @@ pub fn race<M: Translatable>(
             tally.translated += statistics.translated_instructions;
             tally.invalidations += statistics.invalidations;
             tally.flushes += statistics.flushes;
+            tally.loaded +=
+                contestants.get(3).map_or(0, |loader| loader.engine.statistics().cached_regions);
         }),
         Verdict::Diverged(found) => panic!(
             "{} differs within {} instructions from number {}: {}\n{options:?}\n{}{}",

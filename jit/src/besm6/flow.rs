@@ -6,37 +6,26 @@
 use bezam_emu::besm6::{Register, layout};
 use cranelift_codegen::ir::types::I16;
 
+use super::float::Doubt;
+use super::index::Index;
 use super::key::{Key, Reason, exit_code};
-use super::lazy::{Accumulator, LowOrder};
+use super::lazy::Accumulator;
 use super::region::{Node, Region};
-use crate::builder::{Builder, Path};
-use crate::value::Int;
-use crate::worklist::{Onward, Start, Worklist};
-use crate::{Optimisation, Options};
-
-/// The guest's state at one point of the code being emitted.
-#[derive(Clone, Copy)]
-pub struct State<'a> {
-    pub acc: Accumulator<'a>,
-    pub rmr: LowOrder<'a>,
-    /// The group bits of the mode.
-    pub group: Int<'a>,
-    /// The machine's own copy is zero while a region runs.
-    pub modifier: Int<'a>,
-    /// The index registers that are at hand. The machine's own copies are always right.
-    m: [Option<Int<'a>>; 16],
-    budget: Int<'a>,
-    /// Instructions completed but not yet taken from the budget.
-    completed: i64,
-}
+use super::span::Span;
+use super::state::State;
+use crate::emit::{Builder, Int, Onward, Path, Start, Worklist};
+use crate::options::{Optimisation, Options};
 
 /// Emits the instruction of one node.
+#[derive(Clone, Copy)]
 pub struct Cursor<'a, 'r> {
     pub builder: &'a Builder<'a>,
     pub node: &'r Node,
     pub state: State<'a>,
-    /// The modifier that the instruction started with.
-    modifier: Int<'a>,
+    /// Where the present span began, which is where its side exit goes.
+    checkpoint: (Key, Span, State<'a>),
+    /// The doubts of the present span that have not been tested.
+    doubt: Doubt<'a>,
     flow: &'r Flow<'a, 'r>,
 }
 
@@ -46,10 +35,6 @@ struct Flow<'a, 'r> {
     worklist: Worklist<'a, State<'a>>,
 }
 
-/// A join takes the accumulator, low-order register, group and budget. Then come the modifier, if
-/// there may be one, and the index registers that the node keeps.
-const JOIN_PARAMETERS: usize = 4;
-
 pub fn translate<'a>(
     region: &Region,
     builder: &'a Builder<'a>,
@@ -57,67 +42,46 @@ pub fn translate<'a>(
     options: &Options,
 ) {
     let flow = Flow { region, options, worklist: Worklist::new(builder, region.nodes.len()) };
-    let mut entry = State::new(&[carried[0], carried[1], carried[2], builder.budget()]);
-    if region.nodes[0].key.modified {
-        entry.modifier = builder.load(I16, layout::MODIFIER, 0);
+    let entry = &region.nodes[0];
+    let mut state = State::new([carried[0], carried[1], carried[2]], builder.budget());
+    if entry.key.modified {
+        state.modifier = builder.load(I16, layout::MODIFIER, 0).into();
         builder.store(I16, layout::MODIFIER, 0, 0);
     }
-    let mut cursor = Cursor {
-        builder,
-        node: &region.nodes[0],
-        state: entry,
-        modifier: entry.modifier,
-        flow: &flow,
-    };
+    let checkpoint = (entry.key, Span::of(&[]), state);
+    let mut cursor =
+        Cursor { builder, node: entry, state, checkpoint, doubt: Doubt::NONE, flow: &flow };
 
     let mut onward = cursor.follow_edge(0);
     loop {
         while let Some(index) = onward {
-            (cursor.node, cursor.modifier) = (&region.nodes[index], cursor.state.modifier);
-            onward = if cursor.has_budget(index) { cursor.instruction() } else { None };
+            cursor.node = &region.nodes[index];
+            if let Some(span) = cursor.node.span {
+                (cursor.checkpoint, cursor.doubt) =
+                    ((cursor.node.key, span, cursor.state), Doubt::NONE);
+            }
+            onward = cursor.instruction();
         }
         let Some((index, start)) = flow.worklist.resume() else { return };
         cursor.state = match start {
             Start::Branch(state) => state,
-            Start::Join(parameters) => State::at_join(&region.nodes[index], &parameters),
+            Start::Join(parameters) => state_at_join(&region.nodes[index], &parameters),
         };
         onward = Some(index);
     }
 }
 
-impl<'a> State<'a> {
-    fn new(values: &[Int<'a>]) -> Self {
-        let (acc, rmr) = (Accumulator::Word(values[0]), LowOrder::Word(values[1]));
-        Self {
-            acc,
-            rmr,
-            group: values[2],
-            modifier: 0.into(),
-            m: [None; 16],
-            budget: values[3],
-            completed: 0,
-        }
+/// A join takes the carried values and the budget. Then come the modifier, if there may be one, and
+/// the index registers that the node keeps.
+fn state_at_join<'a>(node: &Node, parameters: &[Int<'a>]) -> State<'a> {
+    let mut values = parameters.iter().copied();
+    let mut next = || values.next().expect("every edge brings all the values");
+    let mut state = State::new([next(), next(), next()], next());
+    if node.key.modified {
+        state.modifier = next().into();
     }
-
-    fn at_join(node: &Node, parameters: &[Int<'a>]) -> Self {
-        let mut state = Self::new(parameters);
-        let mut rest = parameters[JOIN_PARAMETERS..].iter().copied();
-        if node.key.modified {
-            state.modifier = rest.next().expect("the join takes a modifier");
-        }
-        for (register, value) in node.kept_registers().zip(rest) {
-            state.m[register.index()] = Some(value);
-        }
-        state
-    }
-
-    fn carried(&mut self) -> [Int<'a>; 3] {
-        [self.acc.word(), self.rmr.word(), self.group]
-    }
-
-    fn budget(&self) -> Int<'a> {
-        self.budget - self.completed
-    }
+    node.kept_registers().for_each(|register| state.learn_m(register, next()));
+    state
 }
 
 impl<'a> Cursor<'a, '_> {
@@ -125,58 +89,68 @@ impl<'a> Cursor<'a, '_> {
         self.flow.options.has(optimisation)
     }
 
-    /// Whether the instruction has been seen to leave its quickest path.
-    pub fn expects_unusual(&self) -> bool {
-        self.node.habits.is_unusual && self.has(Optimisation::SideExits)
-    }
-
     /// A cursor for a path that branches off here.
     pub fn branch(&self) -> Self {
-        Self { ..*self }
+        *self
     }
 
-    /// The same, for undoing an instruction that has so far only taken its modifier.
-    pub fn at_start(&self) -> Self {
-        Self { state: State { modifier: self.modifier, ..self.state }, ..*self }
+    pub fn doubt(&mut self, doubt: Doubt<'a>) {
+        self.doubt = self.doubt.or(doubt);
     }
 
-    pub fn m(&mut self, register: Register) -> Int<'a> {
-        if register == Register::ZERO {
-            return 0.into();
-        }
-        let load = || self.builder.load(I16, layout::M, register.index() as i64);
-        *self.state.m[register.index()].get_or_insert_with(load)
+    /// Tests the doubts of the span, after which the machine may be changed. `None` if control
+    /// cannot go on.
+    #[must_use]
+    pub fn commit(&mut self) -> Option<()> {
+        assert!(self.node.ends_span, "only the last instruction of a span may change the machine");
+        let (key, span, state) = self.checkpoint;
+        let side_exit = || {
+            let start = Self { state: state.for_span(span), ..*self };
+            start.leave(key, Reason::Interpret, Int::Known(span.length as i64));
+        };
+        self.builder.fork(self.doubt.is_confirmed(), Path::Rare, side_exit).then_some(())?;
+        self.doubt = Doubt::NONE;
+        self.state.save(self.builder);
+        Some(())
     }
 
-    pub fn set_m(&mut self, register: Register, value: Int<'a>) {
-        if register != Register::ZERO {
-            self.builder.store(I16, layout::M, register.index() as i64, value);
-            self.state.m[register.index()] = Some(value);
-        }
+    pub fn m(&mut self, register: Register) -> Index<'a> {
+        self.state.m(self.builder, register)
+    }
+
+    pub fn set_m(&mut self, register: Register, value: Index<'a>) {
+        self.state.set_m(register, value);
     }
 
     /// Reads the register that the low bits of `number` name.
-    pub fn named_m(&mut self, number: Int<'a>) -> Int<'a> {
+    pub fn named_m(&mut self, number: Index<'a>) -> Index<'a> {
         match number.known() {
             Some(number) => self.m(Register::new(number as usize)),
-            None => self.builder.load(I16, layout::M, number & 0o17),
+            None => {
+                self.save_registers();
+                self.builder.load(I16, layout::M, number.value() & 0o17).into()
+            }
         }
     }
 
-    pub fn set_named_m(&mut self, number: Int<'a>, value: Int<'a>) {
+    pub fn set_named_m(&mut self, number: Index<'a>, value: Index<'a>) {
         match number.known() {
             Some(number) => self.set_m(Register::new(number as usize), value),
             None => {
-                self.builder.store(I16, layout::M, number & 0o17, value);
+                self.save_registers();
+                self.builder.store(I16, layout::M, number.value() & 0o17, value.value());
                 self.builder.store(I16, layout::M, 0, 0);
-                self.state.m = [None; 16];
+                self.state.forget_m();
             }
         }
     }
 
     /// Completes the instruction and goes on at `key`, which `expected` may be the node for.
     pub fn go_to(&mut self, key: Int<'a>, expected: Option<usize>) -> Onward {
-        self.state.completed += 1;
+        if self.node.ends_span {
+            self.commit()?;
+        }
+        self.state.complete_instruction();
         if !self.has(Optimisation::Unpacked) {
             self.state.acc = Accumulator::Word(self.state.acc.word());
         }
@@ -189,7 +163,7 @@ impl<'a> Cursor<'a, '_> {
         };
         let missed = key.ne(self.flow.region.nodes[index].key.to_int());
         self.builder
-            .fork(missed, Path::Common, || self.chain(key))
+            .fork(missed, Path::Rare, || self.chain(key))
             .then(|| self.follow_edge(index))?
     }
 
@@ -199,18 +173,13 @@ impl<'a> Cursor<'a, '_> {
     }
 
     /// Completes the instruction and returns to the dispatcher.
-    pub fn complete_and_leave(&mut self) {
-        self.state.completed += 1;
-        self.leave(self.node.key.next(), Reason::Untranslated.to_int(), 0.into());
-    }
-
-    /// Returns to the dispatcher with the instruction still to do.
-    pub fn leave_unexecuted(&self, reason: Reason) {
-        self.leave(self.node.key, reason.to_int(), 0.into());
+    pub fn complete_and_leave(&mut self, next: Key) {
+        self.state.complete_instruction();
+        self.leave(next, Reason::Untranslated, 0.into());
     }
 
     /// Returns to the dispatcher, without counting the instruction.
-    pub fn leave(&self, key: Key, reason: Int<'a>, detail: Int<'a>) {
+    pub fn leave(&self, key: Key, reason: Reason, detail: Int<'a>) {
         let carried = self.prepare_exit();
         self.builder.leave(exit_code(key, reason, detail), self.state.budget(), &carried);
     }
@@ -221,31 +190,37 @@ impl<'a> Cursor<'a, '_> {
     }
 
     fn prepare_exit(&self) -> [Int<'a>; 3] {
-        if self.state.modifier.known() != Some(0) {
-            self.builder.store(I16, layout::MODIFIER, 0, self.state.modifier);
+        let mut state = self.state;
+        state.save(self.builder);
+        if state.modifier.known() != Some(0) {
+            self.builder.store(I16, layout::MODIFIER, 0, state.modifier.value());
         }
-        { self.state }.carried()
+        state.carried()
     }
 
-    fn has_budget(&self, index: usize) -> bool {
-        let Flow { region, options, .. } = self.flow;
-        let Some(needed) = self.node.edges.budget_needed(index, region.nodes.len(), options) else {
-            return true;
-        };
-        let is_short = self.state.budget.lt(needed + self.state.completed);
-        self.builder.fork(is_short, Path::Rare, || self.leave_unexecuted(Reason::Budget))
+    fn save_registers(&mut self) {
+        assert!(self.doubt.0.known() == Some(0) && self.node.ends_span, "the span is committed");
+        self.state.save(self.builder);
     }
 
+    /// The budget is tested on the edge, because a join forgets what its span does not need.
     fn follow_edge(&mut self, index: usize) -> Onward {
-        let node = &self.flow.region.nodes[index];
+        let Flow { region, options, worklist } = self.flow;
+        let node = &region.nodes[index];
+        let budget = self.state.budget();
+        if let Some(needed) = node.edges.budget_needed(index, region.nodes.len(), options) {
+            let run_short = || self.leave(node.key, Reason::Budget, 0.into());
+            self.builder.fork(budget.lt(needed), Path::Rare, run_short).then_some(())?;
+        }
         if node.edges.arrivals == 1 {
             return Some(index);
         }
-        let mut arguments = self.state.carried().to_vec();
-        arguments.push(self.state.budget());
-        arguments.extend(node.key.modified.then_some(self.state.modifier));
-        arguments.extend(node.kept_registers().map(|register| self.m(register)));
-        self.flow.worklist.join(index, &arguments);
+        let span = node.span.expect("a join starts a span");
+        let mut arguments = self.state.for_span(span).carried().to_vec();
+        arguments.push(budget);
+        arguments.extend(node.key.modified.then(|| self.state.modifier.value()));
+        arguments.extend(node.kept_registers().map(|register| self.m(register).value()));
+        worklist.join(index, &arguments);
         None
     }
 }

@@ -1,8 +1,8 @@
 //! What translated code is specialised on, and the codes with which it leaves.
 
-use bezam_emu::besm6::{Address, Mode, Position, Registers};
+use bezam_emu::besm6::{Address, Besm6, Division, Mode, Position};
 
-use crate::value::Int;
+use crate::emit::Int;
 
 /// The mode bits that change the results of arithmetic.
 pub const ARITHMETIC: u8 = Mode::NO_NORMALISING | Mode::NO_ROUNDING;
@@ -15,26 +15,43 @@ pub struct Key {
     pub mode: Mode,
     /// Whether a modifier may be pending.
     pub modified: bool,
+    pub division: Division,
 }
 
 // The address takes the low bits, so that the keys which a program uses lie close together.
 const RIGHT: u32 = 15;
 const MODIFIED: u32 = 16;
 const MODE: u32 = 17;
+const HARDWARE_DIVISION: u32 = 19;
 const REASON: u32 = 20;
 const DETAIL: u32 = 32;
 
 impl Key {
-    pub const COUNT: usize = 4 << MODE;
+    pub const COUNT: usize = 1 << REASON;
 
     #[inline]
-    pub fn of(registers: &Registers) -> Self {
+    pub fn of(machine: &Besm6) -> Self {
+        let registers = &machine.registers;
         let key = Self {
             position: registers.position,
             mode: Mode::default(),
             modified: registers.modifier != Address::ZERO,
+            division: machine.division(),
         };
         key.with_mode(registers.mode)
+    }
+
+    /// The inverse of [`Key::index`]. Any higher bits are ignored.
+    #[inline]
+    pub fn from_index(index: usize) -> Self {
+        let has = |bit: u32| index >> bit & 1 != 0;
+        let half = if has(RIGHT) { Position::right } else { Position::left };
+        Self {
+            position: half(Address::new(index)),
+            mode: Mode::new(index >> MODE & usize::from(ARITHMETIC)),
+            modified: has(MODIFIED),
+            division: if has(HARDWARE_DIVISION) { Division::Hardware } else { Division::Dubna },
+        }
     }
 
     #[inline]
@@ -51,12 +68,18 @@ impl Key {
         Self { position: Position::left(target), modified: false, ..self }
     }
 
+    /// Where an extracode returns to.
+    pub fn next_word(self) -> Self {
+        self.jumped_to(self.position.next_word())
+    }
+
     #[inline]
     pub fn index(self) -> usize {
         self.position.address().index()
             | usize::from(self.position.is_right()) << RIGHT
             | usize::from(self.modified) << MODIFIED
             | usize::from(self.mode.bits()) << MODE
+            | usize::from(self.division == Division::Hardware) << HARDWARE_DIVISION
     }
 
     pub fn to_int<'a>(self) -> Int<'a> {
@@ -78,10 +101,9 @@ impl Key {
 pub enum Reason {
     Untranslated,
     Budget,
+    /// The detail is the number of instructions.
     Interpret,
     Rewritten,
-    Overflow,
-    DivideByZero,
     /// The detail is the opcode.
     Illegal,
     /// The detail is the effective address.
@@ -90,34 +112,14 @@ pub enum Reason {
     Extracode,
 }
 
-impl Reason {
-    pub fn to_int<'a>(self) -> Int<'a> {
-        Int::Known(self as i64)
-    }
-}
-
-pub fn exit_code<'a>(key: Key, reason: Int<'a>, detail: Int<'a>) -> Int<'a> {
-    key.to_int() | reason << i64::from(REASON) | detail << i64::from(DETAIL)
+pub fn exit_code(key: Key, reason: Reason, detail: Int) -> Int {
+    key.to_int() | (reason as i64) << REASON | detail << i64::from(DETAIL)
 }
 
 #[inline]
 pub fn split_exit(code: u64) -> (Position, Reason, usize) {
     use Reason::*;
-    let half = if code >> RIGHT & 1 == 0 { Position::left } else { Position::right };
-    let reasons = [
-        Untranslated,
-        Budget,
-        Interpret,
-        Rewritten,
-        Overflow,
-        DivideByZero,
-        Illegal,
-        Stop,
-        Extracode,
-    ];
-    (
-        half(Address::new(code as usize)),
-        reasons[(code as u32 >> REASON) as usize],
-        (code >> DETAIL) as usize,
-    )
+    let reasons = [Untranslated, Budget, Interpret, Rewritten, Illegal, Stop, Extracode];
+    let reason = reasons[(code as u32 >> REASON) as usize];
+    (Key::from_index(code as usize).position, reason, (code >> DETAIL) as usize)
 }

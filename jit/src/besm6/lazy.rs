@@ -3,7 +3,7 @@
 //! The word itself is computed only on the paths that need it, which are mostly exits.
 
 use super::{FRACTION, WORD};
-use crate::value::Int;
+use crate::emit::Int;
 
 /// A number whose mantissa is kept at the top of 64 bits.
 #[derive(Clone, Copy)]
@@ -66,11 +66,13 @@ pub enum LowOrder<'a> {
         distance: Int<'a>,
     },
     /// The rest of an arithmetic result that was shifted left by `shift - 1`, under the top bits
-    /// that were `kept`.
+    /// that were `kept`. If the host has done the operation, `from_host` is the register, and
+    /// otherwise it is negative.
     Remainder {
         tail: Tail<'a>,
         shift: Int<'a>,
         kept: Int<'a>,
+        from_host: Int<'a>,
     },
 }
 
@@ -78,11 +80,12 @@ pub enum LowOrder<'a> {
 #[derive(Clone, Copy)]
 pub enum Tail<'a> {
     Zero,
-    /// `small` is the plain mantissa that was shifted by `distance` to give the guarded `sum`.
+    /// The `terms` were shifted right by their `distances`, one of which is 0, to give the guarded
+    /// `sum`.
     Sum {
         sum: Int<'a>,
-        small: Int<'a>,
-        distance: Int<'a>,
+        terms: [Int<'a>; 2],
+        distances: [Int<'a>; 2],
     },
     /// Two mantissas at the top of 64 bits.
     Product(Int<'a>, Int<'a>),
@@ -92,13 +95,25 @@ impl<'a> Tail<'a> {
     pub fn bits(self) -> Int<'a> {
         match self {
             Self::Zero => 0.into(),
-            Self::Sum { sum, small, distance } => {
+            Self::Sum { sum, terms: [a, b], distances: [first, second] } => {
+                let (small, distance) = (first.eq(0).select(b, a) >> (SPARE - 1), first | second);
                 let low = distance
                     .gt(40)
                     .select(small >> (distance - 40).min(63), small << (Int::Known(40) - distance));
                 sum >> (SPARE - 1) << 40 | low & FRACTION
             }
             Self::Product(a, b) => (a >> SPARE) * (b >> SPARE),
+        }
+    }
+
+    /// A value that is zero only if the result has no one below its guard bits.
+    pub fn unguarded(self) -> Int<'a> {
+        match self {
+            Self::Zero => 0.into(),
+            Self::Sum { terms: [a, b], distances: [first, second], .. } => {
+                a.low_bits(first.min(63)) | b.low_bits(second.min(63))
+            }
+            Self::Product(a, b) => a * b,
         }
     }
 }
@@ -111,9 +126,12 @@ impl<'a> LowOrder<'a> {
             Self::Spill { word, distance } => {
                 shift_right(word, distance + distance.gt(0).select(-48, 48))
             }
-            Self::Remainder { tail: Tail::Zero, kept, .. } => kept,
-            Self::Remainder { tail, shift, kept } => {
-                (tail.bits() << shift).ushr(1) & FRACTION | kept
+            Self::Remainder { tail, shift, kept, from_host } => {
+                let rest = match tail {
+                    Tail::Zero => 0.into(),
+                    _ => (tail.bits() << shift).ushr(1) & FRACTION,
+                };
+                from_host.lt(0).select(rest | kept, from_host)
             }
         };
         *self = Self::Word(word);
@@ -123,7 +141,9 @@ impl<'a> LowOrder<'a> {
     /// The top eight bits, which a result of zero leaves alone.
     pub fn top(mut self) -> Int<'a> {
         match self {
-            Self::Remainder { kept, .. } => kept,
+            Self::Remainder { kept, from_host, .. } => {
+                from_host.lt(0).select(kept, from_host.ushr(40) << 40)
+            }
             _ => self.word().ushr(40) << 40,
         }
     }

@@ -1,25 +1,32 @@
 //! The BESM-6 translator.
 //!
 //! The accumulator, the low-order register and the group travel between regions in host registers.
-//! Index registers and the rest of the mode are written to the machine as they change, so an exit
-//! has nothing else to save.
+//! Index registers and the rest of the mode are written to the machine at the end of each span, so
+//! an exit has nothing else to save.
 
 mod alu;
+mod bits;
+mod division;
+mod float;
 mod flow;
+mod helpers;
+mod index;
 mod instructions;
 mod key;
 mod lazy;
+mod memory;
 mod region;
+mod span;
+mod state;
 
 use bezam_emu::besm6::{Address, Besm6, Instruction, Mode, Opcode, Trap, Word, layout};
 use cranelift_codegen::ir::types::{I8, I64};
 
 use self::key::{Key, Reason};
 use self::region::Region;
-use crate::Options;
-use crate::builder::Builder;
+use crate::emit::{Builder, Helpers, Int};
 use crate::guest::{Exit, Guest, Habits, Survey};
-use crate::value::Int;
+use crate::options::Options;
 
 const ADDRESS: i64 = Address::COUNT as i64 - 1;
 const WORD: i64 = Word::ONES.bits() as i64;
@@ -35,7 +42,7 @@ impl Guest for Besm6 {
 
     #[inline]
     fn key(&self) -> usize {
-        Key::of(&self.registers).index()
+        Key::of(self).index()
     }
 
     #[inline]
@@ -44,8 +51,8 @@ impl Guest for Besm6 {
         bits(word >> 24) << 24 | bits(word)
     }
 
-    fn discover(&self, options: &Options, survey: &Survey) -> Option<Region> {
-        Region::discover(self, options, survey)
+    fn discover(&self, key: usize, options: &Options, survey: &Survey) -> Option<Region> {
+        Region::discover(self, Key::from_index(key), options, survey)
     }
 
     fn members(region: &Region) -> impl Iterator<Item = (usize, Habits)> {
@@ -59,6 +66,10 @@ impl Guest for Besm6 {
         options: &Options,
     ) {
         flow::translate(region, builder, carried, options);
+    }
+
+    fn helpers() -> Helpers {
+        helpers::addresses()
     }
 
     fn load_carried<'a>(builder: &'a Builder<'a>) -> Vec<Int<'a>> {
@@ -79,12 +90,9 @@ impl Guest for Besm6 {
         let opcode = || Opcode::from_code(detail as u8).expect("the translator gave an opcode");
         match reason {
             Reason::Untranslated => Exit::Dispatch,
-
             Reason::Budget => Exit::Budget,
-            Reason::Interpret => Exit::Interpret,
+            Reason::Interpret => Exit::Interpret(detail),
             Reason::Rewritten => Exit::Rewritten,
-            Reason::Overflow => Exit::Trap(Trap::Overflow),
-            Reason::DivideByZero => Exit::Trap(Trap::DivideByZero),
             Reason::Illegal => Exit::Trap(Trap::Illegal(opcode())),
             Reason::Stop => Exit::Trap(Trap::Stop(Address::new(detail))),
             Reason::Extracode => Exit::Trap(Trap::Extracode(opcode())),

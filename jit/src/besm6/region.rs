@@ -1,14 +1,19 @@
 //! Finds the guest instructions that belong in one translation.
 
-use bezam_emu::besm6::{Address, Besm6, Instruction, Mode, Operation, Register};
+use bezam_emu::besm6::{
+    Address, Besm6, Dubna, Function, Instruction, Mode, Operation, Register, Word,
+};
 
 use super::key::Key;
+use super::span::{Span, must_end_span};
 use crate::graph::{Edges, Graph};
 use crate::guest::{Habits, Survey};
-use crate::{Optimisation, Options};
+use crate::options::{Optimisation, Options};
 
 /// More would crowd the arithmetic out of the host's registers.
 const MAX_KEPT_REGISTERS: u32 = 3;
+/// How many calls within one another can have their returns predicted.
+const CALL_DEPTH: usize = 3;
 
 pub struct Region {
     /// The first is the entry.
@@ -20,21 +25,37 @@ pub struct Node {
     pub instruction: Instruction,
     pub habits: Habits,
     pub edges: Edges,
+    /// The span that starts here, if one does.
+    pub span: Option<Span>,
+    pub ends_span: bool,
+    /// What the operand was at discovery, if its address is fixed. It is only a guess.
+    pub operand: Option<Word>,
+    pub service: Option<Service>,
     /// One bit for each index register that a loop through here counts with.
     kept: u16,
+}
+
+/// An extracode that translated code serves by itself.
+#[derive(Clone, Copy)]
+pub enum Service {
+    /// A function that is not given here is named by the address of `*50` at run time. If that
+    /// names none, or the function has no value, the supervisor is called after all.
+    Function(Option<Function>),
+    Store,
 }
 
 /// A routine gets nodes of its own for each call, so that its return can be predicted.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Site {
     key: Key,
-    returns_to: Option<Address>,
+    /// The open calls, the newest first, as their link registers and return addresses.
+    calls: [Option<(Register, Address)>; CALL_DEPTH],
 }
 
 impl Region {
-    pub fn discover(machine: &Besm6, options: &Options, survey: &Survey) -> Option<Self> {
+    pub fn discover(machine: &Besm6, key: Key, options: &Options, survey: &Survey) -> Option<Self> {
         let graph = Graph::explore(
-            Site { key: Key::of(&machine.registers), returns_to: None },
+            Site { key, calls: [None; CALL_DEPTH] },
             options.region_size,
             |Site { key, .. }, arrival| {
                 survey(key.index(), key.position.index(), arrival)
@@ -42,18 +63,53 @@ impl Region {
             },
             |site, habits| site.successors(machine.fetch(site.key.position), habits, options),
         )?;
-        let node = |(Site { key, .. }, habits, edges)| Node {
-            key,
-            instruction: machine.fetch(key.position),
-            habits,
-            edges,
-            kept: 0,
+        let node = |(Site { key, .. }, habits, edges): (Site, Habits, Edges)| {
+            let instruction = machine.fetch(key.position);
+            let is_address_fixed = !key.modified && !habits.is_patched;
+            let is_fixed = is_address_fixed && instruction.register == Register::ZERO;
+            Node {
+                key,
+                instruction,
+                habits,
+                edges,
+                span: None,
+                ends_span: must_end_span(instruction, is_address_fixed) || options.stop_anywhere,
+                operand: is_fixed.then(|| machine.memory.load(instruction.address)),
+                service: Service::of(key, instruction, habits, options),
+                kept: 0,
+            }
         };
         let mut region = Self { nodes: graph.nodes.into_iter().map(node).collect() };
+        region.mark_spans();
         if options.has(Optimisation::LoopRegisters) {
             graph.cycles.iter().for_each(|cycle| region.keep_counters(cycle));
         }
         Some(region)
+    }
+
+    /// A span also ends before a join, and before a patched instruction, whose test of itself is an
+    /// exit.
+    fn mark_spans(&mut self) {
+        let can_continue = |node: &Node| node.edges.arrivals == 1 && !node.habits.is_patched;
+        let mut is_first = vec![true; self.nodes.len()];
+        for index in 0..self.nodes.len() {
+            match self.nodes[index].edges.next {
+                Some(next) if !self.nodes[index].ends_span && can_continue(&self.nodes[next]) => {
+                    is_first[next] = false;
+                }
+                _ => self.nodes[index].ends_span = true,
+            }
+        }
+        let mut operations = Vec::new();
+        for first in (0..self.nodes.len()).filter(|&index| is_first[index]) {
+            let onward =
+                |node: &&Node| Some(&self.nodes[node.edges.next.filter(|_| !node.ends_span)?]);
+            let nodes = std::iter::successors(Some(&self.nodes[first]), onward);
+            operations.clear();
+            operations.extend(nodes.map(|node| node.instruction.opcode.operation()));
+            let (span, node) = (Span::of(&operations), &mut self.nodes[first]);
+            node.span = Some(if node.habits.is_patched { span.needing_everything() } else { span });
+        }
     }
 
     /// Keeps the registers that a cycle steps in host registers all the way round it.
@@ -80,6 +136,22 @@ impl Node {
     }
 }
 
+impl Service {
+    fn of(key: Key, instruction: Instruction, habits: Habits, options: &Options) -> Option<Self> {
+        let Instruction { register, opcode, address } = instruction;
+        let is_fixed = !key.modified && !habits.is_patched && register == Register::ZERO;
+        if !options.standard_extracodes || opcode.operation() != Operation::Extracode {
+            None
+        } else if opcode.code() == Dubna::STORE_INSTRUCTION {
+            Some(Self::Store)
+        } else if is_fixed {
+            Function::called_by(opcode, address).map(|function| Self::Function(Some(function)))
+        } else {
+            (opcode.code() == Function::EXTRACODE).then_some(Self::Function(None))
+        }
+    }
+}
+
 impl Site {
     /// Where control is expected to go without a jump, and with one.
     fn successors(
@@ -90,28 +162,43 @@ impl Site {
     ) -> [Option<Self>; 2] {
         use Operation::*;
         let Instruction { register, opcode, address } = instruction;
-        let Self { key, returns_to } = self;
-        let at = |key| Some(Self { key, returns_to });
+        let Self { key, calls } = self;
+        let at = |key| Some(Self { key, calls });
         let fixed_jump = (!key.modified).then(|| key.jumped_to(address));
         let is_fixed = !key.modified && register == Register::ZERO;
         match opcode.operation() {
+            Extracode if Service::of(key, instruction, habits, options).is_some() => {
+                [at(key.next_word()), None]
+            }
             Stop | Extracode | Privileged => [None, None],
             Utc | Wtc => [at(key_after_modifier(key, instruction, habits)), None],
             Ntr if is_fixed => [at(key.next().with_mode(Mode::new(address.index()))), None],
             Uj if is_fixed => [None, fixed_jump.and_then(at)],
-            Uj => {
-                [None, returns_to.map(|site| Self { key: key.jumped_to(site), returns_to: None })]
-            }
-            Uza | U1a if !is_fixed => [at(key.next()), None],
+            Uj => [None, self.returning(instruction)],
+            Uza | U1a if !is_fixed => [at(key.next()), self.returning(instruction)],
             Uza | U1a | Vzm | V1m | Vlm => [at(key.next()), fixed_jump.and_then(at)],
-            Vjm if options.has(Optimisation::InlineCalls) => [
-                None,
-                fixed_jump
-                    .map(|callee| Self { key: callee, returns_to: Some(key.position.next_word()) }),
-            ],
+            Vjm if options.has(Optimisation::InlineCalls) => {
+                let mut calls = calls;
+                calls.rotate_right(1);
+                calls[0] = Some((register, key.position.next_word()));
+                [None, fixed_jump.map(|callee| Self { key: callee, calls })]
+            }
             Vjm => [None, None],
             _ => [at(key.next()), None],
         }
+    }
+
+    /// Where a computed jump goes if it is a return: from the newest call that was made through its
+    /// register, or else, as a link may have been saved and fetched, from the newest of all. A
+    /// jump with a large address of its own goes through a table instead.
+    fn returning(self, Instruction { register, address, .. }: Instruction) -> Option<Self> {
+        const MOST_SKIPPED_WORDS: usize = 4;
+        let through_register = |call: &Option<_>| call.is_some_and(|(link, _)| link == register);
+        let depth = self.calls.iter().position(through_register).unwrap_or(0);
+        let (_, link) = self.calls[depth].filter(|_| address.index() <= MOST_SKIPPED_WORDS)?;
+        let calls =
+            std::array::from_fn(|index| self.calls.get(index + depth + 1).copied().flatten());
+        Some(Self { key: self.key.jumped_to(link + address), calls })
     }
 }
 

@@ -8,10 +8,8 @@ use cranelift_codegen::ir::types::I64;
 use super::BUDGET;
 use super::lazy::Register;
 use super::region::{Node, Region};
-use crate::builder::{Builder, Path};
-use crate::value::Int;
-use crate::worklist::{Onward, Start, Worklist};
-use crate::{Optimisation, Options};
+use crate::emit::{Builder, Int, Onward, Path, Start, Worklist};
+use crate::options::{Optimisation, Options};
 
 /// The guest's state at one point of the code being emitted.
 #[derive(Clone, Copy)]

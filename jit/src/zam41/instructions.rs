@@ -8,9 +8,7 @@ use cranelift_codegen::ir::types::{I8, I32};
 use super::flow::Cursor;
 use super::lazy::Register;
 use super::{ADDRESS, DETAIL, HALF, INTERPRET, MAGNITUDE, REWRITTEN, SIGN, TRAP};
-use crate::builder::Path;
-use crate::value::{Flag, Int};
-use crate::worklist::Onward;
+use crate::emit::{Flag, Int, Onward, Path};
 
 impl<'a> Cursor<'a, '_> {
     pub(super) fn instruction(&mut self) -> Onward {
@@ -55,7 +53,7 @@ impl<'a> Cursor<'a, '_> {
             Spl => return self.jump_if(a.sign().eq(0), e, next),
             Smi => return self.jump_if(a.sign().ne(0), e, next),
             Sna => {
-                let was_on = builder.is_set(layout::OVERFLOW, 0.into());
+                let was_on = builder.load(I8, layout::OVERFLOW, 0).ne(0);
                 builder.store(I8, layout::OVERFLOW, 0, 0);
                 return self.jump_if(was_on, e, next);
             }
@@ -141,7 +139,7 @@ impl<'a> Cursor<'a, '_> {
     fn store(&self, stores: &[(Int<'a>, Int<'a>)]) -> Option<()> {
         for &(address, word) in stores {
             let is_watched = self.builder.load_from(self.watched, I8, address).ne(0);
-            let changes = if self.node.habits.is_unusual {
+            let changes = if self.node.habits.is_unusual() {
                 self.load(address).ne(word)
             } else {
                 Flag::Known(true)
@@ -156,7 +154,7 @@ impl<'a> Cursor<'a, '_> {
 
     /// The register for an exact sum. Only an instruction that overflows often has code for that.
     fn sum(&self, exact: Int<'a>) -> Option<Register<'a>> {
-        if !self.node.habits.is_unusual {
+        if !self.node.habits.is_unusual() {
             self.decline_if((exact + MAGNITUDE).above(2 * MAGNITUDE))?;
             return Some(Register::Number(exact));
         }

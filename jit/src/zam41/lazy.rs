@@ -1,7 +1,7 @@
 //! A register is kept as a word or as a number, and converted only when the other is needed.
 
 use super::{MAGNITUDE, SIGN};
-use crate::value::{Flag, Int};
+use crate::emit::{Flag, Int};
 
 #[derive(Clone, Copy)]
 pub enum Register<'a> {

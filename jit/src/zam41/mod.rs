@@ -13,10 +13,9 @@ use bezam_emu::zam41::{Address, Instruction, Opcode, Trap, Word, Zam41, layout};
 use cranelift_codegen::ir::types::I32;
 
 use self::region::Region;
-use crate::Options;
-use crate::builder::Builder;
+use crate::emit::{Builder, Helpers, Int};
 use crate::guest::{Exit, Guest, Habits, Survey};
-use crate::value::Int;
+use crate::options::Options;
 
 const ADDRESS: i64 = Address::COUNT as i64 - 1;
 const MAGNITUDE: i64 = Word::MAX.bits() as i64;
@@ -48,8 +47,8 @@ impl Guest for Zam41 {
         (Instruction::ADDRESS_FIELD ^ Word::SIGN ^ Word::MAX).bits().into()
     }
 
-    fn discover(&self, options: &Options, survey: &Survey) -> Option<Region> {
-        Region::discover(self, options, survey)
+    fn discover(&self, key: usize, options: &Options, survey: &Survey) -> Option<Region> {
+        Region::discover(self, Address::new(key), options, survey)
     }
 
     fn members(region: &Region) -> impl Iterator<Item = (usize, Habits)> {
@@ -63,6 +62,10 @@ impl Guest for Zam41 {
         options: &Options,
     ) {
         flow::translate(region, builder, carried, options);
+    }
+
+    fn helpers() -> Helpers {
+        Helpers::default()
     }
 
     fn load_carried<'a>(builder: &'a Builder<'a>) -> Vec<Int<'a>> {
@@ -81,7 +84,7 @@ impl Guest for Zam41 {
         self.registers.counter = address;
         match code as i64 & REASON {
             BUDGET => Exit::Budget,
-            INTERPRET => Exit::Interpret,
+            INTERPRET => Exit::Interpret(1),
             REWRITTEN => Exit::Rewritten,
             TRAP => {
                 self.registers.counter = address.offset(1);

@@ -4,7 +4,7 @@ use bezam_emu::zam41::{Address, Instruction, Opcode, Operation, Zam41};
 
 use crate::graph::{Edges, Graph};
 use crate::guest::{Habits, Survey};
-use crate::{Optimisation, Options};
+use crate::options::{Optimisation, Options};
 
 /// How many calls within one another can have their returns predicted.
 const CALL_DEPTH: usize = 4;
@@ -37,9 +37,14 @@ struct Call {
 }
 
 impl Region {
-    pub fn discover(machine: &Zam41, options: &Options, survey: &Survey) -> Option<Self> {
+    pub fn discover(
+        machine: &Zam41,
+        entry: Address,
+        options: &Options,
+        survey: &Survey,
+    ) -> Option<Self> {
         let graph = Graph::explore(
-            Site { address: machine.registers.counter, calls: [None; CALL_DEPTH] },
+            Site { address: entry, calls: [None; CALL_DEPTH] },
             options.region_size,
             |site, arrival| survey(site.address.index(), site.address.index(), arrival),
             |site, _| site.successors(machine.fetch(site.address), options),

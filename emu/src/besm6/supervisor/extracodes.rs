@@ -3,17 +3,24 @@
 use std::time::Duration;
 
 use super::calls::{Call, MonitorCall};
-use super::functions::Function;
 use super::traps::TRAP_VECTOR;
 use super::{Dubna, Manner, Refusal, Span, bytes, channels, clock, punch, stores, terminal};
 use crate::Stop;
-use crate::besm6::{Address, Besm6, Opcode, Position, Register, Word};
+use crate::besm6::{Address, Besm6, Function, Opcode, Position, Register, Word};
 
 impl Dubna<'_> {
+    /// The code of `*75`, which stores the accumulator as an instruction. Translated code may do
+    /// that by itself, as it may compute a [`Function`].
+    pub const STORE_INSTRUCTION: u8 = 0o75;
+    /// The only address at which `*75` does more than store: it also arms the guest's handler.
+    pub const TRAP_VECTOR: Address = TRAP_VECTOR;
+
     pub(super) fn extracode(&mut self, machine: &mut Besm6, opcode: Opcode) -> Result<(), Refusal> {
         let address = machine.registers.m(Register::EXTRACODE);
         if let Some(function) = Function::called_by(opcode, address) {
-            machine.registers.acc = function.apply(machine.registers.acc)?;
+            let argument = machine.registers.acc;
+            let failure = || Refusal::Arithmetic(function.failure(argument));
+            machine.registers.acc = function.value(argument).ok_or_else(failure)?;
             return Ok(());
         }
 

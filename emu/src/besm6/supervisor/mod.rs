@@ -12,7 +12,6 @@ mod dispak;
 mod extracodes;
 mod file_system;
 mod formatter;
-mod functions;
 mod loading;
 mod manner;
 mod plotter;

@@ -4,27 +4,43 @@
 //! So a translator states each instruction once, in its general form, and a fixed address, shift
 //! count or mode costs nothing at run time and little at translation time.
 
+use std::cell::RefCell;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Neg, Not, Shl, Shr, Sub};
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
-use cranelift_frontend::FuncInstBuilder;
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 
-use crate::builder::Builder;
+/// The host function that is being built. Values refer to it, so that operators can emit code.
+pub struct Function<'a>(RefCell<Option<FunctionBuilder<'a>>>);
+
+impl<'a> Function<'a> {
+    pub fn new(builder: FunctionBuilder<'a>) -> Self {
+        Self(RefCell::new(Some(builder)))
+    }
+
+    pub fn with<T>(&self, action: impl FnOnce(&mut FunctionBuilder<'a>) -> T) -> T {
+        action(self.0.borrow_mut().as_mut().expect("the function is still being built"))
+    }
+
+    pub fn finish(&self) -> FunctionBuilder<'a> {
+        self.0.take().expect("a function is finished once")
+    }
+}
 
 /// A 64-bit integer. `>>` is the arithmetic shift, and shift counts are taken modulo 64.
 #[derive(Clone, Copy)]
 pub enum Int<'a> {
     Known(i64),
-    Computed(Value, &'a Builder<'a>),
+    Computed(Value, &'a Function<'a>),
 }
 
 /// A truth value.
 #[derive(Clone, Copy)]
 pub enum Flag<'a> {
     Known(bool),
-    Computed(Value, &'a Builder<'a>),
+    Computed(Value, &'a Function<'a>),
 }
 
 impl From<i64> for Int<'_> {
@@ -41,7 +57,21 @@ impl<'a> Int<'a> {
         }
     }
 
-    pub fn emit(self, builder: &Builder<'a>) -> Value {
+    /// Whether the two are sure to be equal.
+    pub fn is_same(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Known(a), Self::Known(b)) => a == b,
+            (Self::Computed(a, _), Self::Computed(b, _)) => a == b,
+            _ => false,
+        }
+    }
+
+    /// The lowest `count` bits, which some hosts find in one instruction.
+    pub fn low_bits(self, count: Self) -> Self {
+        self & ((Self::Known(1) << count) - 1)
+    }
+
+    pub fn emit(self, builder: &Function<'a>) -> Value {
         match self {
             Self::Known(value) => builder.with(|f| f.ins().iconst(I64, value)),
             Self::Computed(value, _) => value,
@@ -62,6 +92,10 @@ impl<'a> Int<'a> {
         self.combine(other.into(), None, i64::min, |i, a, b| i.smin(a, b))
     }
 
+    pub fn max(self, other: impl Into<Self>) -> Self {
+        self.combine(other.into(), None, i64::max, |i, a, b| i.smax(a, b))
+    }
+
     /// The upper half of the signed product.
     pub fn mul_high(self, other: Self) -> Self {
         let fold = |a, b| ((i128::from(a) * i128::from(b)) >> 64) as i64;
@@ -73,12 +107,31 @@ impl<'a> Int<'a> {
         self.combine(divisor.into(), Some(1), |a, b| a / b, |i, a, b| i.udiv(a, b))
     }
 
+    /// The whole number nearest to `self / divisor * 2^40`, as the host's doubles find it. The
+    /// quotient must lie between 0 and 1, and both numbers must be exact as doubles.
+    pub fn fraction_of(self, divisor: Self, function: &'a Function<'a>) -> Self {
+        // The last bit of a double of this size is worth 2^-40.
+        const ROUNDER: f64 = 4096.0;
+        let (a, b) = (self.emit(function), divisor.emit(function));
+        let bits = function.with(|f| {
+            let (a, b) = (f.ins().fcvt_from_sint(F64, a), f.ins().fcvt_from_sint(F64, b));
+            let (quotient, rounder) = (f.ins().fdiv(a, b), f.ins().f64const(ROUNDER));
+            let sum = f.ins().fadd(quotient, rounder);
+            f.ins().bitcast(I64, MemFlagsData::new(), sum)
+        });
+        Self::Computed(bits, function) - ROUNDER.to_bits() as i64
+    }
+
     pub fn abs(self) -> Self {
         self.map(i64::wrapping_abs, |i, a| i.iabs(a))
     }
 
     pub fn leading_zeros(self) -> Self {
         self.map(|a| a.leading_zeros().into(), |i, a| i.clz(a))
+    }
+
+    pub fn trailing_zeros(self) -> Self {
+        self.map(|a| a.trailing_zeros().into(), |i, a| i.ctz(a))
     }
 
     pub fn count_ones(self) -> Self {

@@ -1,10 +1,12 @@
 //! Builds one host function: control flow, access to the machine, and the ways out of a region.
 //!
-//! A region takes the machine, the instruction budget and the carried values. It either calls the
+//! A region takes the machine, the [`Context`], the instruction budget and the carried values. It either calls the
 //! next region in tail position, or returns an exit code, the budget and the carried values.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::OnceCell;
 use std::iter;
+use std::mem::offset_of;
+use std::ops::Deref;
 
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{
@@ -13,16 +15,14 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::FunctionBuilder;
 
-use crate::value::{Flag, Int};
+use super::context::Context;
+use super::value::{Flag, Function, Int};
 
 pub struct Builder<'a> {
-    /// `None` once finished.
-    function: RefCell<Option<FunctionBuilder<'a>>>,
+    function: Function<'a>,
     isa: &'a dyn TargetIsa,
     parameters: Vec<Value>,
     carried: usize,
-    /// The address of the table of translations, which never moves.
-    table: usize,
     /// Exits are many, so they share their code.
     leave: OnceCell<Block>,
     chain: OnceCell<Block>,
@@ -36,50 +36,36 @@ pub enum Path {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(
-        mut function: FunctionBuilder<'a>,
-        isa: &'a dyn TargetIsa,
-        carried: usize,
-        table: usize,
-    ) -> Self {
+    pub fn new(mut function: FunctionBuilder<'a>, isa: &'a dyn TargetIsa, carried: usize) -> Self {
         let entry = function.create_block();
         function.append_block_params_for_function_params(entry);
         function.switch_to_block(entry);
         function.ensure_inserted_block();
         let parameters = function.block_params(entry).to_vec();
-        let function = RefCell::new(Some(function));
-        Self {
-            function,
-            isa,
-            parameters,
-            carried,
-            table,
-            leave: OnceCell::new(),
-            chain: OnceCell::new(),
-        }
+        let function = Function::new(function);
+        Self { function, isa, parameters, carried, leave: OnceCell::new(), chain: OnceCell::new() }
     }
 
     pub fn region_signature(carried: usize) -> Signature {
-        signature(CallConv::Tail, 2 + carried, 2 + carried)
+        signature(CallConv::Tail, 3 + carried, 2 + carried)
     }
 
-    pub fn with<T>(&self, action: impl FnOnce(&mut FunctionBuilder<'a>) -> T) -> T {
-        action(self.function.borrow_mut().as_mut().expect("the function is still being built"))
-    }
-
-    /// The first parameter is always the machine.
+    /// The first two parameters are always the machine and the context.
     pub fn parameters(&'a self) -> Vec<Int<'a>> {
         self.wrap(&self.parameters)
     }
 
     /// The instruction budget on entry to a region.
     pub fn budget(&'a self) -> Int<'a> {
+        Int::Computed(self.parameters[2], self)
+    }
+
+    fn context(&'a self) -> Int<'a> {
         Int::Computed(self.parameters[1], self)
     }
 
-    fn load_host(&'a self, address: Int<'a>) -> Int<'a> {
-        let address = address.emit(self);
-        Int::Computed(self.with(|f| f.ins().load(I64, MemFlagsData::trusted(), address, 0)), self)
+    fn load_from_context(&'a self, offset: usize) -> Int<'a> {
+        self.load_element(I64, (self.parameters[1], offset as i32))
     }
 
     pub fn machine(&'a self) -> Int<'a> {
@@ -114,16 +100,12 @@ impl<'a> Builder<'a> {
         self.store_element(width, self.element(array, 0, width, index), value);
     }
 
-    /// Whether element `index` of an array of bytes is not zero.
-    pub fn is_set(&'a self, offset: usize, index: Int<'a>) -> Flag<'a> {
-        let (base, offset) = self.element(self.machine(), offset, I8, index);
-        Flag::Computed(self.with(|f| f.ins().load(I8, MemFlagsData::trusted(), base, offset)), self)
-    }
-
-    /// Calls a host function that has the platform's convention and returns one integer.
-    pub fn call_host(&'a self, function: *const (), arguments: &[Int<'a>]) -> Int<'a> {
+    /// Calls one of the context's helpers, which has the platform's convention and returns one
+    /// integer.
+    pub fn call_helper(&'a self, number: usize, arguments: &[Int<'a>]) -> Int<'a> {
         let signature = signature(self.isa.default_call_conv(), arguments.len(), 1);
-        self.call(signature, Int::Known(function as i64), arguments)[0]
+        let helper = offset_of!(Context, helpers) + number * size_of::<usize>();
+        self.call(signature, self.load_from_context(helper), arguments)[0]
     }
 
     pub fn call(
@@ -203,25 +185,25 @@ impl<'a> Builder<'a> {
         true
     }
 
-    /// [`Builder::fork`] for a rare path that any of several conditions leads to.
-    #[must_use]
-    pub fn fork_any(&'a self, conditions: &[Flag<'a>], away: impl FnOnce()) -> bool {
-        let mut possible =
-            conditions.iter().filter(|condition| !matches!(condition, Flag::Known(false)));
-        let Some(&first) = possible.next() else { return true };
-        let taken = OnceCell::new();
-        let goes_on = self.fork(first, Path::Rare, || {
-            taken.get_or_init(|| self.with(|f| f.current_block()));
-            away();
-        });
-        if let (true, Some(&Some(taken))) = (goes_on, taken.get()) {
-            for &condition in possible {
-                let onward = self.block(Path::Common, 0);
-                self.branch(condition, taken, onward, &[]);
-                self.enter(onward);
+    /// Gives the values of `usual`, or if `condition` holds those that `otherwise` emits.
+    pub fn unless<const N: usize>(
+        &'a self,
+        condition: Flag<'a>,
+        usual: [Int<'a>; N],
+        otherwise: impl FnOnce() -> [Int<'a>; N],
+    ) -> [Int<'a>; N] {
+        match condition {
+            Flag::Known(false) => usual,
+            Flag::Known(true) => otherwise(),
+            Flag::Computed(..) => {
+                let (rare, done) = (self.block(Path::Rare, 0), self.block(Path::Common, N));
+                self.branch(condition, rare, done, &usual);
+                self.enter(rare);
+                self.jump(done, &otherwise());
+                let results = self.enter(done);
+                std::array::from_fn(|index| results[index])
             }
         }
-        goes_on
     }
 
     /// Returns to the dispatcher.
@@ -242,18 +224,19 @@ impl<'a> Builder<'a> {
             let results = self.emit_all(&self.enter(block));
             self.with(|f| f.ins().return_(&results));
         }
-        let mut function = self.function.take().expect("a function is finished once");
+        let mut function = self.function.finish();
         function.seal_all_blocks();
         function.finalize(self.isa.frontend_config());
     }
 
     fn emit_chain(&'a self, block: Block) {
-        let mut values = self.enter(block);
-        let code = self.load_host((values[0] << 3) + self.table as i64);
-        let missing = code.eq(0);
-        if self.fork(missing, Path::Rare, || self.leave(values[0], values[1], &values[2..])) {
-            values[0] = self.machine();
-            let (code, arguments) = (code.emit(self), self.emit_all(&values));
+        let values = self.enter(block);
+        let table = self.load_from_context(offset_of!(Context, table));
+        let offset = self.load_from(table, I32, values[0]);
+        if self.fork(offset.eq(0), Path::Rare, || self.leave(values[0], values[1], &values[2..])) {
+            let code = (self.load_from_context(offset_of!(Context, code)) + offset).emit(self);
+            let arguments =
+                self.emit_all(&[&[self.machine(), self.context()], &values[1..]].concat());
             self.with(|f| {
                 let signature = f.import_signature(Self::region_signature(self.carried));
                 f.ins().return_call_indirect(signature, code, &arguments);
@@ -306,6 +289,14 @@ impl<'a> Builder<'a> {
 
     fn block_arguments(&self, values: &[Int<'a>]) -> Vec<BlockArg> {
         values.iter().map(|value| value.emit(self).into()).collect()
+    }
+}
+
+impl<'a> Deref for Builder<'a> {
+    type Target = Function<'a>;
+
+    fn deref(&self) -> &Function<'a> {
+        &self.function
     }
 }
 

@@ -4,8 +4,8 @@ use std::cell::{OnceCell, RefCell};
 
 use cranelift_codegen::ir::Block;
 
-use crate::builder::{Builder, Path};
-use crate::value::Int;
+use super::builder::{Builder, Path};
+use super::value::Int;
 
 /// Where the current block goes on: a node that nothing else enters, or nowhere.
 pub type Onward = Option<usize>;

@@ -1,0 +1,125 @@
+//! What is known of the guest's registers at one point of the code being emitted.
+
+use bezam_emu::besm6::{Register, layout};
+use cranelift_codegen::ir::types::{I8, I16};
+
+use super::index::Index;
+use super::lazy::{Accumulator, LowOrder};
+use super::span::{Need, Span};
+use crate::emit::{Builder, Int};
+
+#[derive(Clone, Copy)]
+pub struct State<'a> {
+    pub acc: Accumulator<'a>,
+    pub rmr: LowOrder<'a>,
+    /// The group bits of the mode.
+    pub group: Int<'a>,
+    /// The machine's own copy is zero while a region runs.
+    pub modifier: Index<'a>,
+    /// The index registers that are at hand.
+    m: [Option<Index<'a>>; 16],
+    /// One bit for each of them whose copy in the machine is out of date.
+    unsaved: u16,
+    /// A new mode that is not yet in the machine.
+    pub unsaved_mode: Option<Int<'a>>,
+    /// The last words that were stored, the newest first, unless a later store may have hit them.
+    stored: [Option<(Index<'a>, Accumulator<'a>)>; 2],
+    budget: Int<'a>,
+    /// Instructions completed but not yet taken from the budget.
+    completed: i64,
+}
+
+impl<'a> State<'a> {
+    pub fn new([acc, rmr, group]: [Int<'a>; 3], budget: Int<'a>) -> Self {
+        Self {
+            acc: Accumulator::Word(acc),
+            rmr: LowOrder::Word(rmr),
+            group,
+            modifier: 0.into(),
+            m: [None; 16],
+            unsaved: 0,
+            unsaved_mode: None,
+            stored: [None; 2],
+            budget,
+            completed: 0,
+        }
+    }
+
+    /// The values that travel between regions in host registers.
+    pub fn carried(&mut self) -> [Int<'a>; 3] {
+        [self.acc.word(), self.rmr.word(), self.group]
+    }
+
+    /// The same state without what a span does not need, which is then never computed.
+    pub fn for_span(mut self, span: Span) -> Self {
+        if !span.needs_accumulator {
+            self.acc = Accumulator::Word(0.into());
+        }
+        match span.low_order {
+            Need::Nothing => self.rmr = LowOrder::Word(0.into()),
+            Need::Top => self.rmr = LowOrder::Word(self.rmr.top()),
+            Need::All => {}
+        }
+        self
+    }
+
+    pub fn complete_instruction(&mut self) {
+        self.completed += 1;
+    }
+
+    pub fn budget(&self) -> Int<'a> {
+        self.budget - self.completed
+    }
+
+    pub fn m(&mut self, builder: &'a Builder<'a>, register: Register) -> Index<'a> {
+        if register == Register::ZERO {
+            return 0.into();
+        }
+        let load = || builder.load(I16, layout::M, register.index() as i64).into();
+        *self.m[register.index()].get_or_insert_with(load)
+    }
+
+    pub fn set_m(&mut self, register: Register, value: Index<'a>) {
+        if register != Register::ZERO {
+            self.m[register.index()] = Some(value);
+            self.unsaved |= 1 << register.index();
+        }
+    }
+
+    /// Notes the value that a register has in the machine too.
+    pub fn learn_m(&mut self, register: Register, value: Int<'a>) {
+        self.m[register.index()] = Some(value.into());
+    }
+
+    pub fn note_store(&mut self, address: Index<'a>) {
+        let mut survivors = self.stored.into_iter().flatten();
+        let older = survivors.find(|(earlier, _)| earlier.equals(address) == Some(false));
+        self.stored = [Some((address, self.acc)), older];
+    }
+
+    pub fn forget_stores(&mut self) {
+        self.stored = [None; 2];
+    }
+
+    /// The word at an address, if it is known from a store.
+    pub fn stored_at(&self, address: Index<'a>) -> Option<Accumulator<'a>> {
+        let mut stored = self.stored.into_iter().flatten();
+        stored.find(|(known, _)| known.equals(address) == Some(true)).map(|(_, word)| word)
+    }
+
+    /// Forgets the index registers, all of which must have been saved.
+    pub fn forget_m(&mut self) {
+        self.m = [None; 16];
+    }
+
+    /// Writes the index registers and the mode that have changed to the machine.
+    pub fn save(&mut self, builder: &'a Builder<'a>) {
+        let unsaved = std::mem::take(&mut self.unsaved);
+        for (number, value) in (0..).zip(self.m).filter(|(number, _)| unsaved >> number & 1 != 0) {
+            builder.store(I16, layout::M, number, value.expect("it has been set").value());
+        }
+        if let Some(mode) = self.unsaved_mode.take() {
+            builder.store(I8, layout::MODE, 0, mode);
+        }
+    }
+}

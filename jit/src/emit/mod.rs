@@ -1,0 +1,11 @@
+//! What a translator writes Cranelift's IR with. Nothing here knows a guest.
+
+mod builder;
+mod context;
+mod value;
+mod worklist;
+
+pub use builder::{Builder, Path, signature};
+pub use context::{Context, Helpers};
+pub use value::{Flag, Int};
+pub use worklist::{Onward, Start, Worklist};

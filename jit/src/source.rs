@@ -1,0 +1,111 @@
+//! The guest words that a translation was made from, and the assumptions made about them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::guest::{Guest, Habits};
+
+/// Where a region starts, and its instructions. The region is true while they all hold.
+#[derive(Serialize, Deserialize)]
+pub struct Source {
+    pub key: usize,
+    pub position: usize,
+    /// In rising order of position.
+    members: Vec<Member>,
+}
+
+/// One instruction of a region.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Member {
+    position: u32,
+    pub habits: Habits,
+    /// The whole word that held the instruction.
+    pub word: u64,
+}
+
+impl Source {
+    /// The source of a region that has just been discovered in `machine`.
+    pub fn of<M: Guest>(region: &M::Region, key: usize, position: usize, machine: &M) -> Self {
+        let member = |(position, habits)| Member {
+            position: position as u32,
+            habits,
+            word: machine.word(M::address_of(position)),
+        };
+        let mut members: Vec<_> = M::members(region).map(member).collect();
+        members.sort_unstable_by_key(Member::position);
+        members.dedup_by_key(|member| member.position);
+        Self { key, position, members }
+    }
+
+    pub fn members(&self) -> &[Member] {
+        &self.members
+    }
+
+    /// The instruction that the region starts with.
+    pub fn entry(&self) -> &Member {
+        &self.members[self.members.partition_point(|member| member.position() < self.position)]
+    }
+
+    /// The region's instructions in the word at `address`.
+    pub fn members_at<M: Guest>(&self, address: usize) -> impl Iterator<Item = &Member> {
+        let first = self.members.partition_point(|member| member.address::<M>() < address);
+        self.members[first..].iter().take_while(move |member| member.address::<M>() == address)
+    }
+
+    /// Whether the machine now holds the code that the region was made from.
+    pub fn holds<M: Guest>(&self, machine: &M) -> bool {
+        self.members.iter().all(|member| member.holds(machine))
+    }
+}
+
+/// The words of a source that are watched, each with its address in its top bits. Overlays have
+/// their regions activated again and again, and this form is the quickest to check.
+pub struct WatchedWords(Box<[u64]>);
+
+impl WatchedWords {
+    pub fn of<M: Guest>(source: &Source) -> Self {
+        let watched = source.members.iter().filter(|member| member.is_watched());
+        let pack =
+            |member: &Member| (member.address::<M>() as u64) << Self::shift::<M>() | member.word;
+        let mut words: Vec<_> = watched.map(pack).collect();
+        words.dedup();
+        Self(words.into())
+    }
+
+    #[inline]
+    pub fn hold<M: Guest>(&self, machine: &M) -> bool {
+        let bits = (1 << Self::shift::<M>()) - 1;
+        self.0
+            .iter()
+            .all(|&word| machine.word((word >> Self::shift::<M>()) as usize) == word & bits)
+    }
+
+    #[inline]
+    pub fn watch<M: Guest>(&self, machine: &mut M) {
+        self.0.iter().for_each(|&word| machine.watch((word >> Self::shift::<M>()) as usize));
+    }
+
+    const fn shift<M: Guest>() -> u32 {
+        64 - M::ADDRESSES.ilog2()
+    }
+}
+
+impl Member {
+    pub fn position(&self) -> usize {
+        self.position as usize
+    }
+
+    pub fn address<M: Guest>(&self) -> usize {
+        M::address_of(self.position())
+    }
+
+    /// Whether a change to the word must invalidate the region. Otherwise its code tests the word.
+    pub fn is_watched(&self) -> bool {
+        !self.habits.is_patched
+    }
+
+    #[inline]
+    fn holds<M: Guest>(&self, machine: &M) -> bool {
+        let changes = machine.word(self.address::<M>()) ^ self.word;
+        changes == 0 || !self.is_watched() && changes & M::operation_bits(self.word) == 0
+    }
+}
