@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bezam_emu::besm6::{Besm6, Dubna, Job, Site};
 use bezam_emu::zam41::{System, Zam41};
-use bezam_emu::{Console, Engine, Guards, Machine, Resumable, State, Statistics, Stop};
+use bezam_emu::{Console, Engine, Guards, Machine, Resumable, State, Statistics, Stop, roles};
 use bezam_jit::Translatable;
 
 use crate::{EngineKind, Program, Snapshot};
@@ -164,11 +164,15 @@ impl<M: Bootable> AnyRun for Run<'_, M> {
     }
 
     fn save(&self, image: Option<Arc<[u8]>>) -> Snapshot {
-        Snapshot { image, machine: self.engine.machine().save(), devices: self.supervisor.save() }
+        Snapshot {
+            image,
+            machine: roles::Persistent::save(self.engine.machine()),
+            devices: self.supervisor.save(),
+        }
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> io::Result<()> {
-        self.start_engine(M::restore(&snapshot.machine)?);
+        self.start_engine(roles::Persistent::restore(&snapshot.machine)?);
         self.unserved = None;
         self.supervisor.restore(&snapshot.devices)
     }

@@ -5,7 +5,8 @@ use std::cell::RefCell;
 use std::io::{self, Write};
 use std::rc::Rc;
 
-use crate::{Difference, Engine, Machine, Stop, Supervisor, run};
+use crate::roles::Comparable;
+use crate::{Difference, Engine, Stop, Supervisor, run};
 
 /// How many instructions run between comparisons.
 const STRIDE: u64 = 1 << 15;
@@ -71,7 +72,7 @@ pub struct Divergence<M> {
 /// Compares the contestants that `start` makes with the first of them, for at most `limit`
 /// instructions. After a difference `start` is called again, and must give the same program and
 /// input.
-pub fn compare<'io, M: Machine, E>(
+pub fn compare<'io, M: Comparable, E>(
     mut start: impl FnMut(Pace) -> Result<Vec<Contestant<'io, M>>, E>,
     limit: u64,
 ) -> Result<Verdict<M>, E> {
@@ -89,7 +90,7 @@ pub fn compare<'io, M: Machine, E>(
 
 /// Runs the contestants from one count of instructions to the next that `next_stop` gives, and
 /// compares them with the first at each.
-pub fn lockstep<M: Machine>(
+pub fn lockstep<M: Comparable>(
     contestants: &mut [Contestant<M>],
     mut next_stop: impl FnMut(u64) -> u64,
     limit: u64,
@@ -155,7 +156,7 @@ fn device_difference(
     Some(Difference { field: format!("the checksum of {name}"), expected, actual })
 }
 
-impl<M: Machine> Contestant<'_, M> {
+impl<M: Comparable> Contestant<'_, M> {
     /// Runs to `limit`, and gives the stop, the new output, and whether a trap was served.
     fn advance(&mut self, limit: u64) -> (Stop, String, bool) {
         let Some(trap) = self.engine.run(limit) else { return (Stop::Limit, String::new(), false) };

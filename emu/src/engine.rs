@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use crate::{Machine, Predecoder};
+use crate::roles::{Guards, Predecoder, Processor};
 
 /// Executes the machine that it owns.
-pub trait Engine<M: Machine> {
+pub trait Engine<M: Processor> {
     /// Runs until the guest traps, or until exactly `limit` instructions have been completed in
     /// all, which gives `None`. With guards it may give that sooner.
     fn run(&mut self, limit: u64) -> Option<M::Trap>;
@@ -26,15 +26,6 @@ pub trait Engine<M: Machine> {
     fn statistics(&self) -> Statistics {
         Statistics::default()
     }
-}
-
-/// Breakpoints and watchpoints. They cost nothing until they are met.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Guards {
-    /// A run stops before the instruction at any of these, even its first.
-    pub positions: Vec<usize>,
-    /// It stops after a change to any of these words that is [watched](Machine::watch).
-    pub addresses: Vec<usize>,
 }
 
 /// The work of a translating engine. All zero for an interpreter.
@@ -95,7 +86,7 @@ pub enum Reason {
     NearLimit,
 }
 
-/// The reference interpreter: one [`Machine::step`] after another.
+/// The reference interpreter: one [`Processor::step`] after another.
 pub struct Reference<M>(Box<M>, Guards);
 
 impl<M> Reference<M> {
@@ -105,7 +96,7 @@ impl<M> Reference<M> {
     }
 }
 
-impl<M: Machine> Engine<M> for Reference<M> {
+impl<M: Processor> Engine<M> for Reference<M> {
     fn run(&mut self, limit: u64) -> Option<M::Trap> {
         let Self(machine, Guards { positions, addresses }) = self;
         while machine.instructions() < limit && !positions.contains(&machine.position()) {
@@ -133,20 +124,20 @@ impl<M: Machine> Engine<M> for Reference<M> {
 }
 
 /// The fast interpreter on its own.
-pub struct Interpreter<M: Machine> {
+pub struct Interpreter<M: Processor> {
     machine: Box<M>,
     predecoder: M::Predecoder,
     guards: Guards,
 }
 
-impl<M: Machine> Interpreter<M> {
+impl<M: Processor> Interpreter<M> {
     /// Takes over `machine`.
     pub fn new(machine: Box<M>) -> Self {
         Self { machine, predecoder: M::Predecoder::default(), guards: Guards::default() }
     }
 }
 
-impl<M: Machine> Engine<M> for Interpreter<M> {
+impl<M: Processor> Engine<M> for Interpreter<M> {
     fn run(&mut self, limit: u64) -> Option<M::Trap> {
         self.predecoder.run_to(&mut self.machine, limit, &self.guards)
     }

@@ -1,11 +1,9 @@
-//! What engines, tiering and checking need to know about a machine.
-//!
-//! A *position* names one instruction and an *address* one word. They differ on a machine that
-//! packs several instructions into a word.
+//! All that a machine implements. Its users ask only for one of the [`roles`].
 
 use std::{fmt, io};
 
-use crate::{Action, Guards, State};
+use crate::roles::{self, Difference, Predecoder};
+use crate::{Action, State};
 
 /// A processor and its memory, without devices.
 pub trait Machine: Clone + 'static {
@@ -104,96 +102,47 @@ pub trait Machine: Clone + 'static {
     fn first_difference(&self, other: &Self) -> Option<Difference>;
 }
 
-/// An interpreter that decodes each instruction once and watches the word that it came from.
-pub trait Predecoder<M: Machine>: Default {
-    /// Executes at most `budget` instructions, asking `pause_at` about the target of every jump.
-    fn run(
-        &mut self,
-        machine: &mut M,
-        budget: u64,
-        pause_at: impl FnMut(usize) -> bool,
-    ) -> Pause<M::Trap>;
+impl<M: Machine> roles::Processor for M {
+    type Trap = M::Trap;
+    type Predecoder = M::Predecoder;
 
-    /// Runs as [`Engine::run`](crate::Engine::run) does, taking every report of changed code.
-    fn run_to(&mut self, machine: &mut M, limit: u64, guards: &Guards) -> Option<M::Trap> {
-        loop {
-            let mut is_caught = false;
-            while let Some(address) = machine.take_changed_code() {
-                self.forget(address);
-                is_caught |= guards.addresses.contains(&address);
-            }
-            if is_caught {
-                return None;
-            }
-            let budget = limit.saturating_sub(machine.instructions());
-            match self.run(machine, budget, |_| false) {
-                Pause::Asked | Pause::Barred => return None,
-                Pause::Trap(trap) => return Some(trap),
-                Pause::CodeChanged => {}
-            }
-        }
+    #[inline]
+    fn step(&mut self) -> Result<(), M::Trap> {
+        Machine::step(self)
     }
 
-    /// Pauses before the instructions at these positions, none of which may have run yet.
-    fn bar(&mut self, positions: &[usize]);
+    #[inline]
+    fn instructions(&self) -> u64 {
+        Machine::instructions(self)
+    }
 
-    /// Drops what was decoded from a word that has changed.
-    fn forget(&mut self, address: usize);
+    #[inline]
+    fn position(&self) -> usize {
+        Machine::position(self)
+    }
 
-    /// Whether the instruction now at `position` has been executed here.
-    fn has_run(&self, position: usize) -> bool;
-
-    /// Whether it often leaves its quickest path, through its operands or by storing into code.
-    fn is_unusual(&self, position: usize) -> bool;
-
-    /// Whether operands that are not normal have been among the causes.
-    fn meets_unnormalised(&self, _position: usize) -> bool {
-        false
+    #[inline]
+    fn take_changed_code(&mut self) -> Option<usize> {
+        Machine::take_changed_code(self)
     }
 }
 
-/// Why a [`Predecoder`] returned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pause<Trap> {
-    /// The budget is spent, or the caller asked for a pause at this jump target.
-    Asked,
-    /// The next instruction is at a breakpoint.
-    Barred,
-    /// A store changed a watched word; what was derived from it must be dropped before going on.
-    CodeChanged,
-    /// The guest needs its supervisor.
-    Trap(Trap),
-}
+impl<M: Machine> roles::Comparable for M {
+    fn copy(&self) -> Box<Self> {
+        Machine::copy(self)
+    }
 
-/// One part of a machine's state with its two values.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Difference {
-    /// The register, word or stream.
-    pub field: String,
-    /// Its value on the side that is trusted.
-    pub expected: String,
-    /// Its value on the side that is tried.
-    pub actual: String,
-}
-
-impl Difference {
-    /// Describes `field` if its two values differ.
-    pub fn between<T: PartialEq + fmt::Debug>(
-        field: impl fmt::Display,
-        expected: T,
-        actual: T,
-    ) -> Option<Self> {
-        (expected != actual).then(|| Self {
-            field: field.to_string(),
-            expected: format!("{expected:?}"),
-            actual: format!("{actual:?}"),
-        })
+    fn first_difference(&self, other: &Self) -> Option<Difference> {
+        Machine::first_difference(self, other)
     }
 }
 
-impl fmt::Display for Difference {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { field, expected, actual } = self;
-        write!(f, "{field} is {actual}, expected {expected}")
+impl<M: Machine> roles::Persistent for M {
+    fn save(&self) -> Vec<u8> {
+        Machine::save(self)
+    }
+
+    fn restore(bytes: &[u8]) -> io::Result<Box<Self>> {
+        Machine::restore(bytes)
     }
 }

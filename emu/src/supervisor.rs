@@ -4,14 +4,15 @@ use std::{fmt, io};
 
 use serde::{Deserialize, Serialize};
 
+use crate::Engine;
 use crate::console::EmptyQueue;
 use crate::inspect::Call;
-use crate::{Engine, Machine};
+use crate::roles::Processor;
 
 /// Runs the guest until it stops, or until it has completed `limit` instructions in all.
 ///
 /// After [`Stop::Limit`] the run may be continued with a higher limit.
-pub fn run<M: Machine>(
+pub fn run<M: Processor>(
     engine: &mut dyn Engine<M>,
     supervisor: &mut dyn Supervisor<M>,
     limit: u64,
@@ -25,7 +26,7 @@ pub fn run<M: Machine>(
 }
 
 /// Serves a guest's traps and owns its devices.
-pub trait Supervisor<M: Machine> {
+pub trait Supervisor<M: Processor> {
     /// Deals with `trap`. The guest goes on unless the answer is an error.
     fn serve(&mut self, machine: &mut M, trap: M::Trap) -> Result<(), Stop>;
 
@@ -40,7 +41,7 @@ pub trait Supervisor<M: Machine> {
 }
 
 /// A supervisor whose devices can go into a snapshot.
-pub trait Resumable<M: Machine>: Supervisor<M> {
+pub trait Resumable<M: Processor>: Supervisor<M> {
     /// The state of the devices.
     fn save(&self) -> Vec<u8>;
 
