@@ -129,7 +129,7 @@ fn a_guest_file_is_among_what_is_compared() {
 fn each_setting_of_the_translator_is_checked_under_its_own_name() {
     let program = madlen(" loop: 1,utm, 1\n ,uj, loop");
     let mut broken = JitOptions::forced();
-    broken.cache_bytes = usize::MAX / 2;
+    broken.cache_bytes = 1;
     let engines = [("sound", JitOptions::forced()), ("broken", broken)];
     let engines = engines.map(|(name, options)| (name, EngineKind::Jit(options)));
     let console = |output| Console::new(io::empty(), output);
