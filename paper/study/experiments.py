@@ -1,6 +1,5 @@
 """The experiments. Each gives raw data; `results` does all the arithmetic."""
 
-import json
 import os
 import re
 import subprocess
@@ -15,11 +14,7 @@ from .host import ROOT, Host, Json
 BENCHES = ROOT / "benches"
 COMPUTE_JOBS = ["lu.dub", "nbody.dub", "sieve.dub", "byname.dub", "queens.dub"]
 JOBS = [*COMPUTE_JOBS, "compile.dub"]
-# The timer gives `first` an empty cache and `later` a filled one. The others have no cache.
-INTERP, FIRST, LATER = ENGINES = ["--engine interp", "first", "later"]
-JIT = "--engine jit"
-FUZZ_SECONDS = {"engines": 120, "zam41_engines": 60, "alu": 20}
-OTHER_FUZZ_SECONDS = 10
+ENGINES = ["--engine reference", "--engine interp", "--engine jit"]
 THRESHOLDS = [10, 100, 1000, 10000]
 PAGES = [1, 64, 1024]
 TWINS = {"queens": ("queens.pas", "../decks/queens.dub"), "sums": ("sums.algams", "sums.dub")}
@@ -32,28 +27,9 @@ def decks(host: Host, names: list[str]) -> list[Path]:
 
 
 def jobs(host: Host) -> Json:
-    """The one-line job meets a cache that only the other jobs have filled."""
-    peer, others = ("--peer", str(host.peer)), decks(host, JOBS)
-    fillers = [word for path in others for word in ("--fill", str(path))]
-    one_line = host.time([BENCHES / "decks" / "one-line.dub"], ENGINES, 51, *peer, *fillers)
-    return host.time(others, ENGINES, 7, *peer) | one_line
-
-
-def one_core(host: Host) -> Json:
-    _ = host.programs
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
-        return host.time(decks(host, JOBS), [FIRST, LATER], 3, "--peer", str(host.peer))
-    finally:
-        os.sched_setaffinity(0, cores)
-
-
-def library(host: Host) -> Json:
-    """The peer's own tests are work that nothing here was tuned on. The peer fails a few."""
-    assert host.library
-    options = ("--peer", str(host.peer), "--allow-differences")
-    return host.time([host.library], [FIRST], 3, *options)[host.library.name]
+    peer = ("--peer", str(host.peer))
+    one_line = host.time([BENCHES / "decks" / "one-line.dub"], ENGINES, 51, *peer)
+    return host.time(decks(host, JOBS), ENGINES, 11, *peer) | one_line
 
 
 def kernels(host: Host) -> Json:
@@ -67,19 +43,19 @@ def kernels(host: Host) -> Json:
 def switches(host: Host) -> Json:
     listed = host.bezam("run", "--help").partition("--without")[2].partition("Tracing:")[0]
     purposes = dict(re.findall(r"^\s+- ([a-z-]+):\s+(.*?)\.?$", listed, re.MULTILINE))
-    options = [JIT, *(f"--without {name}" for name in purposes)]
-    return {"purposes": purposes, "times": host.time(decks(host, JOBS), options, 7)}
+    options = ["--engine jit", *(f"--without {name}" for name in purposes)]
+    return {"purposes": purposes, "times": host.time(decks(host, JOBS), options, 11)}
 
 
 def thresholds(host: Host) -> Json:
     """A job is made short by a limit."""
-    settings = [INTERP, JIT]
+    settings = ["--engine interp", "--engine jit"]
     settings += [f"--warm-up 0 --threshold {threshold}" for threshold in THRESHOLDS]
     lengths = range(19, 28, 4 if host.is_quick else 1)
     programs = decks(host, ["lu.dub", "compile.dub"])
     return {
         str(1 << power): host.time(
-            programs, [f"{each} --limit {1 << power}" for each in settings], 5
+            programs, [f"{each} --limit {1 << power}" for each in settings], 7
         )
         for power in lengths
     }
@@ -89,7 +65,7 @@ def rewriting(host: Host) -> Json:
     """Without patched operands, every change to a word that has run is noticed."""
     programs = decks(host, JOBS)
     limit = ["--limit", "20000000"] if host.is_quick else []
-    watching = ["--no-cache", "--warm-up", "0", "--without", "patched-operands", *limit]
+    watching = ["--warm-up", "0", "--without", "patched-operands", *limit]
     profiles = {
         path.name: host.json_from("bezam", "profile", path, *watching, "--json")
         for path in programs
@@ -119,19 +95,6 @@ def faults(host: Host) -> Json:
         }
         for name, file, target, time in rows
     ]
-
-
-def campaign(host: Host) -> Json:
-    """Every fuzz target on random inputs, which need no libFuzzer."""
-    names = sorted(path.stem for path in (ROOT / "fuzz" / "fuzz_targets").iterdir())
-    programs = host.build("--workspace", "--bins")
-
-    def tally(name: str) -> Json:
-        seconds = FUZZ_SECONDS.get(name, OTHER_FUZZ_SECONDS)
-        counts = host.output(programs[name], "--json", f"--seconds={seconds}", f"--seed={host.seed}")
-        return json.loads(counts) | {"seconds": seconds, "covered": None}
-
-    return {name: tally(name) for name in names}
 
 
 def our_code(host: Host, program: Path, machine: str) -> Json:
@@ -234,7 +197,6 @@ class Experiment:
     measure: Callable[[Host], Json]
     needs_tapes: bool = False
     needs_peer: bool = False
-    needs_library: bool = False
     is_slow: bool = False
 
     def obstacle(self, host: Host) -> str | None:
@@ -242,9 +204,11 @@ class Experiment:
             return "it needs the Dubna tapes (--tapes or BESM6_PATH)"
         if self.needs_peer and not host.peer:
             return "it needs besm6/dubna (--peer)"
-        if self.needs_library and not host.library:
-            return "it needs the decks of dubna's library tests (--library)"
-        return "it is not quick" if self.is_slow and host.is_quick else None
+        return (
+            "it rebuilds bezam for each fault, which is not quick"
+            if self.is_slow and host.is_quick
+            else None
+        )
 
 
 EXPERIMENTS = {
@@ -252,12 +216,9 @@ EXPERIMENTS = {
     "machines": Experiment(machines),
     "batches": Experiment(batches),
     "jobs": Experiment(jobs, needs_tapes=True, needs_peer=True),
-    "one-core": Experiment(one_core, needs_tapes=True, needs_peer=True, is_slow=True),
-    "library": Experiment(library, needs_tapes=True, needs_peer=True, needs_library=True, is_slow=True),
     "kernels": Experiment(kernels),
     "switches": Experiment(switches, needs_tapes=True),
     "thresholds": Experiment(thresholds, needs_tapes=True),
     "rewriting": Experiment(rewriting, needs_tapes=True),
-    "campaign": Experiment(campaign, is_slow=True),
     "faults": Experiment(faults, is_slow=True),
 }
