@@ -36,8 +36,6 @@ impl Edges {
 /// A *site* is an instruction with whatever tells its copies apart. The first is the entry.
 pub struct Graph<Site> {
     pub nodes: Vec<(Site, Habits, Edges)>,
-    /// The nodes of each cycle, from its head.
-    pub cycles: Vec<Vec<usize>>,
 }
 
 impl<Site: Copy + Eq + Hash> Graph<Site> {
@@ -65,7 +63,7 @@ impl<Site: Copy + Eq + Hash> Graph<Site> {
             nodes[index].2 = Edges { next, target, ..Edges::default() };
             index += 1;
         }
-        let mut graph = Self { nodes, cycles: Vec::new() };
+        let mut graph = Self { nodes };
         graph.arrive(0, &mut Vec::new());
         Some(graph)
     }
@@ -80,9 +78,8 @@ impl<Site: Copy + Eq + Hash> Graph<Site> {
                 self.arrive(successor, path);
             }
             path.pop();
-        } else if let Some(head) = path.iter().position(|&earlier| earlier == index) {
+        } else if path.contains(&index) {
             edges.heads_loop = true;
-            self.cycles.push(path[head..].to_vec());
         }
     }
 }

@@ -87,12 +87,19 @@ optimisations! {
     Unpacked "unpacked",
     /// Add numbers that share an exponent as integers.
     IntegerSums "integer-sums",
-    /// Keep the index registers that a region's loops change in host registers.
+    /// Nothing, as this was measured to be worth nothing. Its name is still accepted.
     LoopRegisters "loop-registers",
     /// Run Cranelift's optimiser.
     Cranelift "cranelift",
     /// Take a word that has just been stored from a host register, and not from memory.
     Forwarding "forwarding",
+}
+
+impl Optimisation {
+    /// Whether switching it off makes any difference.
+    pub fn has_effect(self) -> bool {
+        self != Self::LoopRegisters
+    }
 }
 
 impl FromStr for Optimisation {

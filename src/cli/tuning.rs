@@ -53,8 +53,8 @@ impl Tuning {
 }
 
 fn optimisation() -> impl TypedValueParser<Value = Optimisation> {
-    let values = Optimisation::ALL
-        .iter()
-        .map(|known| PossibleValue::new(known.name()).help(known.description()));
+    let values = Optimisation::ALL.iter().map(|known| {
+        PossibleValue::new(known.name()).help(known.description()).hide(!known.has_effect())
+    });
     PossibleValuesParser::new(values).try_map(|name| name.parse::<Optimisation>())
 }

@@ -147,7 +147,7 @@ fn a_cache_that_cannot_be_made_changes_nothing() {
 #[test]
 fn the_oldest_archives_make_room_for_a_new_one() {
     let folder = workplace();
-    for switch in ["unpacked", "integer-sums", "loop-registers", "side-exits"] {
+    for switch in ["unpacked", "integer-sums", "forwarding", "side-exits"] {
         regions(folder.path(), &format!("--cache c --cache-size 2 --without {switch}"));
         let contents = CacheFolder::new(&folder.path().join("c")).contents().unwrap();
         assert!(contents.archives > 0 && contents.bytes <= 2 << 20, "{contents:?}");

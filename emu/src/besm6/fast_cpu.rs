@@ -6,7 +6,7 @@
 use bytemuck::Zeroable;
 
 use super::{
-    Address, Besm6, Group, Mode, Operation, Position, Register, Trap, Word, alu, fast_alu,
+    Address, Besm6, Division, Group, Mode, Operation, Position, Register, Trap, Word, alu, fast_alu,
 };
 use crate::Pause;
 
@@ -362,7 +362,10 @@ fn evaluate(
     else {
         std::hint::cold_path();
         surprises.note();
-        return alu::evaluate(operation, acc, x, rmr, mode, division);
+        let (acc, rmr) = evaluate_plainly(operation, acc, x, rmr, mode, division);
+        let trap = [None, Some(Trap::Overflow), Some(Trap::DivideByZero)]
+            [(rmr >> Word::BITS) as usize % 3];
+        return alu::Outcome { acc, rmr: Word::new(rmr), trap };
     };
 
     // Translated code is shortest if it need not be ready for a long shift or for zero.
@@ -383,6 +386,22 @@ fn evaluate(
         surprises.0 |= Surprises::UNNORMALISED;
     }
     alu::Outcome { acc: result, rmr: low_order, trap: None }
+}
+
+/// The trap is told above the low-order register, so that the results fit into two host registers.
+/// A result in memory would keep the caller from ending in a jump.
+#[inline(never)]
+fn evaluate_plainly(
+    operation: Operation,
+    acc: Word,
+    x: Word,
+    rmr: Word,
+    mode: Mode,
+    division: Division,
+) -> (Word, u64) {
+    let alu::Outcome { acc, rmr, trap } = alu::evaluate(operation, acc, x, rmr, mode, division);
+    let trap = trap.map_or(0, |trap| if trap == Trap::Overflow { 1 } else { 2 });
+    (acc, trap << Word::BITS | rmr.bits())
 }
 
 #[inline(always)]

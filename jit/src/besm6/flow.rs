@@ -65,22 +65,16 @@ pub fn translate<'a>(
         let Some((index, start)) = flow.worklist.resume() else { return };
         cursor.state = match start {
             Start::Branch(state) => state,
-            Start::Join(parameters) => state_at_join(&region.nodes[index], &parameters),
+            Start::Join(parameters) => state_at_join(&parameters),
         };
         onward = Some(index);
     }
 }
 
-/// A join takes the carried values and the budget. Then come the modifier, if there may be one, and
-/// the index registers that the node keeps.
-fn state_at_join<'a>(node: &Node, parameters: &[Int<'a>]) -> State<'a> {
-    let mut values = parameters.iter().copied();
-    let mut next = || values.next().expect("every edge brings all the values");
-    let mut state = State::new([next(), next(), next()], next());
-    if node.key.modified {
-        state.modifier = next().into();
-    }
-    node.kept_registers().for_each(|register| state.learn_m(register, next()));
+/// A join takes the carried values and the budget, and then the modifier if there may be one.
+fn state_at_join<'a>(values: &[Int<'a>]) -> State<'a> {
+    let mut state = State::new([values[0], values[1], values[2]], values[3]);
+    state.modifier = values.get(4).map_or(state.modifier, |&modifier| modifier.into());
     state
 }
 
@@ -219,7 +213,6 @@ impl<'a> Cursor<'a, '_> {
         let mut arguments = self.state.for_span(span).carried().to_vec();
         arguments.push(budget);
         arguments.extend(node.key.modified.then(|| self.state.modifier.value()));
-        arguments.extend(node.kept_registers().map(|register| self.m(register).value()));
         worklist.join(index, &arguments);
         None
     }

@@ -10,8 +10,6 @@ use crate::graph::{Edges, Graph};
 use crate::guest::{Habits, Survey};
 use crate::options::{Optimisation, Options};
 
-/// More would crowd the arithmetic out of the host's registers.
-const MAX_KEPT_REGISTERS: u32 = 3;
 /// How many calls within one another can have their returns predicted.
 const CALL_DEPTH: usize = 3;
 
@@ -31,8 +29,6 @@ pub struct Node {
     /// What the operand was at discovery, if its address is fixed. It is only a guess.
     pub operand: Option<Word>,
     pub service: Option<Service>,
-    /// One bit for each index register that a loop through here counts with.
-    kept: u16,
 }
 
 /// An extracode that translated code serves by itself.
@@ -76,14 +72,10 @@ impl Region {
                 ends_span: must_end_span(instruction, is_address_fixed) || options.stop_anywhere,
                 operand: is_fixed.then(|| machine.memory.load(instruction.address)),
                 service: Service::of(key, instruction, habits, options),
-                kept: 0,
             }
         };
         let mut region = Self { nodes: graph.nodes.into_iter().map(node).collect() };
         region.mark_spans();
-        if options.has(Optimisation::LoopRegisters) {
-            graph.cycles.iter().for_each(|cycle| region.keep_counters(cycle));
-        }
         Some(region)
     }
 
@@ -110,29 +102,6 @@ impl Region {
             let (span, node) = (Span::of(&operations), &mut self.nodes[first]);
             node.span = Some(if node.habits.is_patched { span.needing_everything() } else { span });
         }
-    }
-
-    /// Keeps the registers that a cycle steps in host registers all the way round it.
-    fn keep_counters(&mut self, cycle: &[usize]) {
-        let steps = |node: &&Node| {
-            matches!(node.instruction.opcode.operation(), Operation::Vlm | Operation::Utm)
-        };
-        let steppers = cycle.iter().map(|&index| &self.nodes[index]).filter(steps);
-        let counters =
-            steppers.fold(0, |set, node| set | 1 << node.instruction.register.index()) & !1;
-        for &index in cycle {
-            let kept = &mut self.nodes[index].kept;
-            if (*kept | counters).count_ones() <= MAX_KEPT_REGISTERS {
-                *kept |= counters;
-            }
-        }
-    }
-}
-
-impl Node {
-    pub fn kept_registers(&self) -> impl Iterator<Item = Register> + use<> {
-        let kept = self.kept;
-        (0..16).filter(move |number| kept >> number & 1 != 0).map(Register::new)
     }
 }
 

@@ -86,11 +86,6 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Notes the value that a register has in the machine too.
-    pub fn learn_m(&mut self, register: Register, value: Int<'a>) {
-        self.m[register.index()] = Some(value.into());
-    }
-
     pub fn note_store(&mut self, address: Index<'a>) {
         let mut survivors = self.stored.into_iter().flatten();
         let older = survivors.find(|(earlier, _)| earlier.equals(address) == Some(false));
