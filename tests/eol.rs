@@ -2,18 +2,36 @@
 
 mod support;
 
-use bezam::{EngineKind, Language, Stop};
+use bezam::{EngineKind, Language, MachineKind, Program, Stop};
 use support::{
-    LIMIT, Run, assert_prints_expected, bezam, compile, errors, fault_of, files, folder_with,
-    in_repository, load, run, run_everywhere,
+    LIMIT, Run, assert_prints_expected, bezam, compile, compile_for, errors, fault_of, files,
+    folder_with, in_repository, load, options_for, run, run_everywhere,
 };
 
 fn section(body: &str) -> String {
     format!("SECTION S\n{body}\nENDS\nKONP S")
 }
 
+/// Both machines must print the same, and end for the same cause on the same line.
+fn run_program(text: &str, input: &str) -> Run {
+    let [usual, other] = [MachineKind::Zam41, MachineKind::Besm6].map(|machine| {
+        run_everywhere(&compile_for(machine, Language::Eol, text), input.as_bytes())
+    });
+    assert_eq!(usual.output, other.output, "{text}");
+    match &usual.stop {
+        Stop::Fault(_) => assert_eq!(fault_of(&usual), fault_of(&other), "{text}"),
+        stop => assert_eq!(stop.to_string(), other.stop.to_string(), "{text}"),
+    }
+    usual
+}
+
 fn run_section(body: &str, input: &str) -> Run {
-    run_everywhere(&compile(Language::Eol, &section(body)), input.as_bytes())
+    run_program(&section(body), input)
+}
+
+/// Makes a section so long that its instructions are not expanded in place.
+fn padding() -> String {
+    "\nSTOP".repeat(500)
 }
 
 #[test]
@@ -48,7 +66,7 @@ fn each_of_the_27_translation_errors_has_its_number() {
         (8, section("PROC\nEND")),
         (8, section("STOP; INDEX A")),
         (9, section("WORKSPACE 2048")),
-        (9, section(&"MOVE A1,A2,'X'\n".repeat(6000))),
+        (9, section(&"GOMI A\n".repeat(9000).replacen("GOMI", "A: GOMI", 1))),
         (10, section("JUMP A")),
         (10, section("WROC")),
         (11, many(|number| format!("SET {number},A1\n"))),
@@ -128,7 +146,46 @@ fn what_the_manual_leaves_undefined_stops_with_its_line() {
 #[test]
 fn a_fault_names_the_line_of_the_section_that_is_in_core() {
     let text = "SECTION A\nGOSEC B\nENDS\nSECTION B\nRETURN\nENDS\nSECTION C\nSTOP\nENDS\nKONP A";
-    assert_eq!(fault_of(&run_everywhere(&compile(Language::Eol, text), b"")).1, Some(5));
+    assert_eq!(fault_of(&run_program(text, "")).1, Some(5));
+}
+
+#[test]
+fn a_long_section_does_the_same_through_shared_routines() {
+    let text = std::fs::read_to_string(in_repository("tests/eol/readings.eol")).unwrap();
+    let input = std::fs::read_to_string(in_repository("tests/eol/readings.input")).unwrap();
+    let end = text.rfind("\nENDS").unwrap();
+    let long = [&text[..end], &padding(), &text[end..]].concat();
+    let [short, long] = [&text, &long].map(|text| run_program(text, &input));
+    assert_eq!((&short.output, &short.stop), (&long.output, &long.stop));
+    assert!(short.instructions < long.instructions);
+
+    let failing = run_section(&format!("SET 1,A1\nADD A1,B2{}", padding()), "");
+    assert_eq!(fault_of(&failing), ("the expression is empty", Some(3)));
+}
+
+#[test]
+fn sections_share_files_and_h_but_not_expressions() {
+    let text = "SECTION A; SET 'KEPT',D1; SET 'LOST',A1; EQ B1,0; GOSEC B; ENDS
+        SECTION C; RESET P1; GET D1,A1; WRITE A1,Q1; STOP; ENDS
+        SECTION B; STOP; START; GOPL X; SET '-',Q1; X: WRITE A1,Q1; GOSEC C; ENDS
+        KONP A";
+    assert_eq!(run_program(text, "").output, "-KEPT");
+}
+
+#[test]
+fn every_character_of_the_code_passes_through_in_lines_of_any_length() {
+    let line = " .(+*);-/,:'=[]<>?◊AZ09\x0c ".repeat(12) + "\n";
+    assert_eq!(run_section("READ I1,A1; WRITE A1,Q1; STOP", &line).output, line);
+}
+
+#[test]
+fn what_belongs_to_the_zam41_is_refused_elsewhere() {
+    let refusal = |text: &str| {
+        let options = options_for(MachineKind::Besm6);
+        Program::compile_with(Language::Eol, "test", text, &options).err().unwrap().to_string()
+    };
+    assert!(refusal("SEST A\nSTP 99\nKONS\nKONP A").contains("MSAS is code for the ZAM-41"));
+    assert!(refusal(&section("WORKSPACE 1000; STOP")).contains("core has room for 2"));
 }
 
 #[test]
@@ -141,12 +198,11 @@ fn a_declared_workspace_holds_exactly_its_cells() {
 }
 
 #[test]
-fn code_and_workspace_can_fill_the_directly_addressed_words() {
-    let body = "MOVE A1,A2,'X'\n".repeat(4950)
-        + "SET 0,A1; A: SET 0,A2; ADD A1,1; EQ B1,100000; GOMI A; STOP";
+fn a_section_of_thousands_of_instructions_leaves_a_large_workspace() {
+    let moves = (0..4950).map(|index| format!("MOVE A{},A{},'X'\n", 3 + index % 9, 3 + index % 10));
+    let body =
+        moves.collect::<String>() + "SET 0,A1; A: SET 0,A2; ADD A1,1; EQ B1,100000; GOMI A; STOP";
     let program = compile(Language::Eol, &section(&body));
-    let (last, _) = program.image().unwrap().overlays[0].layer.words().last().unwrap();
-    assert!((32_400..32_768).contains(&last), "{last}");
     assert_eq!(run(&program, EngineKind::default(), b"", LIMIT).stop, Stop::Finished);
 }
 

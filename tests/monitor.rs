@@ -241,10 +241,17 @@ fn punched_object_cards_can_be_read_back() {
 fn a_compiled_program_runs_as_a_job_with_its_data() {
     let Some(centre) = Centre::open() else { return };
     let copy = |from: &Path, to| fs::copy(from, centre.path(to)).is_ok();
-    for source in files(&in_repository("examples"), "pas") {
-        assert!(copy(&source, "p.pas"));
+    let names = ["p.pas", "p.algams", "p.algec", "p.eol"];
+    let examples = |name: &'static str| {
+        files(&in_repository("examples"), &name[2..]).into_iter().map(move |path| (name, path))
+    };
+    for (name, source) in names.into_iter().flat_map(examples) {
+        assert!(copy(&source, name));
         let data = if copy(&source.with_extension("input"), "data") { " --input data" } else { "" };
-        assert_eq!(centre.bezam(&format!("build p.pas -o p.dub --emit dub{data}")).status, 0);
+        assert_eq!(
+            centre.bezam(&format!("build {name} --machine besm6 -o p.dub --emit dub{data}")).status,
+            0
+        );
         let expected = fs::read_to_string(source.with_extension("expected")).unwrap();
         let run = centre.bezam("run p.dub");
         assert!(fold(&run.stdout).ends_with(&fold(&expected)), "{}", run.stdout);

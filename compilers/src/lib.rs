@@ -40,7 +40,7 @@ pub enum Language {
     Pascal,
     /// BESM-6 assembly with Madlen mnemonics.
     Madlen,
-    /// EOL-2, for the ZAM-41.
+    /// EOL-2, for either machine.
     Eol,
     /// ZAM-41 assembly.
     Msas,
@@ -77,7 +77,8 @@ impl Language {
         match self {
             Self::Pascal | Self::Madlen => &[MachineKind::Besm6],
             Self::Algams | Self::Algec => &[MachineKind::Besm6, MachineKind::Zam41],
-            Self::Eol | Self::Msas => &[MachineKind::Zam41],
+            Self::Eol => &[MachineKind::Zam41, MachineKind::Besm6],
+            Self::Msas => &[MachineKind::Zam41],
         }
     }
 }
@@ -216,7 +217,7 @@ pub fn compile(
         Language::Algams => algol::compile(source, Dialect::Algams, target, options),
         Language::Algec => algol::compile(source, Dialect::Algec, target, options),
         Language::Madlen => Compiled::assemble(besm6::parse_madlen(source)?),
-        Language::Eol => Compiled::assemble(eol::translate(source)?),
+        Language::Eol => eol::compile(source, target, options),
         Language::Msas => Compiled::assemble(zam41::parse_msas(source)?),
     };
     // Some passes trade room for speed, and must not make a program too large for core.

@@ -12,6 +12,7 @@ mod engine;
 mod host_file;
 pub mod image;
 pub mod inspect;
+pub mod kw;
 mod line_error;
 mod machine;
 pub mod roles;

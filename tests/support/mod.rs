@@ -109,11 +109,13 @@ pub fn input_of(program: &Path) -> Vec<u8> {
 }
 
 /// Checks that `NAME.ext`, reading `NAME.input`, prints `NAME.expected` on every engine and
-/// on every machine of its language.
+/// on every machine of its language. A section in MSAS ties a program to the ZAM-41.
 pub fn assert_prints_expected(path: &Path) {
     let language = Language::from_extension(path.extension().unwrap().to_str().unwrap()).unwrap();
     let expected = fs::read_to_string(path.with_extension("expected")).unwrap();
-    for &machine in language.machines() {
+    let has_msas =
+        language == Language::Eol && fs::read_to_string(path).unwrap().contains("\nSEST ");
+    for &machine in &language.machines()[..if has_msas { 1 } else { language.machines().len() }] {
         let program =
             Program::load(path, &options_for(machine)).unwrap_or_else(|error| panic!("{error}"));
         let run = run_everywhere(&program, &input_of(path));

@@ -17,6 +17,8 @@ mod token;
 
 use std::fmt;
 
+pub use self::code::Code;
+pub use self::lower::Library;
 use self::lower::{Lowerer, Sources};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Source;

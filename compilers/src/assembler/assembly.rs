@@ -138,12 +138,6 @@ impl Sum {
     pub fn plus(self, number: i64) -> Self {
         Self { number: self.number.wrapping_add(number), ..self }
     }
-
-    #[must_use]
-    pub fn negated(self) -> Self {
-        let terms = self.terms.into_iter().map(|(subtracted, term)| (!subtracted, term));
-        Self { number: self.number.wrapping_neg(), terms: terms.collect() }
-    }
 }
 
 impl From<i64> for Sum {

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use bezam_emu::besm6::{Address, Deck, Dubna, Word, cosy, gost, koi7};
 use bezam_emu::image::Image;
+use bezam_emu::kw;
 
 use crate::{Language, Options, Source, compile};
 
@@ -46,6 +47,9 @@ pub enum DeckError {
         Deck::CAPACITY
     )]
     TooLong,
+    /// The data of a program in EOL-2 has a character that the language lacks.
+    #[error("line {0} of the data: KW-ZAM has no character {1:?}")]
+    NotInKw(usize, char),
 }
 
 /// The text of a job that runs `image` with `data` as its input.
@@ -76,7 +80,7 @@ pub fn job_deck(image: &Image, data: &str) -> Result<String, DeckError> {
     }
     let start = start + overlays.len();
     let records = match patch(image, &mut sectors, "rt/cards", &record_cursor(start)) {
-        true => data_records(data, start)?,
+        true => data_records(data, start, reads_kw(image))?,
         false if data.is_empty() => Vec::new(),
         false => return Err(DeckError::ReadsNothing),
     };
@@ -163,14 +167,26 @@ fn loader(home: usize, targets: impl ExactSizeIterator<Item = usize>, entry: usi
     words
 }
 
+/// The library of EOL-2 takes its data in KW-ZAM, and is known by one of its labels.
+fn reads_kw(image: &Image) -> bool {
+    image.core.symbols.iter().any(|symbol| symbol.name == "eol/is/deck")
+}
+
+/// Gives the codes of a line with its end, and the first character that has none.
+fn kw_line(line: &str) -> (Vec<u8>, Option<char>) {
+    let codes = line.chars().chain(['\n']).filter_map(kw::encode).collect();
+    (codes, line.chars().find(|&character| kw::encode(character).is_none()))
+}
+
 /// The data as the routine `rt/input` reads it, from word `start` of the job on.
 ///
 /// A record is the cursor of the next and then its text, all in one sector. The last is the end of
 /// the text, and is its own successor.
-fn data_records(data: &str, start: usize) -> Result<Vec<Word>, DeckError> {
+fn data_records(data: &str, start: usize, is_kw: bool) -> Result<Vec<Word>, DeckError> {
     let mut texts = Vec::new();
     for (number, line) in (1..).zip(data.lines()) {
-        match gost::encode_line(line) {
+        match if is_kw { kw_line(line) } else { gost::encode_line(line) } {
+            (_, Some(character)) if is_kw => return Err(DeckError::NotInKw(number, character)),
             (_, Some(character)) => return Err(DeckError::Foreign(number, character)),
             (codes, None) => texts.extend(codes.chunks(RECORD_BYTES).map(<[u8]>::to_vec)),
         }

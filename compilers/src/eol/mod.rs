@@ -1,28 +1,35 @@
 //! EOL-2, the ZAM-41's language for writing translators.
 //!
 //! The manual «Język programowania EOL-2 dla ZAM-41. Opis» (1971) governs, and `docs/eol.md` lists
-//! the readings where it is unclear. EOL has no variables or expressions for an optimiser to work
-//! on, so it goes straight to assembly and not through the IR.
+//! the readings where it is unclear. An instruction becomes a macro or two of the run-time library,
+//! which are lowered to the IR for either machine. Only the layout of core differs between them.
 
 mod arguments;
 mod ast;
 mod errors;
-mod generate;
 mod keywords;
 mod labels;
 mod layout;
 mod lexer;
+mod library;
+mod lower;
 mod macros;
+mod notes;
 mod parser;
 
+use self::layout::Layout;
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Source;
-use crate::zam41::Assembly;
+use crate::target::Target;
+use crate::{Compiled, Options};
 
-/// Translates a program, together with the run-time library.
-pub fn translate(source: &Source) -> Result<Assembly, Vec<Diagnostic>> {
+pub fn compile(
+    source: &Source,
+    target: &'static Target,
+    options: &Options,
+) -> Result<Compiled, Vec<Diagnostic>> {
     let mut errors = Errors::default();
     let program = parser::parse(source, &mut errors);
-    let assembly = layout::link(source, program, &mut errors);
-    errors.one_per_line(source.text()).or(assembly)
+    let lowered = lower::lower(source, &program, target, options.optimise, &mut errors);
+    Layout { source, program, target, options, errors }.link(lowered)
 }

@@ -5,4 +5,4 @@ mod backend;
 
 pub use assembly::{Assembly, Item, Mnemonic, Order};
 pub use assembly::{Statement, library, parse_msas, parse_section, rename};
-pub use backend::{PRECISION, encode_real, generate};
+pub use backend::{PRECISION, Pieces, encode_real, generate, generate_pieces};

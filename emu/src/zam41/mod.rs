@@ -9,13 +9,13 @@ mod alu;
 mod disassembler;
 mod interpreter;
 mod isa;
-pub mod kw;
 mod memory;
 mod processor;
 mod reference;
 mod supervisor;
 mod word;
 
+pub use crate::kw;
 pub use disassembler::disassemble;
 pub use isa::{Instruction, Opcode, Operation, Provenance, REVISION, instruction_table};
 pub use memory::Memory;

@@ -54,15 +54,11 @@ impl<'io> System<'io> {
         if self.lines.get(&unit).is_none_or(VecDeque::is_empty) {
             self.console.require_input(unit).map_err(|cause| self.fault(machine, cause))?;
             let Some(line) = self.console.read_line(unit)? else { return Ok(Word::SIGN) };
-            let mut codes = VecDeque::new();
-            for (column, character) in (1..).zip(line.chars().chain(['\n'])) {
-                codes.extend(decode(character, is_algol).ok_or_else(|| {
-                    let place = self.console.place(unit);
-                    let message =
-                        format!("{place}, column {column}: KW-ZAM has no character {character:?}");
-                    io::Error::new(io::ErrorKind::InvalidData, message)
-                })?);
-            }
+            let codes = kw::encode_line(
+                &line,
+                || self.console.place(unit),
+                |glyph| decode(glyph, is_algol),
+            )?;
             self.lines.insert(unit, codes);
         }
         let code = self.lines.get_mut(&unit).and_then(VecDeque::pop_front);

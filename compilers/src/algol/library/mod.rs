@@ -1,7 +1,7 @@
 //! The run-time library. It is written in ALGAMS, once for both machines, but for the devices.
 //!
 //! Its texts are lists of declarations. They see core as the arrays CORE and REAL CORE, and may use
-//! SHIFT, BIT AND, BIT OR, ADDRESS, FAULT, EXTERNAL and the constants below. A string is its address,
+//! the primitives that `model::Standard` lists, and the constants below. A string is its address,
 //! and one of a single symbol is that symbol's code in GOST 10859. Subscripts are not checked, DIV
 //! and RES take nothing negative, and `and` and `or` stop as soon as they can.
 //! A procedure with a parameter called by name is a macro, which is expanded at each call.
@@ -62,6 +62,12 @@ pub fn source(dialect: Dialect, target: &Target) -> Source {
         "library",
         &["begin\n", COMMON, dialect.select(ALGAMS, ALGEC), devices, "end"].concat(),
     )
+}
+
+/// The library of another language is a block within the storage routines and the devices of this one.
+pub fn source_around(declarations: &str, target: &Target) -> Source {
+    let outer = [include_str!("core.algams"), target.select(&DEVICES).procedures].concat();
+    Source::new("library", &format!("begin\n{outer}begin\n{declarations}end end"))
 }
 
 /// The routines in assembly that the library reaches through EXTERNAL.

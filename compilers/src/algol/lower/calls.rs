@@ -29,6 +29,9 @@ impl<'a> Lowerer<'a> {
             Entity::Procedure(procedure) => {
                 self.with_storage(|this| this.call_procedure(procedure, name, actuals, span))
             }
+            Entity::Standard(standard) if self.is_in_library() => {
+                self.standard(standard, name, actuals)
+            }
             Entity::Standard(standard) => {
                 self.with_storage(|this| this.standard(standard, name, actuals))
             }

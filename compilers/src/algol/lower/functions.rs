@@ -5,7 +5,7 @@ use crate::algol::ast::{Expression, Form, Ident};
 use crate::algol::model::Standard::{self, *};
 use crate::algol::model::{Type, Value};
 use crate::algol::token::Symbol;
-use crate::ir::{Binary, Call, Callee, Expr, Function, Number, Unary};
+use crate::ir::{Binary, Call, Callee, Check, Expr, Function, Number, Unary};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn standard(
@@ -32,17 +32,21 @@ impl<'a> Lowerer<'a> {
                 return integer(self.library_call(routine, [string]));
             }
             Address => return integer(self.whole_quantity(&actuals[0])?.0),
-            Fault | External => {
+            Once => self.call_once(&actuals[0], &actuals[1..]),
+            Fault | Fitting | External => {
                 let Form::Quotation(text, _) = actuals[0].form else {
                     unreachable!("the library names what it means")
                 };
                 let text = self.source().slice(text).to_owned();
-                let arguments = self
+                let mut arguments: Vec<_> = self
                     .values(&actuals[1..], Self::value)
                     .into_iter()
                     .map(|value| value.code)
                     .collect();
-                if standard == External {
+                if standard == Fitting {
+                    let fault = self.code.fault(text);
+                    return integer(arguments.remove(0).checked(Check::Fits, fault));
+                } else if standard == External {
                     return integer(
                         self.code
                             .keep(Expr::Call(Call { callee: Callee::External(text), arguments })),
@@ -103,7 +107,9 @@ impl<'a> Lowerer<'a> {
                 Type::Real,
             ),
             Division(operator) => self.divide_integers(operator, first, last),
-            Bits(operator) => Value::new(value.code.binary(operator, last.0.code), Type::Integer),
+            Bits(operator) | Truncated(operator) => {
+                Value::new(value.code.binary(operator, last.0.code), Type::Integer)
+            }
             Extreme(relation) => {
                 let place = self.code.temporary();
                 let best = Value::new(Type::Real.load(place.clone()), Type::Real);

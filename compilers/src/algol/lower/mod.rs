@@ -14,6 +14,7 @@ mod emit;
 mod expansion;
 mod expressions;
 mod functions;
+mod guest;
 mod instances;
 mod jumps;
 mod linkage;
@@ -26,6 +27,8 @@ mod strings;
 mod values;
 
 use self::algec::Repeats;
+use self::expansion::Expansions;
+pub use self::guest::Library;
 use self::instances::{InstanceId, Procedures};
 use self::jumps::Jumps;
 use super::ast::{Action, Statement};
@@ -51,6 +54,7 @@ pub struct Lowerer<'a> {
 
     scopes: Scopes<'a>,
     procedures: Procedures<'a>,
+    expansions: Expansions,
     jumps: Jumps<'a>,
     repeats: Repeats<'a>,
     graph: CallGraph,
@@ -104,6 +108,7 @@ impl<'a> Lowerer<'a> {
             errors: Errors::default(),
             scopes: Scopes::default(),
             procedures: Procedures::default(),
+            expansions: Expansions::default(),
             jumps: Jumps::default(),
             repeats: Repeats::default(),
             graph: CallGraph::default(),
@@ -126,12 +131,7 @@ impl<'a> Lowerer<'a> {
         self.mark_line(program.span);
         self.library_call("START", []);
         self.scoped(None, &[], std::slice::from_ref(program));
-        self.library_call("FINISH", []);
-        let Some(&ir::Statement::Call(ir::Call { callee: Callee::Routine(on_fault), .. })) =
-            self.code.statements().last()
-        else {
-            unreachable!("the call has just been emitted")
-        };
+        let on_fault = self.call_finish();
         self.code.emit(ir::Statement::Halt);
         self.lower_procedures();
         self.finish_repeats();
@@ -146,19 +146,32 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    /// The library is a block, whose declarations stay in force for [`Lowerer::library_call`].
+    /// Calls the routine that flushes the output, and gives that routine.
+    fn call_finish(&mut self) -> ir::RoutineId {
+        self.library_call("FINISH", []);
+        match self.code.statements().last() {
+            Some(&ir::Statement::Call(ir::Call { callee: Callee::Routine(routine), .. })) => {
+                routine
+            }
+            _ => unreachable!("the call has just been emitted"),
+        }
+    }
+
+    /// The library is one block or several within each other, whose declarations stay in force.
     fn declare_library(&mut self, library: &'a Statement, constants: Vec<(&str, ir::Expr)>) {
-        let Action::Block(declarations, _) = &library.action else {
-            unreachable!("a program is a block")
-        };
         let root = self.scopes.add_root(Standard::of_library(), true);
         self.within(root, |this| {
             for (name, value) in constants {
                 this.scopes.define(name, Entity::Constant(value, Type::Integer));
             }
         });
-        self.scopes.library = self.scopes.add(root, None);
-        self.within(self.scopes.library, |this| this.declare(declarations));
+        self.scopes.library = root;
+        let mut block = Some(library);
+        while let Some(Statement { action: Action::Block(declarations, inner), .. }) = block {
+            self.scopes.library = self.scopes.add(self.scopes.library, None);
+            self.within(self.scopes.library, |this| this.declare(declarations));
+            block = inner.first();
+        }
     }
 
     fn check_calls(&mut self) {

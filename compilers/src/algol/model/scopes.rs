@@ -125,7 +125,9 @@ impl<'a> Scopes<'a> {
     }
 
     pub fn meaning_in_library(&self, name: &str) -> Option<&Entity<'a>> {
-        self.all[self.library.0].names.get(name).map(|(entity, _)| entity)
+        self.outwards(self.library)
+            .find_map(|scope| scope.names.get(name))
+            .map(|(entity, _)| entity)
     }
 
     /// Gives what an expression stands for once parameters are substituted, and the scope of that.

@@ -28,9 +28,18 @@ pub enum Standard {
     /// Core as an array.
     Memory(Type),
     Address,
+    /// An operation of the IR on two whole words.
     Bits(Binary),
+    /// DIV or RES for operands that may be negative. The divisor is not zero.
+    Truncated(Binary),
+    /// `FAULT('cause', details)` stops the program.
     Fault,
+    /// `FITTING('cause', operation)` stops it if the operation overflows.
+    Fitting,
+    /// `EXTERNAL('label', arguments)` calls a routine in assembly.
     External,
+    /// `ONCE(MACRO, constants)` calls a routine that holds this expansion of a macro.
+    Once,
 }
 
 use Standard::*;
@@ -59,6 +68,8 @@ const ALGEC: &[(&str, Standard)] = &[
 const PRIMITIVES: &[(&str, Standard)] = &[
     ("CORE", Memory(Type::Integer)), ("REALCORE", Memory(Type::Real)), ("ADDRESS", Address),
     ("SHIFT", Bits(Binary::ShiftRight)), ("BITAND", Bits(Binary::And)), ("BITOR", Bits(Binary::Or)),
+    ("BITXOR", Bits(Binary::Xor)), ("FITTING", Fitting), ("ONCE", Once),
+    ("TRUNCATEDDIV", Truncated(Binary::TruncatedQuotient)), ("TRUNCATEDREST", Truncated(Binary::TruncatedRemainder)),
     ("FAULT", Fault), ("EXTERNAL", External),
 ];
 
@@ -73,7 +84,7 @@ impl Standard {
     }
 
     pub fn is_function(self) -> bool {
-        !matches!(self, Output | Input | Text | Copy | Marg | Lmarg | Library | Fault)
+        !matches!(self, Output | Input | Text | Copy | Marg | Lmarg | Library | Fault | Once)
     }
 
     /// The least and the most parameters.
@@ -81,8 +92,8 @@ impl Standard {
         match self {
             Abs | Sign | Elementary(_) | Measure(_) | Memory(_) | Address => (1, 1),
             Derived(_, count) => (count, count),
-            Division(_) | Text | Copy | Bits(_) => (2, 2),
-            Extreme(_) | Library | Fault | External => (1, usize::MAX),
+            Division(_) | Text | Copy | Bits(_) | Truncated(_) | Fitting => (2, 2),
+            Extreme(_) | Library | Fault | External | Once => (1, usize::MAX),
             Output | Input => (2, usize::MAX),
             Marg => (7, 8),
             Lmarg => (7, 7),

@@ -29,7 +29,7 @@ pub(super) fn is_named_by(pointer: Word) -> bool {
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Reader {
     /// What the guest has not yet taken of the current line of each input.
-    lines: BTreeMap<usize, VecDeque<u8>>,
+    pub lines: BTreeMap<usize, VecDeque<u8>>,
 }
 
 impl Reader {

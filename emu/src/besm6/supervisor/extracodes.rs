@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use super::calls::{Call, MonitorCall};
 use super::traps::TRAP_VECTOR;
-use super::{Dubna, Manner, Refusal, Span, bytes, channels, clock, punch, stores, terminal};
+use super::{
+    Dubna, Manner, Refusal, Span, bytes, channels, clock, kw_channels, punch, stores, terminal,
+};
 use crate::Stop;
 use crate::besm6::{Address, Besm6, Function, Opcode, Position, Register, Word};
 
@@ -144,6 +146,12 @@ impl Dubna<'_> {
         let Self { console, printer, .. } = self;
         match span.flags {
             punch::FLAGS => self.punch.punch(span, &machine.memory),
+            channels::READ if is_standalone && kw_channels::are_asked_for(machine) => {
+                kw_channels::read(&mut self.reader, span, machine, console)
+            }
+            channels::WRITE if is_standalone && kw_channels::are_asked_for(machine) => {
+                kw_channels::write(span, machine, console)
+            }
             channels::READ if is_standalone => {
                 printer.close_line(console)?;
                 self.reader.read(span, machine, console)

@@ -12,6 +12,7 @@ mod dispak;
 mod extracodes;
 mod file_system;
 mod formatter;
+mod kw_channels;
 mod loading;
 mod manner;
 mod plotter;

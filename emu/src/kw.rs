@@ -1,8 +1,11 @@
-//! KW-ZAM, the six-bit internal code.
+//! KW-ZAM, the six-bit code of the ZAM-41. Programs in EOL-2 use it on the BESM-6 too.
 //!
 //! Appendix A of the manual of EOL-2 gives the order of 63 characters. Their numbers are derived, by
 //! putting the "empty" character of Appendix B before them. Which host characters stand for the
 //! controls is our choice: what CS meant is not known.
+
+use std::collections::VecDeque;
+use std::io;
 
 /// Fills a word after its last character, and prints as nothing.
 pub(crate) const EMPTY: u8 = 0;
@@ -55,6 +58,24 @@ pub fn encode(character: char) -> Option<u8> {
         .position(|&glyph| glyph == plain)
         .map(|code| code as u8)
         .filter(|&code| code != EMPTY)
+}
+
+/// Gives the codes of a line of input with its end. `codes_of` gives those of one character, and
+/// the error names the first that has none, at the line that `place` describes.
+pub(crate) fn encode_line<Codes: IntoIterator<Item = u8>>(
+    line: &str,
+    place: impl Fn() -> String,
+    codes_of: impl Fn(char) -> Option<Codes>,
+) -> io::Result<VecDeque<u8>> {
+    let mut codes = VecDeque::new();
+    for (column, character) in (1..).zip(line.chars().chain(['\n'])) {
+        codes.extend(codes_of(character).ok_or_else(|| {
+            let message =
+                format!("{}, column {column}: KW-ZAM has no character {character:?}", place());
+            io::Error::new(io::ErrorKind::InvalidData, message)
+        })?);
+    }
+    Ok(codes)
 }
 
 /// The code that an asterisk and this character stand for in a text.
