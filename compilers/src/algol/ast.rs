@@ -33,7 +33,7 @@ pub enum Form {
 /// A variable, or any part of an array or a compound.
 pub struct Designator {
     pub name: Ident,
-    /// One scale for each dimension.
+    /// There is one scale, which is a list of ranges, for each dimension.
     pub subscripts: Vec<Vec<Range>>,
     pub positions: Vec<Range>,
     pub members: Vec<Designator>,
@@ -89,7 +89,7 @@ pub enum Declaration {
 
 /// Variables, arrays or compounds that are declared alike.
 pub struct Segment {
-    /// Each with its format.
+    /// Each name may have a format of its own.
     pub names: Vec<(Ident, Option<Expression>)>,
     pub bounds: Vec<(Expression, UpperBound)>,
     pub content: Content,
@@ -97,7 +97,7 @@ pub struct Segment {
 
 pub enum UpperBound {
     Fixed(Expression),
-    /// It declares a variable.
+    /// A special bound declares a variable, with which the array grows.
     Special(Ident),
 }
 
@@ -135,7 +135,7 @@ pub struct Formal {
 }
 
 impl Expression {
-    /// The identifier, if that is all there is.
+    /// Gives the identifier, if that is all there is.
     pub fn identifier(&self) -> Option<&Ident> {
         let Form::Designator(Designator { name, subscripts, positions, members }) = &self.form
         else {
@@ -146,7 +146,7 @@ impl Expression {
 }
 
 impl Procedure {
-    /// Whether its body is a routine in assembly.
+    /// Tells whether its body is a routine in assembly.
     pub fn is_code(&self) -> bool {
         matches!(&self.body.action, Action::Call(name, _) if &*name.name == "LIBRARY")
     }

@@ -48,16 +48,12 @@ fn lower(
     target: &'static Target,
     routines: &[&str],
 ) -> Result<ir::Program, Vec<Diagnostic>> {
-    let (mut errors, mut library_errors) = (Errors::default(), Errors::default());
+    let mut errors = Errors::default();
     let Some(program) = parser::parse(source.text(), dialect, &mut errors) else {
         return Err(errors.into_sorted());
     };
     let library_source = library::source(dialect, target);
-    let library = parser::parse(library_source.text(), Dialect::Algams, &mut library_errors);
-    let library = library_errors
-        .or(library)
-        .unwrap_or_else(|errors| panic!("{}", errors[0].render(&library_source, false)))
-        .expect("a text without errors has a tree");
+    let library = library::parse(&library_source);
     let sources = Sources { program: source, library: &library_source, assembled: routines };
     match Lowerer::new(dialect, target, sources).program(&library, &program) {
         Ok(lowered) => errors.or(lowered),

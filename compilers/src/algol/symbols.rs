@@ -51,7 +51,7 @@ impl Packing {
         }
     }
 
-    /// How far each symbol of a word lies from its right end.
+    /// Gives how far each symbol of a word lies from its right end.
     fn shifts(self) -> impl Iterator<Item = usize> {
         let last = self.symbols_per_word - 1;
         let place = move |index| if self.starts_on_left { last - index } else { index };
@@ -89,7 +89,7 @@ pub fn text_code(code: u8) -> u16 {
     RUNS.iter().find_map(in_run).unwrap_or(EXTENSION + u16::from(code))
 }
 
-/// The number and the length of a keyword that stands as a word of its own.
+/// Gives the number and the length of a keyword that stands as a word of its own.
 pub fn keyword_at(text: &str, at: usize) -> Option<(u16, usize)> {
     let (before, rest) = text.split_at(at);
     let stands_alone = |word: &str| {

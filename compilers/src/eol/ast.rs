@@ -88,11 +88,11 @@ pub struct Filed {
 pub enum Number {
     Constant(i32),
     Space,
-    /// The one at the front of an expression.
+    /// The number at the front of an expression.
     Of(Index),
 }
 
-/// Something that has components.
+/// An argument that is read as a list of components.
 #[derive(Clone)]
 pub enum List {
     Expression(Index),
@@ -104,7 +104,7 @@ pub enum List {
 pub enum Test {
     None,
     Count(Number),
-    /// One bit each for L, D, B and R.
+    /// A set of classes, with one bit each for L, D, B and R.
     Class(u8),
     First(List),
     Any(Index),
@@ -117,7 +117,7 @@ pub enum Arithmetic {
     Subtract,
     Multiply,
     Divide,
-    /// These two only set H.
+    /// This and `Less` change no number, and only set H.
     Greater,
     Less,
 }
@@ -162,7 +162,7 @@ pub enum Instruction {
     Number(Taken),
     Compress(Taken, Test),
     Split(Taken, Test),
-    /// With an expression for the position, if it is counted.
+    /// `SEC` also has the expression that receives the position of the word.
     Search(Taken, Option<Index>, Name),
     Shift(Index, Option<Index>, Test),
     Find(Taken, Index, Test),

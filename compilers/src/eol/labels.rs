@@ -47,7 +47,7 @@ impl<'a> Labels<'a> {
         this
     }
 
-    /// The place of the label that `name` means in the statement at `user`.
+    /// Gives the place of the label that `name` means in the statement at `user`.
     pub fn label(&self, name: &Name, user: usize) -> Result<usize, Diagnostic> {
         let problem = match self.find(name, user) {
             Some((place, Statement::Label(_))) => return Ok(place),
@@ -58,7 +58,7 @@ impl<'a> Labels<'a> {
         Err(error.of_unknown(&name.text, self.section.name.span.start))
     }
 
-    /// The place of a switch, and its list.
+    /// Gives the place of a switch, and its list.
     pub fn switch(
         &self,
         name: &Name,

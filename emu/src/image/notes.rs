@@ -188,7 +188,7 @@ pub struct Cells {
 }
 
 impl Cells {
-    /// The number that a word holds. Its sign is the bit of the mark, and its magnitude the rest.
+    /// Gives the number that a word holds. Its sign is the bit of the mark, and its magnitude the rest.
     pub fn number(&self, word: u64) -> i64 {
         let magnitude = (word & !self.mark) as i64;
         if word & self.mark == 0 { magnitude } else { magnitude.wrapping_neg() }
@@ -196,7 +196,7 @@ impl Cells {
 }
 
 impl Packing {
-    /// The codes in a word, from the first on.
+    /// Gives the codes in a word, from the first on.
     pub fn codes(&self, word: u64) -> impl Iterator<Item = usize> + use<> {
         let (bits, count, is_reversed) =
             (u32::from(self.bits.min(16)), u32::from(self.per_word), self.starts_on_left);
@@ -206,7 +206,7 @@ impl Packing {
         })
     }
 
-    /// What a code shows as.
+    /// Gives what a code shows as.
     pub fn glyph(&self, code: usize) -> char {
         self.glyphs.chars().nth(code).unwrap_or('·')
     }

@@ -27,7 +27,7 @@ pub struct Activation<'a> {
     pub routine: &'a Routine,
     /// The instruction that it is at.
     pub position: usize,
-    /// The source line of that.
+    /// The source line of that instruction.
     pub line: Option<u32>,
     frame: usize,
 }
@@ -60,7 +60,7 @@ impl<'a> Inspector<'a> {
         Self { image, machine }
     }
 
-    /// The calls that have led to the instruction at `position`, the newest first.
+    /// Gives the calls that have led to the instruction at `position`, the newest first.
     pub fn activations(&self, mut position: usize) -> Vec<Activation<'a>> {
         let (mut frame, mut cell) = (None, None);
         let mut found = Vec::new();
@@ -96,7 +96,7 @@ impl<'a> Inspector<'a> {
         found
     }
 
-    /// A call with the values of the variables that it can name.
+    /// Gives a call with the values of the variables that it can name.
     pub fn report(&self, activation: &Activation) -> Call {
         let variables =
             self.places(activation).map(|(name, place)| (name.into(), self.show(place)));
@@ -107,7 +107,7 @@ impl<'a> Inspector<'a> {
         }
     }
 
-    /// The name and the place of each of a call's own variables that is in scope.
+    /// Gives the name and the place of each of a call's own variables that is in scope.
     pub fn places<'b>(
         &self,
         activation: &Activation<'b>,
@@ -117,7 +117,7 @@ impl<'a> Inspector<'a> {
         visible.map(move |variable| (variable.name.as_str(), self.place_of(variable, frame)))
     }
 
-    /// The variable that a name means in the first of `activations`.
+    /// Gives the variable that a name means in the first of `activations`.
     pub fn variable(
         &self,
         activations: &[Activation],
@@ -134,7 +134,7 @@ impl<'a> Inspector<'a> {
         Some(self.place_of(variable, frame))
     }
 
-    /// An element of an array. The error says why there is none.
+    /// Gives an element of an array. The error says why there is none.
     pub fn element(&self, array: Place, subscript: i64) -> Result<Place, String> {
         let Some(&Shape::Array { low, length, element }) = self.shape(array) else {
             return Err("this is not an array".into());
@@ -151,7 +151,7 @@ impl<'a> Inspector<'a> {
         Ok(first.plus(index.wrapping_mul(self.size(first) as i64), element))
     }
 
-    /// A field of a record.
+    /// Gives a field of a record.
     pub fn field(&self, record: Place, is_name: impl Fn(&str) -> bool) -> Result<Place, String> {
         let Some(Shape::Record { fields, .. }) = self.shape(record) else {
             return Err("this is not a record".into());
@@ -161,7 +161,7 @@ impl<'a> Inspector<'a> {
         Ok(record.plus(self.number(*offset, record.frame), *shape))
     }
 
-    /// What a pointer points at.
+    /// Gives what a pointer points at.
     pub fn target(&self, pointer: Place) -> Result<Place, String> {
         match (self.shape(pointer), self.machine.integer(pointer.address)) {
             (Some(Shape::Pointer { nil, .. }), value) if value == *nil || value == 0 => {
@@ -176,7 +176,7 @@ impl<'a> Inspector<'a> {
         }
     }
 
-    /// The words that it takes.
+    /// Gives the words that it takes.
     pub fn size(&self, mut place: Place) -> usize {
         let mut elements = 1usize;
         for _ in 0..MAX_NESTING {
@@ -210,7 +210,7 @@ impl<'a> Inspector<'a> {
             .plus(self.number(variable.address, frame), variable.shape)
     }
 
-    /// The type of what is there, if the image describes it.
+    /// Gives the type of what is there, if the image describes it.
     pub fn shape(&self, place: Place) -> Option<&'a Shape<Locator>> {
         self.image.shapes.get(place.shape)
     }
@@ -245,7 +245,7 @@ impl Place {
     }
 }
 
-/// The program's own calls for the report of a fault at `position`, if the image asks for them.
+/// Gives the program's own calls for the report of a fault at `position`, if the image asks for them.
 /// Of a deep recursion only both ends are given.
 pub(crate) fn post_mortem(image: &Image, machine: State, position: usize) -> Vec<Call> {
     const AT_EACH_END: usize = 8;

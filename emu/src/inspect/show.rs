@@ -11,7 +11,7 @@ const MAX_SCALARS: usize = 40;
 const MAX_CHARACTERS: usize = 200;
 
 impl Inspector<'_> {
-    /// Its value. A long one is cut short.
+    /// Spells the value at a place. A long one is cut short.
     pub fn show(&self, place: Place) -> String {
         self.spell(place, MAX_NESTING, &Cell::new(MAX_SCALARS))
     }

@@ -39,7 +39,7 @@ impl Format {
     }
 }
 
-/// Each symbol with its repeat. An insert is its opening quote.
+/// Lists each symbol with its repeat. An insert is listed as its opening quote.
 fn runs(mut text: &str) -> Result<Vec<(char, usize)>, String> {
     let mut runs = Vec::new();
     while let Some(symbol) = text.chars().next() {

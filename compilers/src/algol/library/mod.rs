@@ -9,9 +9,11 @@
 use bezam_emu::besm6::gost;
 use bezam_emu::zam41::{System, kw};
 
-use super::Dialect;
+use super::ast::Statement;
 use super::code::Code;
 use super::symbols::{KEYWORDS, Packing, text_code};
+use super::{Dialect, parser};
+use crate::diagnostic::Errors;
 use crate::ir::{Expr, Landmark};
 use crate::source::Source;
 use crate::target::{PerMachine, Target};
@@ -64,18 +66,27 @@ pub fn source(dialect: Dialect, target: &Target) -> Source {
     )
 }
 
+/// A mistake in a library is one of ours, and so is no error to report to the user.
+pub fn parse(library: &Source) -> Statement {
+    let mut errors = Errors::default();
+    let tree = parser::parse(library.text(), Dialect::Algams, &mut errors);
+    let tree =
+        errors.or(tree).unwrap_or_else(|errors| panic!("{}", errors[0].render(library, false)));
+    tree.expect("a text without errors has a tree")
+}
+
 /// The library of another language is a block within the storage routines and the devices of this one.
 pub fn source_around(declarations: &str, target: &Target) -> Source {
     let outer = [include_str!("core.algams"), target.select(&DEVICES).procedures].concat();
     Source::new("library", &format!("begin\n{outer}begin\n{declarations}end end"))
 }
 
-/// The routines in assembly that the library reaches through EXTERNAL.
+/// Gives the routines in assembly that the library reaches through EXTERNAL.
 pub fn externals(target: &Target) -> &'static str {
     target.select(&DEVICES).assembly
 }
 
-/// The constants that the library may name. Tables are added to `code`.
+/// Gives the constants that the library may name. Tables are added to `code`.
 pub fn constants(dialect: Dialect, target: &Target, code: &mut Code) -> Vec<(&'static str, Expr)> {
     let packing = Packing::of(dialect, target);
     let tables = tables(packing).map(|(name, words)| (name, code.constant_data(words)));

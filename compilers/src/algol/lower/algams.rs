@@ -1,4 +1,4 @@
-//! The standard procedures of ALGAMS (section 6).
+//! Lowers the standard procedures of ALGAMS (section 6).
 
 use super::Lowerer;
 use super::designators::Element;
@@ -135,7 +135,7 @@ impl<'a> Lowerer<'a> {
         self.code.keep(channel)
     }
 
-    /// Says nothing of a name that has been reported already.
+    /// Reports an unsuitable parameter, unless its name has been reported already.
     fn unsuitable(&mut self, actual: &'a Expression, problem: &str) {
         if !self.is_unknown(actual) {
             self.refuse::<()>(actual.span, problem);
@@ -224,7 +224,7 @@ impl<'a> Lowerer<'a> {
 }
 
 enum Object {
-    /// With the routine that writes it.
+    /// A text, with the name of the library's routine that writes it.
     Text(&'static str, Text),
     Values(Operand),
 }

@@ -1,4 +1,4 @@
-//! Entering and leaving blocks.
+//! Lowers blocks: their declarations, and the storage that they take and give back.
 
 use super::{Context, Lowerer};
 use crate::algol::Dialect;
@@ -8,7 +8,7 @@ use crate::ir::{Callee, Data, Expr, Landmark, PartId};
 use crate::source::Span;
 
 impl<'a> Lowerer<'a> {
-    /// A block or a compound statement, with the label that stands right before it.
+    /// Lowers a block or a compound statement, given the label that stands right before it.
     pub(super) fn block(
         &mut self,
         label: Option<&Ident>,
@@ -105,7 +105,7 @@ impl<'a> Lowerer<'a> {
         self.tops().into_iter().map(|top| self.code.fix(top.load())).collect()
     }
 
-    /// The variables that tell how far the stacks reach. ALGAMS has a second one on the drum.
+    /// Gives the variables that tell how far the stacks reach. ALGAMS has a second one on the drum.
     fn tops(&mut self) -> Vec<Expr> {
         let names: &[_] = match self.dialect {
             _ if self.is_in_library() => &[],
@@ -161,7 +161,7 @@ impl<'a> Lowerer<'a> {
         has_storage
     }
 
-    /// An overlay (4.1.3). The library loads it, unless it is still there.
+    /// Lowers a block as an overlay (4.1.3). The library loads it, unless it is still there.
     fn part(
         &mut self,
         label: &Ident,
@@ -181,7 +181,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-/// The labels that belong to a block, each with the innermost for statement that it is in.
+/// Gives the labels that belong to a block, each with the innermost for statement that it is in.
 fn labels_of(statements: &[Statement]) -> Vec<(&Ident, Option<Span>)> {
     fn collect<'a>(
         statement: &'a Statement,

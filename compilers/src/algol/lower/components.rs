@@ -1,4 +1,4 @@
-//! Multicomponent expressions (3.9) and assignments (4.2.5).
+//! Lowers multicomponent expressions (3.9) and assignments (4.2.5).
 //!
 //! Lowering such an expression evaluates its subscripts and its single values. Its components are
 //! computed later, one at a time, in the loop of whatever uses them.
@@ -134,7 +134,7 @@ impl<'a> Lowerer<'a> {
         Gathered { address, count, words, kinds }
     }
 
-    /// The shape that gathered components have. Its arrays are counted from 1.
+    /// Gives the shape that gathered components have. Its arrays are counted from 1.
     pub(super) fn gathered_shape(&mut self, selection: &Selection) -> Rc<Shape> {
         let (count, members) = selection.composition();
         let element = match members {
@@ -219,7 +219,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The count that two sides have in common.
+    /// Gives the count that two sides have in common.
     fn agreed(&mut self, first: Expr, second: Expr, clause: &str, span: Span) -> Expr {
         let problem = |first: &str, second: &str| {
             format!("{first} components cannot be paired with {second} ({clause})")
@@ -244,7 +244,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Where a choice has fallen on a single value, that is one component.
+    /// Gives the number of components. A choice that has fallen on a single value has one.
     fn definite(&mut self, many: &Many) -> Expr {
         match &many.origin {
             Origin::Operation(..) if many.count.integer().is_none() => {
@@ -254,7 +254,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// An operand of which any component can be had by its number.
+    /// Puts an operand in a form in which any component can be reached by its number.
     fn indexable(&mut self, operand: Operand, span: Span) -> Operand {
         let many = match operand {
             Operand::Single(value) => return Operand::Single(self.keep_value(value)),

@@ -28,7 +28,7 @@ struct Rooted<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    /// What a name means, looking through parameters that stand for other names.
+    /// Gives what a name means, looking through parameters that stand for other names.
     pub fn resolve(&mut self, name: &Ident) -> Entity<'a> {
         let mut entity = self.lookup(name);
         while let Entity::Substituted(actual, scope) = entity
@@ -75,7 +75,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// What an actual parameter names, if it is a designator of data.
+    /// Gives what an actual parameter names, if it is a designator of data.
     pub fn named_data(&mut self, actual: &'a Expression) -> Option<(&'a Designator, ScopeId)> {
         let (actual, scope) = self.scopes.unsubstituted(actual);
         let Form::Designator(designator) = &actual.form else { return None };
@@ -88,13 +88,14 @@ impl<'a> Lowerer<'a> {
         is_data.then_some((designator, scope))
     }
 
-    /// Whether an actual parameter has been reported, or belongs to a procedure that is never called.
+    /// Tells whether an actual parameter has been reported, or belongs to a procedure that is never
+    /// called.
     pub fn is_unknown(&mut self, actual: &'a Expression) -> bool {
         let (actual, scope) = self.scopes.unsubstituted(actual);
         matches!(&actual.form, Form::Designator(designator) if matches!(self.within(scope, |this| this.root(designator, Self::lookup)).entity, Entity::Unknown))
     }
 
-    /// A left part.
+    /// Finds what the left part of an assignment names.
     pub fn target(&mut self, designator: &'a Designator) -> Option<Selected> {
         let mut rooted = self.root(designator, Self::lookup);
         let span = designator.name.span;
@@ -111,7 +112,7 @@ impl<'a> Lowerer<'a> {
         self.selected(located, span)
     }
 
-    /// An actual parameter that is assigned to.
+    /// Finds what an actual parameter names, for a standard procedure to assign to.
     pub fn actual_target(&mut self, actual: &'a Expression) -> Option<Selected> {
         let Some((designator, scope)) = self.named_data(actual) else {
             self.error(actual.span, "expected a variable");
@@ -128,7 +129,7 @@ impl<'a> Lowerer<'a> {
         );
     }
 
-    /// Whether an actual parameter is a subscripted variable, and of what type and kind of array.
+    /// Tells whether an actual parameter is a subscripted variable, and of what type and kind of array.
     pub fn element_kind(&mut self, actual: &'a Expression) -> Option<(Type, bool)> {
         let (designator, scope) = self.named_data(actual)?;
         let Rooted { entity: Entity::Data(_, shape), path, .. } =
@@ -144,7 +145,8 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// In ALGAMS. Its address is a plain number, since it may be one on the drum.
+    /// Locates an element for a standard procedure of ALGAMS. Its address is a plain number, since it
+    /// may be one on the drum.
     pub fn element(&mut self, actual: &'a Expression) -> Option<Element> {
         let (ty, is_external) = self.element_kind(actual)?;
         let (designator, scope) = self.named_data(actual)?;
@@ -175,7 +177,7 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    /// The shape of a prototype. It may belong to the block that is being entered.
+    /// Gives the shape of a prototype. It may belong to the block that is being entered.
     pub(super) fn shape_of(&mut self, designator: &'a Designator) -> Option<Rc<Shape>> {
         let rooted = self.root(designator, Self::lookup_prototype);
         let mut shape = match rooted.entity {
@@ -227,7 +229,7 @@ impl<'a> Lowerer<'a> {
         self.put(address, *ty, code);
     }
 
-    /// Whether expressions may have several components.
+    /// Tells whether expressions may have several components.
     pub fn has_components(&self) -> bool {
         self.dialect == Dialect::Algec && !self.is_in_library()
     }

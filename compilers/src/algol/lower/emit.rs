@@ -100,7 +100,7 @@ impl Lowerer<'_> {
         self.context.effects != effects
     }
 
-    /// The address of words on the stack, which the nearest [`Lowerer::with_storage`] gives back.
+    /// Gives the address of words on the stack, which the nearest [`Lowerer::with_storage`] gives back.
     pub fn borrow(&mut self, words: Expr) -> Expr {
         self.context.borrowings += 1;
         self.library_call("ALLOCATE", [words])

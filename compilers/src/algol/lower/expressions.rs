@@ -1,4 +1,4 @@
-//! Expressions.
+//! Lowers expressions, and keeps their operands in the order of evaluation.
 
 use super::Lowerer;
 use crate::algol::Dialect;
@@ -34,7 +34,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// A number, rounded as a subscript is.
+    /// Evaluates a number, and rounds it as a subscript is rounded.
     pub fn integer(&mut self, expression: &'a Expression) -> Expr {
         let value = self.arithmetic(expression);
         self.convert(value, Type::Integer, None, expression.span)
@@ -58,7 +58,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// A value whose code may be used more than once.
+    /// Gives the value in a form whose code may be used more than once.
     pub fn reusable(&mut self, value: Value) -> Value {
         match &value.code {
             Expr::Load(address) | Expr::LoadReal(address)
@@ -84,7 +84,8 @@ impl<'a> Lowerer<'a> {
         values
     }
 
-    /// `span` is that of the second branch.
+    /// Emits a conditional expression. `span` is that of the second branch, which is blamed for a wrong
+    /// type.
     pub fn choose(&mut self, condition: Expr, branches: [Branch<Value>; 2], span: Span) -> Value {
         let ty = match (branches[0].0.ty, branches[1].0.ty) {
             (first, second) if first == second => first,

@@ -3,7 +3,7 @@
 use super::{Lowerer, Sources};
 use crate::algol::code::Code;
 use crate::algol::model::{Entity, ProcedureId};
-use crate::algol::{Dialect, library, parser};
+use crate::algol::{Dialect, library};
 use crate::ir::{self, Callee, Expr};
 use crate::source::{Source, Span};
 use crate::target::Target;
@@ -27,8 +27,7 @@ impl Library<'_> {
         build: impl FnOnce(&mut Library) -> T,
     ) -> (ir::Program, T) {
         let text = library::source_around(text, target);
-        let syntax = parser::parse(text.text(), Dialect::Algams)
-            .unwrap_or_else(|errors| panic!("{}", errors[0].render(&text, false)));
+        let syntax = library::parse(&text);
         let sources = Sources { program: source, library: &text, assembled: &[] };
         let mut lowerer = Lowerer::new(Dialect::Algams, target, sources);
         lowerer.code.add_routine("program", Span::NOWHERE, Some(0), None);

@@ -1,4 +1,4 @@
-//! The copies of a procedure's body.
+//! Makes the copies of a procedure's body, which are called its instances.
 //!
 //! A heading says too little to translate the body: not the rank of an array, the parameters of a
 //! procedure, or the elements of a compound. So the body is lowered once for each different way in
@@ -39,14 +39,14 @@ struct Procedure<'a> {
 struct Instance<'a> {
     syntax: &'a ast::Procedure,
     routine: RoutineId,
-    /// Of the formal parameters.
+    /// The scope that holds its formal parameters.
     scope: ScopeId,
     /// For each parameter, what it stands for and the variables that a caller sets.
     formals: Vec<(Entity<'a>, Vec<Expr>)>,
     result: Option<Value>,
     /// The instance that called it first.
     caller: Option<InstanceId>,
-    /// The one call that it serves.
+    /// If it was copied for a single call, this is the place of that call.
     copied_for: Option<Span>,
 }
 
@@ -62,9 +62,9 @@ pub enum Passing {
 }
 
 pub enum Argument<'a> {
-    /// With the values for the variables of the formal parameter.
+    /// The body is shared, and the caller stores these values in the variables of the formal parameter.
     Passed(Passing, Vec<Value>, Option<NameSource>),
-    /// The formal parameter is this, in a copy of the body.
+    /// The call gets its own copy of the body, in which the formal parameter means this entity.
     Own(Entity<'a>),
 }
 
@@ -97,7 +97,7 @@ impl<'a> Lowerer<'a> {
         self.procedures.declared[procedure.0].scope
     }
 
-    /// The procedure whose body is being lowered, with the address of its value.
+    /// Gives the procedure whose body is being lowered, with the address of its value.
     pub fn current_procedure(&self) -> Option<(&'a ast::Procedure, Option<Value>)> {
         let instance = &self.procedures.instances[self.context.instance?.0];
         Some((instance.syntax, instance.result.clone()))
@@ -316,7 +316,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-/// For a procedure that is never called.
+/// Makes up an argument, so that a procedure that is never called can still be checked.
 fn stand_in<'a>(formal: &ast::Formal) -> Argument<'a> {
     match (formal.specification, specified_type(formal)) {
         (Some((Kind::Variable | Kind::Label, _)), Some(ty)) if formal.is_value => {

@@ -1,4 +1,4 @@
-//! Labels, switches and `go to`.
+//! Lowers labels, switches and `go to`.
 
 use super::{Context, Lowerer};
 use crate::algol::ast::{Designator, Expression, Form, Ident, Range};

@@ -1,4 +1,4 @@
-//! `LIBRARY`: routines in assembly that the user supplies.
+//! Lowers `LIBRARY`, which calls the routines in assembly that the user supplies.
 //!
 //! A routine gets the address of a block in the accumulator. Its first word is the address for the
 //! value. Then each parameter has two: its address, and the number of its words.
@@ -77,7 +77,8 @@ impl<'a> Lowerer<'a> {
         None
     }
 
-    /// What has no place of its own is copied to one.
+    /// Gives the address and the size of an actual parameter. A computed value is first copied to a
+    /// variable.
     fn place_of_actual(&mut self, actual: &'a Expression) -> [Expr; 2] {
         if let Some((address, shape)) = self.whole_quantity(actual) {
             let frozen = self.frozen(&shape);

@@ -7,6 +7,7 @@
 mod algams;
 mod algec;
 mod blocks;
+mod by_name;
 mod calls;
 mod components;
 mod designators;
@@ -24,7 +25,9 @@ mod selections;
 mod shapes;
 mod statements;
 mod strings;
+mod structures;
 mod values;
+mod walks;
 
 use self::algec::Repeats;
 use self::expansion::Expansions;
@@ -183,12 +186,12 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The text that the current scope belongs to.
+    /// Gives the text that the current scope belongs to.
     fn source(&self) -> &'a Source {
         if self.is_in_library() { self.sources.library } else { self.sources.program }
     }
 
-    /// The source text of `span` in backquotes, shortened for a message.
+    /// Gives the source text of `span` in backquotes, shortened for a message.
     pub fn quote(&self, span: Span) -> String {
         self.source().quote(span)
     }
@@ -207,7 +210,7 @@ impl<'a> Lowerer<'a> {
         Value::ERROR
     }
 
-    /// Whether one more statement or operand may be lowered.
+    /// Tells whether one more statement or operand may be lowered.
     fn spend(&mut self, span: Span) -> bool {
         if self.budget.remaining == 1 && !self.is_in_library() {
             self.error(span, format!("copying the bodies of procedures adds more than the limit of {MAX_COPIED} statements and operands"));

@@ -1,4 +1,4 @@
-//! Operators on single values.
+//! Lowers the operators on single values.
 
 use super::Lowerer;
 use super::values::OVERFLOW;
@@ -68,7 +68,7 @@ impl Lowerer<'_> {
         Value::new(code, Type::Boolean)
     }
 
-    /// DIV, RES and `÷`.
+    /// Lowers DIV, RES and `÷`.
     pub(super) fn divide_integers(
         &mut self,
         operator: Binary,

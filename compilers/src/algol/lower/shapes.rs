@@ -107,7 +107,7 @@ impl<'a> Lowerer<'a> {
         extent
     }
 
-    /// Where the first component lies. With a special bound that is in the heap.
+    /// Gives the address of the first component. With a special bound that is in the heap.
     pub fn start_of(&mut self, address: Expr, shape: &Shape) -> Expr {
         let Layout::Array { dimensions, special, element, .. } = &shape.layout else {
             return address;
@@ -118,7 +118,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The places of the fields that lead to `name`, which may be abbreviated (3.1.5, 3.8.6).
+    /// Gives the places of the fields that lead to `name`, which may be abbreviated (3.1.5, 3.8.6).
     pub(super) fn path_to(&mut self, shape: &Shape, name: &Ident) -> Option<Vec<usize>> {
         if let Some(place) = shape.fields().iter().position(|field| field.name == name.name) {
             return Some(vec![place]);
@@ -245,7 +245,7 @@ impl<'a> Lowerer<'a> {
         self.scalar(Type::Error, None)
     }
 
-    /// A copy of the shape in which every special bound has its present value (5.2.8).
+    /// Gives a copy of the shape in which every special bound has its present value (5.2.8).
     pub(super) fn frozen(&mut self, shape: &Rc<Shape>) -> Rc<Shape> {
         match &shape.layout {
             Layout::Scalar { .. } => shape.clone(),

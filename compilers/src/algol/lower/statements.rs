@@ -1,4 +1,4 @@
-//! Statements.
+//! Lowers statements: assignments, conditions and loops.
 
 use super::Lowerer;
 use crate::algol::ast::{self, Action, Designator, Expression, ForElement};
@@ -217,7 +217,8 @@ impl<'a> Lowerer<'a> {
         self.code.emit_all(vec![Statement::Jump(again), Statement::Label(exhausted)]);
     }
 
-    /// `(V - C) × SIGN(B) > 0`, given the three, and without the overflow of a difference.
+    /// Tests `(V - C) × SIGN(B) > 0` for these three values by comparing, because the difference might
+    /// overflow.
     fn is_past(&mut self, values: Vec<Value>, limit: &Expression) -> Expr {
         let [mut variable, mut end, mut step] = [0, 1, 2].map(|place| values[place].clone());
         let sign = match step.code {

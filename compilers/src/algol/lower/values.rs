@@ -9,7 +9,7 @@ use crate::source::Span;
 pub const OVERFLOW: &str = "integer overflow";
 
 impl Lowerer<'_> {
-    /// Whether a variable of this type owns storage that the library must copy.
+    /// Tells whether a variable of this type owns storage that the library must copy.
     pub fn is_on_heap(&self, ty: Type) -> bool {
         matches!(ty, Type::String | Type::Sensed)
             && self.dialect == Dialect::Algec
@@ -34,7 +34,7 @@ impl Lowerer<'_> {
         }
     }
 
-    /// An operand of arithmetic.
+    /// Requires a number, and converts a result of `sense` to one.
     pub fn number(&mut self, value: Value, span: Span) -> Value {
         match value.ty {
             Type::Sensed => {
@@ -70,7 +70,7 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Integer arithmetic that stops the program if it overflows. The library's own never does.
+    /// Builds integer arithmetic that stops the program if it overflows. The library's own never does.
     pub fn fitting(&mut self, left: Expr, operator: Binary, right: Expr) -> Expr {
         let result = left.binary(operator, right);
         self.fitted(result)

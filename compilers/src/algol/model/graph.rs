@@ -1,4 +1,5 @@
-//! What calls what. This finds recursion, and the parts that must be in core together.
+//! Records which routine calls which. This finds recursion, and the parts that must be in core
+//! together.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,7 +14,7 @@ pub struct FormalId(usize);
 #[derive(Clone, Copy)]
 pub enum NameSource {
     Variable(Option<RoutineId>),
-    /// With the routine that computes it, unless it is a constant.
+    /// An expression has a routine that computes it, unless it is a constant.
     Expression(Option<RoutineId>, Span),
     Formal(FormalId),
 }
@@ -37,7 +38,7 @@ struct Formal {
     owner: RoutineId,
     cells: [Expr; 3],
     is_assigned: bool,
-    /// Each with its call.
+    /// What is passed for it, each with the place of the call.
     actuals: Vec<(NameSource, Span)>,
 }
 
@@ -124,7 +125,7 @@ impl CallGraph {
         assigned.flat_map(|formal| &formal.actuals).filter_map(expression).collect()
     }
 
-    /// The calls that close a cycle.
+    /// Gives the calls that close a cycle.
     fn cycles(&self, routines: usize) -> Vec<Span> {
         let (mut is_visited, mut is_running, mut closers) =
             (vec![false; routines], vec![false; routines], Vec::new());
@@ -171,7 +172,7 @@ impl CallGraph {
         }
     }
 
-    /// The calls whose parameters, when they are evaluated, call the same procedure.
+    /// Gives the calls whose parameters, when they are evaluated, call the same procedure.
     fn reentries(&self) -> impl Iterator<Item = Span> {
         self.formals.iter().flat_map(move |formal| {
             let reenters = move |&&(actual, _): &&(NameSource, Span)| {

@@ -33,11 +33,11 @@ pub enum Selection {
         format: Option<Expr>,
         positions: Option<Expr>,
     },
-    /// Not yet taken apart.
+    /// A whole quantity, which has not yet been taken apart into its components.
     Whole(Rc<Shape>),
-    /// So many strides further on.
+    /// The inner selection starts further on, by an index times a stride.
     At(Expr, Expr, Box<Selection>),
-    /// In the heap, where an array with a special bound must have so many words.
+    /// The selection lies in the heap, in an array with a special bound that must have so many words.
     Grown(Expr, Box<Selection>),
     /// Successive rows, or those that a catalog lists.
     Rows {
@@ -97,7 +97,7 @@ impl Selected {
 }
 
 impl Selection {
-    /// The types of the variables and arrays at its ends, as they are read.
+    /// Gives the types of the variables and arrays at its ends, as they are read.
     pub fn types(&self) -> Vec<Type> {
         match self {
             Self::Scalar { ty, positions, .. } => {
@@ -113,7 +113,7 @@ impl Selection {
         }
     }
 
-    /// How many times it repeats the members that it has, if any.
+    /// Gives how many times it repeats the members that it has, if any.
     pub fn composition(&self) -> (Expr, &[(Name, Self)]) {
         match self {
             Self::At(.., inner) | Self::Grown(_, inner) => inner.composition(),
@@ -126,7 +126,7 @@ impl Selection {
         }
     }
 
-    /// The elements of a composition list that it stands for.
+    /// Gives the elements of a composition list that it stands for.
     pub fn as_listed(&self) -> Vec<&Self> {
         match self {
             Self::At(.., inner) => inner.as_listed(),
@@ -137,7 +137,7 @@ impl Selection {
         }
     }
 
-    /// Of its primary components.
+    /// Counts its primary components.
     pub fn count(&self) -> Expr {
         let (repeats, members) = self.composition();
         let each = members

@@ -9,7 +9,7 @@ use crate::algol::token::Name;
 use crate::ir::Expr;
 
 pub struct Shape {
-    /// In words. An array with a special bound is one word, which points into the heap.
+    /// The size is in words. An array with a special bound is one word, which points into the heap.
     pub size: Expr,
     pub layout: Layout,
 }
@@ -47,7 +47,7 @@ pub struct Field {
 pub struct Extent {
     pub dimensions: Vec<Dimension>,
     pub stride: Expr,
-    /// For a special bound, the words that the array needs.
+    /// If its bound is special, this is the number of words that the array needs.
     pub grows_to: Option<Expr>,
 }
 
@@ -61,7 +61,7 @@ impl Shape {
         }
     }
 
-    /// Those of a compound, or of each component of a compound array.
+    /// Gives the fields of a compound, or of each component of a compound array.
     pub fn fields(&self) -> &[Field] {
         match &self.layout {
             Layout::Scalar { .. } => &[],
@@ -70,7 +70,7 @@ impl Shape {
         }
     }
 
-    /// The type of a variable, or of the elements of an array.
+    /// Gives the type of a variable, or of the elements of an array.
     pub fn ty(&self) -> Option<Type> {
         match &self.layout {
             Layout::Scalar { ty, .. } => Some(*ty),

@@ -25,7 +25,7 @@ pub enum Standard {
     Lmarg,
     Library,
 
-    /// Core as an array.
+    /// An array that covers all of core, so that its subscript is an address.
     Memory(Type),
     Address,
     /// An operation of the IR on two whole words.
@@ -87,7 +87,7 @@ impl Standard {
         !matches!(self, Output | Input | Text | Copy | Marg | Lmarg | Library | Fault | Once)
     }
 
-    /// The least and the most parameters.
+    /// Gives the least and the most parameters.
     pub fn arity(self) -> (usize, usize) {
         match self {
             Abs | Sign | Elementary(_) | Measure(_) | Memory(_) | Address => (1, 1),

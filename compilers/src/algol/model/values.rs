@@ -25,7 +25,7 @@ pub struct Value {
     pub ty: Type,
     /// The format of the variable that it is the value of.
     pub format: Option<Expr>,
-    /// No call can change it any more.
+    /// Whether it has been saved where no call can change it.
     pub is_kept: bool,
 }
 
@@ -73,7 +73,7 @@ impl Value {
         Self { code, ty, format: None, is_kept: false }
     }
 
-    /// The code of a number as a real.
+    /// Gives the code of a number as a real.
     pub fn real(self) -> Expr {
         if self.ty.is_real() { self.code } else { self.code.unary(Unary::ToReal) }
     }

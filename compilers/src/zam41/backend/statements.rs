@@ -1,4 +1,4 @@
-//! Statements and calls.
+//! Generates statements and calls.
 
 use bezam_emu::zam41::Operation::*;
 

@@ -1,4 +1,4 @@
-//! PRINT, READ and SORT. The report leaves input and output to a library, so these are ours.
+//! Lowers PRINT, READ and SORT. The report leaves input and output to a library, so these are ours.
 
 use crate::algol::ast::{Expression, Kind};
 use crate::algol::lower::Lowerer;

@@ -1,4 +1,4 @@
-//! The strings of ALGEC (3.4), and the transfers between strings and other values (4.2.7).
+//! Lowers the strings of ALGEC (3.4), and the transfers between strings and other values (4.2.7).
 //!
 //! The library keeps a string in the heap for as long as the word that owns it points at it. Each
 //! operation here has a word of its own for its result, and an assignment copies.
@@ -23,7 +23,7 @@ impl<'a> Lowerer<'a> {
         owner.load()
     }
 
-    /// A string, or the second value of a logical or a formatted variable (5.1.3.2).
+    /// Gives a string as it is, or the second value of a logical or a formatted variable (5.1.3.2).
     pub fn string_value(&mut self, value: Value, span: Span) -> Expr {
         match (value.ty, value.format.clone()) {
             (Type::String | Type::Sensed, _) => value.code,
@@ -37,7 +37,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The part of a conversion that has to do with strings. `format` is that of the variable.
+    /// Does the part of a conversion that has to do with strings. `format` is that of the variable.
     pub fn transfer(&mut self, value: Value, to: Type, format: Option<&Expr>, span: Span) -> Value {
         match (value.ty, to, format.cloned()) {
             (Type::Error, ..) => value,
@@ -188,7 +188,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The kind, if the format is a constant. An error has been reported.
+    /// Gives the kind of a constant format. `Err` means that it is none, which has been reported.
     fn kind_of_format(&mut self, format: &Expr, span: Span) -> Result<Option<Format>, ()> {
         let kind = self.known_text(format).map(|text| Format::of(&text)).transpose();
         kind.map_err(|problem| {

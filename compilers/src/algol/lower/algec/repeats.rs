@@ -1,4 +1,4 @@
-//! Formats whose repeats are expressions (2.7.3).
+//! Lowers formats whose repeats are expressions (2.7.3).
 //!
 //! The library takes only numbers as repeats, so their values are put into the text first. A
 //! quotation that is not written as a format may still become one, by way of a variable or a
@@ -23,7 +23,7 @@ pub struct Repeats<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    /// The right operand of `text` or `sense`, or a declared format.
+    /// Evaluates the right operand of `text` or `sense`, or a declared format.
     pub fn format_operand(&mut self, expression: &'a Expression) -> Operand {
         if let Form::Quotation(inner, repeats) = &expression.form {
             return Operand::Single(Value::new(
@@ -99,7 +99,7 @@ impl<'a> Lowerer<'a> {
         counts.into_iter().zip(&pieces[1..]).fold(pieces[0].clone(), join)
     }
 
-    /// Whether it is made of integers and simple integer variables, and so means something here.
+    /// Tells whether it is made of integers and simple integer variables, and so means something here.
     fn is_plain_arithmetic(&mut self, expression: &'a Expression) -> bool {
         use crate::algol::token::Symbol::{Minus, Plus, Quotient, Times};
         match &expression.form {
@@ -128,7 +128,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-/// The text before each repeat, and that after the last.
+/// Gives the text before each repeat, and that after the last.
 fn pieces(inner: Span, repeats: &[Expression]) -> impl Iterator<Item = Span> {
     let starts = [inner.start].into_iter().chain(repeats.iter().map(|repeat| repeat.span.end));
     let ends = repeats.iter().map(|repeat| repeat.span.start).chain([inner.end]);
