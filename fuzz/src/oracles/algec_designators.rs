@@ -17,7 +17,7 @@ pub fn case(choices: &mut Choices) -> (String, Vec<String>) {
     let mut values: Vec<i64> = (0..root.size() as i64).collect();
     let (mut statements, mut lines) = (Vec::new(), Vec::new());
     let mut show = |statements: &mut Vec<String>, expression: &str, values: Vec<i64>| {
-        let digest = values.iter().fold(0, |digest, value| (digest * 31 + value) % 1_000_003);
+        let digest = values.iter().fold(0, |digest, value| (digest * 31 + value) % 250_007);
         statements.push(format!("SHOW({expression}, {})", values.len()));
         lines.push(digest.to_string());
     };
@@ -40,7 +40,7 @@ pub fn case(choices: &mut Choices) -> (String, Vec<String>) {
     let text = format!(
         "begin integer TWO; TWO := 2; begin {}; integer arrays N, ONES[1:{size}]; integer I;
         procedure SHOW(A, COUNT); values A, COUNT; integer array A; integer COUNT;
-        begin integers I, D; D := 0; for I := 1 : COUNT do begin D := D × 31 + A[I]; D := D - D ÷ 1000003 × 1000003 end; LIBRARY('PRINT', D) end;
+        begin integers I, D; D := 0; for I := 1 : COUNT do begin D := D × 31 + A[I]; D := D - D ÷ 250007 × 250007 end; LIBRARY('PRINT', D) end;
         {} ONES := 1; for I := 1 : {size} do N[I] := I - 1; Q := N;\n{}\nend end",
         root.declaration(),
         root.special_bounds(),

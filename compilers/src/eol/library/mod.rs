@@ -4,7 +4,6 @@
 //! whose names start with DO are whole instructions. What must not be repeated for each of them is
 //! a plain procedure, or a macro that ONCE expands into a routine for each set of constants.
 
-use bezam_emu::besm6::gost;
 use bezam_emu::zam41::kw;
 
 use crate::algol::Code;
@@ -112,7 +111,7 @@ impl Devices {
             ("EMPTY", Expr::Bits(0)),
             ("LEFTMOST", Expr::Bits(0o77 << 18)),
             ("CLASSES", code.constant_data((0..64).map(class).collect())),
-            ("PRINTERCODES", code.constant_data((0..64).map(printer_code).collect())),
+            ("TERMINALCODES", code.constant_data((0..64).map(terminal_code).collect())),
         ];
         numbers
             .into_iter()
@@ -132,14 +131,11 @@ fn class(code: u8) -> u64 {
     }
 }
 
-/// The printer has no question mark, and ignores the controls that it does not know.
-fn printer_code(code: u8) -> u64 {
-    let printed = match kw::glyph(code) {
-        Some('\n') => Some(gost::END_OF_LINE),
-        Some('\u{c}') => Some(0o201),
-        Some('?') => gost::encode('%'),
-        Some('◊') => gost::encode('◇'),
-        other => other.and_then(gost::encode),
-    };
-    printed.unwrap_or(gost::END_OF_TEXT).into()
+/// Gives the code in KOI-7, or 0 for the controls in whose places that has mathematical signs.
+fn terminal_code(code: u8) -> u64 {
+    match kw::glyph(code) {
+        Some('◊') => '$'.into(),
+        Some('\x0e' | '\x0f' | '\x1b' | '\x1d') | None => 0,
+        Some(ascii) => ascii.into(),
+    }
 }
