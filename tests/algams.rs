@@ -17,6 +17,21 @@ fn algams(machine: MachineKind, text: &str) -> Program {
     compile_for(machine, Language::Algams, text)
 }
 
+/// Each array has a fault of its own, and on the ZAM-41 the cause 99 is a normal stop.
+#[test]
+fn a_hundred_different_faults_do_not_spoil_the_end_of_a_run() {
+    let each = |form: fn(usize) -> String| (0..120).map(form).collect::<String>();
+    let (arrays, uses) =
+        (each(|n| format!("array A{n}[1:1];")), each(|n| format!("INPUT(0, I); A{n}[I] := 0;")));
+    let program = algams(MachineKind::Zam41, &format!("begin integer I; {arrays} {uses} end"));
+    assert!(program.image().unwrap().faults.len() > 120);
+    let input = "1;".repeat(120);
+    assert_eq!(
+        run(&program, EngineKind::Interpreter, input.as_bytes(), LIMIT).stop,
+        Stop::Finished
+    );
+}
+
 /// On the ZAM-41 they go on from the drums to the tape.
 #[test]
 fn external_arrays_hold_more_than_core() {

@@ -66,7 +66,7 @@ fn each_of_the_27_translation_errors_has_its_number() {
         (8, section("PROC\nEND")),
         (8, section("STOP; INDEX A")),
         (9, section("WORKSPACE 2048")),
-        (9, section(&"GOMI A\n".repeat(9000).replacen("GOMI", "A: GOMI", 1))),
+        (9, section(&["A: ", &"EQ B1,1; GOMI A\n".repeat(4500)].concat())),
         (10, section("JUMP A")),
         (10, section("WROC")),
         (11, many(|number| format!("SET {number},A1\n"))),
@@ -186,6 +186,20 @@ fn what_belongs_to_the_zam41_is_refused_elsewhere() {
     };
     assert!(refusal("SEST A\nSTP 99\nKONS\nKONP A").contains("MSAS is code for the ZAM-41"));
     assert!(refusal(&section("WORKSPACE 1000; STOP")).contains("core has room for 2"));
+}
+
+#[test]
+fn the_debugger_shows_calls_and_expressions_on_both_machines() {
+    let text = "SECTION S\nSET 12,A1; SET 'LONG WORD',A1; CALL INNER\nSTOP\nINNER: PROC\nRETURN\nEND\nENDS\nKONP S";
+    let folder = folder_with(&[("p.eol", text.as_bytes())]);
+    for machine in ["zam41", "besm6"] {
+        let shown =
+            bezam(folder.path(), &format!("debug p.eol --machine {machine}"), b"b 5\nc\nbt\np E1")
+                .stdout;
+        for line in ["#0 INNER, line 5", "#1 S, line 2", "E1 = ('LONG WORD' 12)"] {
+            assert!(shown.contains(line), "no `{line}` on the {machine} in {shown}");
+        }
+    }
 }
 
 #[test]

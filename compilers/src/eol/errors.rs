@@ -36,6 +36,14 @@ pub enum Code {
 
 impl Code {
     pub fn at(self, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(span, message).with_code(format!("EOL {:02}", self as u8))
+        Diagnostic::new(span, message).with_code(self.name())
+    }
+
+    pub fn is_of(self, error: &Diagnostic) -> bool {
+        error.code() == Some(&self.name())
+    }
+
+    fn name(self) -> String {
+        format!("EOL {:02}", self as u8)
     }
 }

@@ -17,19 +17,32 @@ mod macros;
 mod notes;
 mod parser;
 
+use self::errors::Code;
 use self::layout::Layout;
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Source;
 use crate::target::Target;
-use crate::{Compiled, Options};
+use crate::{Compiled, Options, Pass};
 
 pub fn compile(
     source: &Source,
     target: &'static Target,
     options: &Options,
 ) -> Result<Compiled, Vec<Diagnostic>> {
-    let mut errors = Errors::default();
-    let program = parser::parse(source, &mut errors);
-    let lowered = lower::lower(source, &program, target, options.optimise, &mut errors);
-    Layout { source, program, target, options, errors }.link(lowered)
+    let attempt = |options: &Options| {
+        let mut errors = Errors::default();
+        let program = parser::parse(source, &mut errors);
+        let lowered = lower::lower(source, &program, target, options.optimise, &mut errors);
+        Layout { source, program, target, options, errors }.link(lowered)
+    };
+    // The optimiser trades room for speed, which must not make a section too large for core.
+    match attempt(options) {
+        Err(errors)
+            if options.optimise && errors.iter().all(|error| Code::TooLarge.is_of(error)) =>
+        {
+            let without_passes = [&options.without_passes, Pass::GROWING].concat();
+            attempt(&Options { without_passes, ..options.clone() })
+        }
+        outcome => outcome,
+    }
 }

@@ -9,7 +9,7 @@ use crate::{Compiled, besm6, ir};
 /// The library keeps its buffers and its fixed words from here on.
 const END_OF_WORKSPACE: usize = 30 << 10;
 
-pub fn link(mut layout: Layout, lowered: ir::Program) -> Linked {
+pub fn link(mut layout: Layout, mut lowered: ir::Program) -> Linked {
     for section in &layout.program.resident {
         let message = "a section in MSAS is code for the ZAM-41, so this program cannot be compiled for the BESM-6";
         layout.errors.push(Code::WrongInstruction.at(section.name.span, message));
@@ -17,7 +17,7 @@ pub fn link(mut layout: Layout, lowered: ir::Program) -> Linked {
     layout.stop_at_errors()?;
 
     let too_large = |cause: &str| vec![Code::TooLarge.at(Span::NOWHERE, cause)];
-    let assembly = besm6::generate(lowered, Vec::new(), layout.options.optimise)
+    let assembly = besm6::generate(&mut lowered, Vec::new(), layout.options.passes())
         .map_err(|error| too_large(error.message()))?;
     let compiled = Compiled::assemble(layout.annotated(assembly))
         .map_err(|errors| too_large(errors[0].message()))?;
@@ -33,5 +33,5 @@ pub fn link(mut layout: Layout, lowered: ir::Program) -> Linked {
     for section in &layout.program.sections {
         check_workspace(section, room / BLOCK, &mut layout.errors);
     }
-    layout.errors.or(compiled)
+    layout.errors.or(compiled.with_ir(lowered))
 }

@@ -42,10 +42,10 @@ const GOSEC_WORDS: u64 = 5;
 
 type Items = Vec<(Item, Span)>;
 
-pub fn link(mut layout: Layout, lowered: ir::Program) -> Linked {
+pub fn link(mut layout: Layout, mut lowered: ir::Program) -> Linked {
     let mut resident = assembly_sections(&mut layout);
     layout.stop_at_errors()?;
-    let pieces = zam41::generate_pieces(lowered, Vec::new(), layout.options.optimise);
+    let pieces = zam41::generate_pieces(&mut lowered, Vec::new(), layout.options.passes());
     resident.extend(generated(
         [Item::Line(0)].into_iter().chain(pieces.resident.into_iter().map(with_cause)),
     ));
@@ -93,7 +93,7 @@ pub fn link(mut layout: Layout, lowered: ir::Program) -> Linked {
     }
     layout.stop_at_errors()?;
     items.extend(generated(overlays.into_iter().chain(Pieces::end())));
-    Compiled::assemble(layout.annotated(Assembly { items }))
+    Ok(Compiled::assemble(layout.annotated(Assembly { items }))?.with_ir(lowered))
 }
 
 /// Gives a fault the number that Appendix D has for it, which its text names.
