@@ -203,6 +203,11 @@ impl Program {
         self.compiled.as_ref()?.0.ir()
     }
 
+    /// Advice about a source that compiles, but may not mean what its writer meant.
+    pub fn hint(&self) -> Option<&str> {
+        self.compiled.as_ref()?.0.hint()
+    }
+
     /// The listing, if the source asks for one.
     pub fn listing(&self) -> Option<String> {
         self.compiled.as_ref()?.0.listing()

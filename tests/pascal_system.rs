@@ -184,3 +184,96 @@ fn the_dialects_differ_where_their_sources_do() {
     assert_eq!([run("run d.pas").status, run("run d.pas --dialect 1988").status], [0, 1]);
     assert!(run("run code.pas").stderr.contains("`OWL` is no label of this program"));
 }
+
+fn run_as_in_1988(text: &str, input: &str) -> support::Finished {
+    let folder = folder_with(&[("p.pas", text.as_bytes())]);
+    bezam(folder.path(), "run p.pas --dialect 1988", input.as_bytes())
+}
+
+#[test]
+fn the_library_of_1988_is_followed() {
+    let run = run_as_in_1988(
+        "_PROGRAM P; _VAR N: INTEGER; P, Q: @INTEGER; D: 0..9;
+         _BEGIN
+           BIND('WHO?≡377'); N := 0;
+           _WHILE INPUT@ # '≡377' _DO _BEGIN N := N + 1; GET(INPUT) _END;
+           NEW(P); DISPOSE(P); NEW(Q);
+           WRITELN(N:2, '≡214', 9.25:10:3, P = Q);
+           WRITE('LAST'); N := 10;
+           D := N
+         _END.",
+        "ABC\n",
+    );
+    assert_eq!(run.stdout, "WHO? 3\n  9.250E+00 FALSE\nLAST\n");
+    assert!(run.stderr.contains("ГР ИНД.СТР= 00010"), "{}", run.stderr);
+}
+
+#[test]
+fn code_reaches_the_entries_of_1988_by_name_and_by_address() {
+    let run = run_as_in_1988(
+        "_PROGRAM P; _VAR A: ALFA; SIX: _ARRAY [1..6] _OF CHAR; P: @CHAR;
+         _PROCEDURE EARLY; _BEGIN CODE(СЧ13=У1Е,); WRITE('NEVER') _END;
+         _BEGIN
+           A := 'AB'; CODE(14ПВГГ=,); EARLY; CODE(16ПВ74106=,);
+           CODE(15ПА=12ПВФ,); OUTPUT@ := INPUT@; CODE(16ПВPO=,16ПВGI=,); WRITE(INPUT@);
+           A := 'UVWXYZ'; CODE(1ИА13=15ПА,16ПВUN=,); WRITE(SIX[2]); SIX[1] := '*';
+           CODE(1ИА13=15ПА,16ПВ74023=,); A := ; WRITE(A, '≡172     ');
+           CODE(СЧ75205=УИ7,СЧ76401=ЛСW,17ЗЧ1=17Э0711,); REWRITE(OUTPUT);
+           CODE(16ПВ74041=,С;W:3000000024000321,К;)
+         _END.",
+        "12\n",
+    );
+    assert_eq!((run.stdout.as_str(), run.status), ("AB\n-12V*VWXYZ\n", 3));
+    assert!(run.stderr.contains("historical system at 74041"), "{}", run.stderr);
+}
+
+#[test]
+fn a_block_of_the_dialogue_system_gets_its_command_and_says_when_it_leaves() {
+    let run = run_as_in_1988(
+        "(*=T-*) _PROGRAM P; _VAR MARK, WORD: ALFA; USER: _ARRAY [0..61] _OF INTEGER; LINE: TEXT; PAGE: @INTEGER;
+         _PROCEDURE ENTER(_VAR F: TEXT; _VAR U: INTEGER; N: INTEGER); _( CODE(ПБ76021=) _);
+         _PROCEDURE LEAVE(_VAR F: TEXT; _VAR U: INTEGER; N: INTEGER); _( CODE(ПБ76022=) _);
+         _FUNCTION NAME(_VAR A: ALFA; N: INTEGER): BOOLEAN; _( CODE(=14ПВ77400,) _);
+         _FUNCTION NUMBER(BASE: INTEGER): INTEGER; _( CODE(=14ПВ77463,); NUMBER := -7 _);
+         _PROCEDURE FETCH(UNIT, ZONE: INTEGER); _( CODE(=14ПВ77451,) _);
+         _PROCEDURE KEEP(UNIT, ZONE: INTEGER); _( CODE(=14ПВ77457,) _);
+         _BEGIN
+           CODE(СЧ76233=); MARK := ; ENTER(LINE, USER[0], 62);
+           PAGE := PTR(64000B); PAGE@ := 5; KEEP(66B, 3); PAGE@ := 6; FETCH(0, 660003B);
+           WRITELN(MARK, NAME(WORD, 3), WORD, NUMBER(8):3, NUMBER(10):3, NAME(WORD, 3), PAGE@:2);
+           LEAVE(LINE, USER[0], 62); WRITELN('NEVER')
+         _END.",
+        "GAMES 17\n",
+    );
+    assert_eq!(
+        support::fold(&run.stdout),
+        support::fold(" ==* ТАМБОВ  TRUEGAM    15 -7 FALSE 5\n")
+    );
+    assert!(run.status == 0 && run.stderr.contains("ANOTHER BLOCK"), "{}", run.stderr);
+}
+
+#[test]
+fn a_label_of_code_may_lie_beyond_a_short_address() {
+    let filler = "I := I * I;".repeat(2500);
+    let text = format!(
+        "_PROGRAM P; _VAR I: INTEGER;
+         _BEGIN I := 0; {filler} CODE(СЧW=ПБOVER,С;W:52,К;OVER:); I := ; WRITELN(I:1) _END."
+    );
+    assert_eq!(run_as_in_1988(&text, "").stdout, "42\n");
+}
+
+#[test]
+fn a_text_that_needs_the_dialect_of_1988_gets_a_hint() {
+    let hinted = |body: &str| {
+        let text =
+            format!("_PROGRAM P; _VAR A: ALFA; R: _RECORD X: ALFA _END; _BEGIN {body} _END.");
+        let folder = folder_with(&[("p.pas", text.as_bytes())]);
+        bezam(folder.path(), "build p.pas -o p.bzo", b"").stderr.contains("--dialect 1988")
+    };
+    for body in ["A := ''", "R := ['AB']", "CODE(16ПВOWL=,)", "CODE(ПБ76021=)"] {
+        assert!(hinted(body), "{body}");
+    }
+    for body in ["A := 'AB'", "R := ['ABCDEF']", "A := 1", "CODE(ПБ76002=)"] {
+        assert!(!hinted(body), "{body}");
+    }
+}

@@ -34,16 +34,20 @@ impl Diagnostic {
         Self { unknown: Some(Box::new((folded(name), scope))), ..self }
     }
 
-    /// The same as an error of the whole program, for one in another text than the program's.
+    /// Turns an error in a library or a segment into one of the whole program, which names that text.
     pub(crate) fn elsewhere(self, kind: &str, other: &Source) -> Self {
         let line = self.line(other).map(|line| format!(", line {line}")).unwrap_or_default();
         let message = format!("in the {kind} {}{line}: {}", other.name(), self.message);
         Self { span: Span::NOWHERE, message, ..self }
     }
 
-    /// The same error, told in other words at another place.
+    /// Gives the same error another place and another message.
     pub(crate) fn moved(self, span: Span, message: String) -> Self {
         Self { span, message, ..self }
+    }
+
+    pub(crate) fn add_hint(&mut self, hint: &str) {
+        self.message = format!("{}; {hint}", self.message);
     }
 
     pub(crate) fn span_mut(&mut self) -> &mut Span {

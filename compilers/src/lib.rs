@@ -89,6 +89,7 @@ pub struct Compiled {
     assembly: Box<dyn Display + Send + Sync>,
     ir: Option<ir::Program>,
     lists: bool,
+    hint: Option<String>,
 }
 
 impl Compiled {
@@ -103,6 +104,7 @@ impl Compiled {
             assembly: Box::new(assembly),
             ir: None,
             lists: false,
+            hint: None,
         })
     }
 
@@ -123,6 +125,11 @@ impl Compiled {
     /// The intermediate form as the optimiser has left it, for people to read. Assembly has none.
     pub fn ir(&self) -> Option<String> {
         self.ir.as_ref().map(ir::Program::to_string)
+    }
+
+    /// Advice for the user about a text that compiles, but may not mean what its writer meant.
+    pub fn hint(&self) -> Option<&str> {
+        self.hint.as_deref()
     }
 
     /// The program's own part of the assembly text, if the source asks for a listing.

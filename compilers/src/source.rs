@@ -43,7 +43,7 @@ impl Source {
         (self.line_of(span), self.line_of(Span { start: span.end.saturating_sub(1), ..span }))
     }
 
-    /// The same with texts put in at rising offsets. Each counts as a part of the line that it is on.
+    /// Copies the source with texts put in at rising offsets. Each counts as a part of its line.
     pub(crate) fn with_insertions(&self, insertions: &[(usize, &str)]) -> Self {
         let (mut text, mut copied) = (String::new(), 0);
         for &(offset, inserted) in insertions {
@@ -86,7 +86,7 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    /// For what concerns the program as a whole. It sorts last.
+    /// The place of an error that concerns the program as a whole. It sorts after all others.
     pub const NOWHERE: Self = Self { start: usize::MAX, end: usize::MAX };
 
     pub fn to(self, last: Self) -> Self {

@@ -95,6 +95,7 @@ impl Reading {
 
     pub fn load(&self, path: &Path) -> Result<Program, Error> {
         let program = Program::load(path, &self.options())?;
+        program.hint().inspect(|hint| say(format!("warning: {}: {hint}", path.display())));
         program.listing().inspect(|listing| say(listing.trim_end()));
         Ok(program)
     }

@@ -243,7 +243,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Tells whether anything is left.
+    /// Passes blanks, and tells whether any text is left after them.
     fn skip_blanks(&mut self) -> bool {
         self.run(char::is_whitespace);
         !self.rest().is_empty()

@@ -13,7 +13,7 @@ pub enum Token {
     Name(Name),
     Integer(i64),
     Real(f64),
-    /// Where the text between the outer quotes lies.
+    /// A quotation, with the place of the text between its outer quotes.
     Quotation(Span),
     Symbol(Symbol),
     EndOfText,

@@ -83,7 +83,7 @@ impl Macros {
     }
 }
 
-/// `None` if the text ends first.
+/// Reads the body of a macro up to its closing bracket. Gives `None` if the text ends first.
 fn read_body(
     lexer: &mut Lexer,
     parameters: &HashMap<Rc<str>, usize>,

@@ -6,6 +6,7 @@ use std::fmt::Write;
 
 use bezam_emu::besm6::{Opcode, Word, gost};
 
+use super::system;
 use super::token::Name;
 
 #[rustfmt::skip]
@@ -20,7 +21,9 @@ const MNEMONICS: [(&str, u8); 48] = [
     ("У1", 0o270), ("ПБ", 0o300), ("ПВ", 0o310), ("И0", 0o340), ("И1", 0o350), ("КЦ", 0o370),
 ];
 const FIRST_LONG: u8 = 0o200;
-const JUMPS: [u8; 2] = [0o300, 0o310];
+const CALL: u8 = 0o310;
+const JUMPS: [u8; 2] = [0o300, CALL];
+const BRANCHES: [u8; 4] = [0o260, 0o270, 0o300, CALL];
 /// The monitor's entry and the extracode that end a run.
 const END_OF_RUN: (&str, u8) = ("76002", 0o062);
 /// A store to word 0 does nothing.
@@ -39,6 +42,29 @@ pub enum Section {
     Equivalences,
 }
 
+/// Where a statement stands.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    pub scope: usize,
+    pub routine: usize,
+    /// Whether a jump into the historical system goes to [`Place::entry_label`].
+    pub has_system: bool,
+    /// Whether labels may lie beyond the reach of a short address.
+    pub has_far_labels: bool,
+}
+
+impl Place {
+    /// What a name is called in Madlen. `Е` may stand for the end of the routine that uses it.
+    pub fn label_for_use(self, name: Name) -> String {
+        let label = label(self.scope, name);
+        if name.is("Е") { format!("{label}/{}", self.routine) } else { label }
+    }
+
+    pub fn entry_label(self, address: u16) -> String {
+        format!("code/entry/{address:o}/{}", self.routine)
+    }
+}
+
 /// The translation of one statement.
 #[derive(Default)]
 pub struct Piece {
@@ -47,7 +73,13 @@ pub struct Piece {
     pub used: Vec<Name>,
     /// Whether a short address has a name in it.
     pub has_short_names: bool,
-    scope: usize,
+    /// The entries of the historical system that it jumps to.
+    pub entries: Vec<u16>,
+    /// Whether it names a cell through which that system shows its OUTPUT.
+    pub names_output_cell: bool,
+    /// The number of its instructions, without the empty halves.
+    pub instructions: usize,
+    place: Place,
     is_in_right_half: bool,
 }
 
@@ -61,11 +93,11 @@ pub fn label(scope: usize, name: Name) -> String {
     format!("code/{scope}/{name}")
 }
 
-pub fn translate(text: &str, scope: usize, section: &mut Section) -> Result<Piece, String> {
+pub fn translate(text: &str, place: Place, section: &mut Section) -> Result<Piece, String> {
     let text: String =
         text.chars().filter(|&character| character != '\n').map(gost::fold).collect();
     let text: String = text.split('‘').step_by(2).collect();
-    let mut piece = Piece { scope, ..Piece::default() };
+    let mut piece = Piece { place, ..Piece::default() };
     let mut rest = text.as_str();
     while !rest.trim().is_empty() {
         let is_label = rest
@@ -114,13 +146,27 @@ impl Piece {
         {
             (code, number, names) = (JUMPS[0], 0, "+pas/halt".into());
         }
+        let is_absolute = names.is_empty() && (register == 0 || code == CALL);
+        self.names_output_cell |= is_absolute && system::OUTPUT_CELLS.contains(&(number as u16));
+        if is_absolute && BRANCHES.contains(&code) && system::is_entry(number as u16) {
+            self.entries.push(number as u16);
+            if self.place.has_system {
+                (number, names) = (0, format!("+{}", self.place.entry_label(number as u16)));
+            }
+        }
+        self.instructions += usize::from(!rest.is_empty());
         if code < FIRST_LONG && names.is_empty() && (0o10000..0o70000).contains(&number) {
             return Err("a short instruction cannot hold this address".into());
         }
         self.has_short_names |= code < FIRST_LONG && !names.is_empty();
         // Beside a name, a high number is a negative one.
         let number = if names.is_empty() || number < 0o40000 { number } else { number - 0o100000 };
-        _ = writeln!(self.madlen, " {register},{code:03o}, {number}{names}");
+        if self.place.has_far_labels && code < FIRST_LONG && !names.is_empty() {
+            // The second modifier only passes the first on, and keeps the instruction in its half.
+            _ = writeln!(self.madlen, " ,220, {number}{names}\n ,220,\n {register},{code:03o},");
+        } else {
+            _ = writeln!(self.madlen, " {register},{code:03o}, {number}{names}");
+        }
         self.is_in_right_half ^= true;
         if ends_word {
             self.fill_word();
@@ -162,11 +208,11 @@ impl Piece {
         let name = name(text)?;
         self.fill_word();
         self.defined.push(name);
-        _ = writeln!(self.madlen, " {}: {statement}", label(self.scope, name));
+        _ = writeln!(self.madlen, " {}: {statement}", label(self.place.scope, name));
         Ok(())
     }
 
-    /// A number, and the Madlen text of the names that are added to it.
+    /// Gives a number, and the Madlen text of the names that are added to it.
     fn address(&mut self, text: &str) -> Result<(i64, String), String> {
         // Both `name(n)` and `/n/` are sums.
         let (mut number, mut names) = (0, String::new());
@@ -192,7 +238,7 @@ impl Piece {
                         names,
                         "{}{}",
                         if sign < 0 { '-' } else { '+' },
-                        label(self.scope, name(spelling)?)
+                        self.place.label_for_use(name(spelling)?)
                     );
                 }
             }
@@ -208,7 +254,7 @@ impl Piece {
     }
 }
 
-/// The opcode, what it adds to the address, and the text of the address.
+/// Gives the opcode, what it adds to the address, and the text of the address.
 fn operation(text: &str) -> Option<(u8, i64, &str)> {
     let Some(digits) = text.strip_prefix('Э') else {
         let (length, _) = text.char_indices().chain([(text.len(), ' ')]).nth(2)?;

@@ -11,7 +11,7 @@ use crate::source::{MAX_SOURCE_BYTES, Source, Span};
 /// A source with the text of each library after the directive that names it.
 pub struct Expanded<'a> {
     pub source: Source,
-    /// Where each library lies in that.
+    /// Each library, with the offset at which its text starts in `source`.
     insertions: Vec<(usize, &'a Source)>,
 }
 

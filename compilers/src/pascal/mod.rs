@@ -15,6 +15,7 @@ mod lexer;
 mod library;
 mod parser;
 mod switches;
+mod system;
 mod token;
 
 use self::checker::{Checker, Unit};
@@ -27,6 +28,21 @@ use crate::source::{Source, Span};
 use crate::{Compiled, Options, besm6, syntax};
 
 pub fn compile(source: &Source, options: &Options) -> Result<Compiled, Vec<Diagnostic>> {
+    compile_as(source, options.dialect, options).map_err(|mut errors| {
+        if Dialect::of(source.text(), options.dialect) == Dialect::Of1979
+            && compile_as(source, PascalDialect::Compiler, options).is_ok()
+        {
+            errors[0].add_hint("the text compiles with --dialect 1988");
+        }
+        errors
+    })
+}
+
+fn compile_as(
+    source: &Source,
+    asked: PascalDialect,
+    options: &Options,
+) -> Result<Compiled, Vec<Diagnostic>> {
     let expand = |source| Expanded::new(source, &options.libraries).map_err(|error| vec![error]);
     let text = expand(source)?;
     let segment_texts: Vec<_> =
@@ -36,7 +52,7 @@ pub fn compile(source: &Source, options: &Options) -> Result<Compiled, Vec<Diagn
     };
 
     let mut errors = Errors::default();
-    let dialect = Dialect::of(text.source.text(), options.dialect);
+    let dialect = Dialect::of(text.source.text(), asked);
     let switches = Switches::initial(dialect);
     let library = Expanded::new(&library::source(dialect), &[]).map_err(|error| vec![error])?;
     let library = read(&library, Dialect::Of1979, switches, &mut errors);
@@ -50,18 +66,33 @@ pub fn compile(source: &Source, options: &Options) -> Result<Compiled, Vec<Diagn
             errors.push(error.elsewhere("segment", &text.source));
         }
     }
-    let (Some(library), Some(program)) = (library, program) else {
+    let (Some(library), Some(mut program)) = (library, program) else {
         return Err(locate(errors.into_sorted()));
     };
 
-    let mut lowered = Checker::lower(&library, &program, &segments, errors).map_err(locate)?;
-    let assembly = besm6::generate(&mut lowered, Vec::new(), options.passes())
-        .map_err(|error| locate(vec![error]))?;
-    let lists = program.switches.at(Span::NOWHERE).has_listed;
-    Ok(Compiled { lists, ..Compiled::assemble(assembly)?.with_ir(lowered) })
+    let translate = |program: &Unit, errors| -> Result<_, Vec<Diagnostic>> {
+        let (mut lowered, hint) =
+            Checker::lower(&library, program, &segments, errors).map_err(locate)?;
+        let assembly = besm6::generate(&mut lowered, Vec::new(), options.passes())
+            .map_err(|error| locate(vec![error]))?;
+        let lists = program.switches.at(Span::NOWHERE).has_listed;
+        Ok(Compiled::assemble(assembly).map(|compiled| Compiled {
+            lists,
+            hint,
+            ..compiled.with_ir(lowered)
+        }))
+    };
+    // Our library lies below the program, where the historical one did not, so a label of CODE may
+    // be out of the reach that its writer counted on. Only the assembler can tell.
+    translate(&program, errors).and_then(|assembled| {
+        assembled.or_else(|_| {
+            program.has_far_labels = true;
+            translate(&program, Errors::default()).flatten()
+        })
+    })
 }
 
-/// `None` if nothing could be made of the text.
+/// Parses a text. Gives `None` if nothing could be made of the text.
 fn read<'a>(
     text: &'a Expanded,
     dialect: Dialect,
@@ -70,5 +101,5 @@ fn read<'a>(
 ) -> Option<Unit<'a>> {
     let (tokens, switches) = lexer::tokenize(text, dialect, switches, errors)?;
     let program = syntax::parse(&dialect, text.source.text(), tokens, errors)?;
-    Some(Unit { source: &text.source, dialect, switches, program })
+    Some(Unit { source: &text.source, dialect, switches, program, has_far_labels: false })
 }

@@ -42,7 +42,7 @@ pub fn parse_items(text: &str) -> Result<Vec<(Item, Span)>, Vec<Diagnostic>> {
     errors.or(items)
 }
 
-/// `None` at the end of the program.
+/// Gives the items of a statement, or `None` if it ends the program.
 fn parse_statement(statement: &str) -> Result<Option<Vec<Item>>, String> {
     let [head, operation, rest] = statement.splitn(3, ',').collect::<Vec<_>>()[..] else {
         return Err(

@@ -5,7 +5,7 @@ use crate::ir::{Expr, Statement};
 use crate::pascal::ast;
 use crate::pascal::errors::Code;
 
-/// The words of the record: the earlier choice, the tag and the next arm.
+// The record holds the earlier choice, the tag and the next arm, in that order.
 const EARLIER: usize = 0;
 const ARM: usize = 2;
 
@@ -33,7 +33,8 @@ impl Checker<'_> {
         self.emit(Statement::Resume(Expr::Call(self.library_call("UNWIND", [tag]))));
     }
 
-    /// Before a jump to a place that only `kept` of this routine's BRANCH statements surround.
+    /// Forgets the choices that a jump leaves. Only `kept` of this routine's BRANCH statements
+    /// surround its target.
     pub(super) fn leave_choices(&mut self, kept: usize) {
         if let Some(outermost) = self.frame().choices.get(kept).cloned() {
             self.emit(self.library_variable("LATEST").store(outermost.plus_words(EARLIER).load()));

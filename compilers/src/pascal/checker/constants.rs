@@ -74,8 +74,12 @@ impl Checker<'_> {
             ExprKind::String(codes) => match codes[..] {
                 [] if self.is_1988() => Value::new(Expr::Integer(0), TypeId::ALFA),
                 [] => self.error(Code(FACTOR, 2), literal.span, "an empty string is not a value"),
-                [code] => Value::new(Expr::Integer(code.into()), TypeId::CHAR),
+                [code] => {
+                    self.signs.has_end_of_message |= code == 0o377;
+                    Value::new(Expr::Integer(code.into()), TypeId::CHAR)
+                }
                 _ if codes.len() <= 6 => {
+                    self.signs.has_short_alfa |= codes.len() < 6;
                     let unfilled = if self.is_1988() { 6 - codes.len() } else { 0 };
                     Value::new(
                         word_constant(Word::new(pack(codes)[0] >> (8 * unfilled))),

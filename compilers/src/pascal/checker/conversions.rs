@@ -14,7 +14,7 @@ use crate::pascal::token::Symbol;
 const ALFA_LENGTH: usize = 6;
 
 impl Checker<'_> {
-    /// MAPIA, MAPAI, МАРГА and МАРЯГА.
+    /// Checks a call of MAPIA, MAPAI, МАРГА or МАРЯГА, which each recode one word into another.
     pub(super) fn map(&mut self, group: &'static str, from: &ast::Expr, to: &ast::Expr) {
         let (routine, source, target) = match group {
             "MAPIA" => (group, TypeId::INTEGER, TypeId::ALFA),
@@ -32,7 +32,7 @@ impl Checker<'_> {
         self.emit(place.address.store(Expr::Call(self.library_call(routine, arguments))));
     }
 
-    /// TNL.
+    /// Checks a call of TNL, which sets the letter of a series of names or gives the next name.
     pub(super) fn new_name(&mut self, syntax: &ast::Expr) {
         let value = self.expression(syntax);
         if self.types.base(value.ty) == TypeId::CHAR {
@@ -43,7 +43,7 @@ impl Checker<'_> {
         }
     }
 
-    /// PACK and UNPACK. Only an ALFA is really packed.
+    /// Checks a call of PACK or UNPACK. Only an ALFA is really packed.
     pub(super) fn pack(
         &mut self,
         group: &'static str,
@@ -89,7 +89,7 @@ impl Checker<'_> {
         }
     }
 
-    /// One pair of PUTD or GETD. `v = n` stands for the first `n` words from `v` on.
+    /// Checks one key and variable of PUTD or GETD. `v = n` stands for the first `n` words from `v` on.
     pub(super) fn transfer_entry(
         &mut self,
         group: &'static str,

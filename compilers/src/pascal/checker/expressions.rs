@@ -78,7 +78,7 @@ impl Checker<'_> {
                 self.error(Code(OUT_OF_RANGE, 0), span, outside()).code
             }
             None if self.switches(span).run_time_checks => {
-                value.code.checked(Check::Within(range), self.fault(outside()))
+                value.code.checked(Check::Within(range), self.range_fault(outside(), span))
             }
             _ => value.code,
         }

@@ -238,6 +238,8 @@ impl Checker<'_> {
                 return;
             }
         };
+        self.signs.has_bind = true;
+        self.system.has_dialogue |= self.has_system();
         let text = self.constant_data(pack(codes));
         self.call_library("BIND", [text, Expr::Integer(codes.len() as i64)]);
     }
@@ -262,7 +264,7 @@ impl Checker<'_> {
         self.call_library("EMIT", [file.address, FORM_FEED]);
     }
 
-    /// A file is always a whole variable, so it is known by its name.
+    /// Gives the file that an argument names. A file is always a whole variable.
     fn leading_file(&self, first: Option<&ast::Expr>) -> Option<Place> {
         let ExprKind::Name(name) = first?.kind else { return None };
         match self.scopes.find(name.name)? {

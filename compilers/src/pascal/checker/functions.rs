@@ -98,7 +98,7 @@ impl Checker<'_> {
         }
     }
 
-    /// A value of any type that takes one word.
+    /// Checks a value that may be of any type that takes one word.
     pub(super) fn word(&mut self, syntax: &ast::Expr, code: Code) -> Value {
         match self.expression(syntax) {
             value if self.types.is_one_word(value.ty) => value,
@@ -106,7 +106,7 @@ impl Checker<'_> {
         }
     }
 
-    /// As many ones at the low end of a word as the constant `width` says.
+    /// Gives a mask with as many ones at the low end of a word as the constant `width` says.
     pub(super) fn bit_mask(&mut self, width: &ast::Expr, code: Code) -> Expr {
         match self.value_of(width, TypeId::INTEGER, code).integer() {
             Some(bits @ 1..48) => Expr::Bits((1 << bits) - 1),

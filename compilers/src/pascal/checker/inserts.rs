@@ -9,11 +9,12 @@ use bezam_emu::besm6::gost;
 
 use super::Checker;
 use super::constants::pack;
+use super::system::return_label;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Statement;
-use crate::pascal::autocode::{self, Section};
-use crate::pascal::library;
+use crate::pascal::autocode::{self, Place, Section};
 use crate::pascal::token::Name;
+use crate::pascal::{library, system};
 use crate::source::Span;
 
 /// The names of the historical library that have stand-ins, with their labels in `services.madlen`.
@@ -27,17 +28,17 @@ const SERVICES: [(&str, &str); 5] = [
 
 #[derive(Default)]
 pub(super) struct Inserts {
-    /// The scope around each but the outermost, which is 0.
+    /// Entry n is the scope around scope n + 1. Scope 0 is the outermost.
     parents: Vec<usize>,
     pub scope: usize,
     section: Section,
     defined: HashSet<(usize, Name)>,
-    used: Vec<(usize, Name, Span)>,
+    used: Vec<(Place, Name, Span)>,
     is_present: bool,
 }
 
 impl Inserts {
-    /// Gives the scope that was current.
+    /// Opens a scope of labels, and gives the one that was current.
     pub fn open_scope(&mut self) -> usize {
         self.parents.push(self.scope);
         std::mem::replace(&mut self.scope, self.parents.len())
@@ -60,7 +61,13 @@ impl Checker<'_> {
                 self.inserts.scope.checked_sub(1).map_or(0, |inner| self.inserts.parents[inner]);
         }
         let scope = self.inserts.scope;
-        let piece = match autocode::translate(text, scope, &mut self.inserts.section) {
+        let place = Place {
+            scope,
+            routine: self.frame().id.0,
+            has_system: self.has_system(),
+            has_far_labels: self.unit.has_far_labels,
+        };
+        let piece = match autocode::translate(text, place, &mut self.inserts.section) {
             Ok(piece) if piece.has_short_names && self.segment.is_some() => {
                 return self.errors.push(Diagnostic::new(span, "a segment may be loaded anywhere, so only a long address in it can have a name"));
             }
@@ -68,9 +75,12 @@ impl Checker<'_> {
             Err(message) => return self.errors.push(Diagnostic::new(span, message)),
         };
         self.inserts.is_present = true;
+        if self.reach_system(place, &piece) {
+            return;
+        }
         // An error in a segment can no longer be placed once the program is complete.
-        let place = if self.segment.is_some() { Span::NOWHERE } else { span };
-        self.inserts.used.extend(piece.used.iter().map(|&name| (scope, name, place)));
+        let blamed = if self.segment.is_some() { Span::NOWHERE } else { span };
+        self.inserts.used.extend(piece.used.iter().map(|&name| (place, name, blamed)));
         for &name in &piece.defined {
             if !self.inserts.defined.insert((scope, name)) {
                 self.errors
@@ -99,23 +109,16 @@ impl Checker<'_> {
         let mut text = library::SERVICES.to_owned();
         let is_sound = self.errors.is_empty();
         let mut linked = HashSet::new();
-        for (scope, name, span) in std::mem::take(&mut self.inserts.used) {
-            let meaning = match self.inserts.definition(scope, name) {
-                Some(found) if found == scope => continue,
-                Some(outer) => Some(autocode::label(outer, name)),
-                None => self.export_for_code(name).or_else(|| {
-                    self.holds_output |= name.is("Z0");
-                    SERVICES
-                        .iter()
-                        .find(|(known, _)| name.is(known))
-                        .map(|(_, label)| (*label).into())
-                }),
+        for (place, name, span) in std::mem::take(&mut self.inserts.used) {
+            let label = place.label_for_use(name);
+            let meaning = match self.inserts.definition(place.scope, name) {
+                Some(found) if autocode::label(found, name) == label => continue,
+                Some(found) => Some(autocode::label(found, name)),
+                None => self.export_for_code(name).or_else(|| self.service(place, name)),
             };
             match meaning {
-                _ if !linked.insert((scope, name)) => {}
-                Some(meaning) => {
-                    _ = writeln!(text, " {}: ,equ, {meaning}", autocode::label(scope, name))
-                }
+                _ if !linked.insert(label.clone()) => {}
+                Some(meaning) => _ = writeln!(text, " {label}: ,equ, {meaning}"),
                 // A statement in error may have held the definition.
                 None if is_sound => {
                     let message = format!(
@@ -138,7 +141,20 @@ impl Checker<'_> {
         let context = self.library_routine("CONTEXT");
         self.exports.extend([("pas/handover".into(), handover), ("pas/context".into(), context)]);
         self.link_loader();
-        text
+        text + &self.link_system()
+    }
+
+    /// The label of the stand-in for a name of the historical library.
+    fn service(&mut self, place: Place, name: Name) -> Option<String> {
+        if place.has_system && name.is("Е") {
+            return Some(return_label(place.routine));
+        } else if let Some(label) = system::entry_named(name).filter(|_| place.has_system) {
+            self.system.has_entries = true;
+            return Some(label.into());
+        }
+        self.holds_output |= name.is("Z0");
+        self.system.hands_over |= name.is("Z0");
+        SERVICES.iter().find(|(known, _)| name.is(known)).map(|&(_, label)| label.into())
     }
 
     fn export_for_code(&mut self, name: Name) -> Option<String> {

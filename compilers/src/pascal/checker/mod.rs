@@ -23,9 +23,11 @@ mod program;
 mod routines;
 mod scope;
 mod segments;
+mod signs;
 mod standard;
 mod statements;
 mod strings;
+mod system;
 mod type_builder;
 mod types;
 mod wide_sets;
@@ -52,6 +54,8 @@ pub struct Unit<'a> {
     pub source: &'a Source,
     pub dialect: Dialect,
     pub switches: SwitchHistory,
+    /// Whether the labels of its CODE have been found to lie beyond the reach of a short address.
+    pub has_far_labels: bool,
     pub program: ast::Program,
 }
 
@@ -79,6 +83,8 @@ pub struct Checker<'a> {
     rereads_input: bool,
     post_mortem: bool,
     inserts: inserts::Inserts,
+    system: system::System,
+    signs: signs::Signs,
     linkage: segments::Linkage,
     segment: Option<segments::Segment>,
     exports: Vec<(String, RoutineId)>,
@@ -100,12 +106,13 @@ impl Value {
 }
 
 impl<'a> Checker<'a> {
+    /// Gives the program, and a hint if it seems to be meant for another dialect.
     pub fn lower(
         library: &'a Unit<'a>,
         unit: &'a Unit<'a>,
         segments: &'a [(Option<u32>, Unit<'a>)],
         errors: Errors,
-    ) -> Result<ir::Program, Vec<Diagnostic>> {
+    ) -> Result<(ir::Program, Option<String>), Vec<Diagnostic>> {
         let mut checker = Self {
             unit: library,
             library: HashMap::new(),
@@ -125,6 +132,8 @@ impl<'a> Checker<'a> {
             rereads_input: false,
             post_mortem: false,
             inserts: Default::default(),
+            system: Default::default(),
+            signs: Default::default(),
             linkage: Default::default(),
             segment: None,
             exports: Vec::new(),
@@ -140,13 +149,15 @@ impl<'a> Checker<'a> {
         checker.unit = unit;
         checker.declare_standard_names();
         checker.declare_standard_files();
+        checker.signs = Default::default();
         segments.iter().for_each(|(zone, segment)| checker.check_segment(*zone, segment));
         checker.unit = unit;
         let services = checker.main_program(program);
         let shapes = if checker.post_mortem { checker.shapes() } else { Vec::new() };
+        let hint = checker.signs.hint().filter(|_| unit.dialect == Dialect::Of1979);
         let Self { routines, data, faults, errors, exports, labels, post_mortem, linkage, .. } =
             checker;
-        errors.or(ir::Program {
+        let program = ir::Program {
             source: unit.source.name().into(),
             routines,
             data,
@@ -159,7 +170,8 @@ impl<'a> Checker<'a> {
             labels,
             shapes,
             post_mortem,
-        })
+        };
+        errors.or((program, hint))
     }
 
     fn is_in_library(&self) -> bool {
@@ -227,6 +239,16 @@ impl<'a> Checker<'a> {
         }))
     }
 
+    /// The library of 1988 reported a failed check of a range by its line, in octal.
+    fn range_fault(&mut self, cause: String, span: Span) -> FaultId {
+        let line = self.unit.source.line_of(span);
+        self.fault(if self.is_1988() {
+            format!("{cause} (ГР ИНД.СТР= {line:05o})")
+        } else {
+            cause
+        })
+    }
+
     fn add_data(&mut self, data: ir::Data) -> DataId {
         self.data.push(data);
         DataId(self.data.len() - 1)
@@ -241,7 +263,7 @@ impl<'a> Checker<'a> {
         Expr::Data(self.constants[&words])
     }
 
-    /// The library itself finds its names in its own scope.
+    /// Looks up a name of the library. While that is being checked, its names are still in scope.
     fn library_entity(&self, name: &str) -> Entity {
         let key = Name::new(name);
         let found = if self.is_in_library() {
@@ -275,7 +297,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// Where a value that is longer than a word lies. After an error it may lie nowhere.
+/// Gives the address of a value that is longer than a word. After an error the result is arbitrary.
 fn address_of(value: Expr) -> Expr {
     match value {
         Expr::Load(address) => *address,

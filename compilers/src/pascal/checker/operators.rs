@@ -75,7 +75,7 @@ impl Checker<'_> {
         })
     }
 
-    /// `None` if the operator does not apply to the operands.
+    /// Gives `None` if the operator does not apply to the operands.
     pub(super) fn operation(
         &mut self,
         operator: Symbol,

@@ -78,7 +78,8 @@ impl Checker<'_> {
                 return Place::after(self.error(Code(VARIABLE, 3), subscript.span, outside()));
             }
             None if self.switches(subscript.span).run_time_checks => {
-                let checked = value.code.checked(Check::Within(bounds), self.fault(outside()));
+                let fault = self.range_fault(outside(), subscript.span);
+                let checked = value.code.checked(Check::Within(bounds), fault);
                 address.offset(checked.minus(bounds.low), stride)
             }
             _ => address.offset(Expr::Integer(-bounds.low), stride).offset(value.code, stride),

@@ -103,7 +103,7 @@ impl Checker<'_> {
         }
     }
 
-    /// INC and DEC.
+    /// Checks a call of INC or DEC. The variable is evaluated only once.
     fn step(
         &mut self,
         group: &'static str,
@@ -170,6 +170,7 @@ impl Checker<'_> {
         }
         if let (ExprKind::Binary(Symbol::Semicolon, _, pointer, field), []) = (&pointer.kind, tags)
         {
+            self.signs.has_late_construct = true;
             let (address, target) = self.pointer(group, pointer);
             let offset = match (self.types.kind(target), &field.kind) {
                 (Kind::Record(record), ExprKind::Name(name)) => {

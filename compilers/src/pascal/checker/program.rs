@@ -38,6 +38,8 @@ impl Checker<'_> {
         self.halt();
         let services = self.link_inserts();
 
+        // In a dialogue the buffer of the historical library holds what waits to be printed.
+        self.holds_output &= !self.system.has_dialogue || self.system.hands_over;
         let body = std::mem::take(&mut self.frame_mut().body);
         self.prepare();
         self.frame_mut().body.extend(body);
@@ -46,6 +48,9 @@ impl Checker<'_> {
         self.open_frame(ENDING);
         if self.holds_output {
             self.call_library("PRINTO", []);
+        }
+        if self.system.has_dialogue {
+            self.call_library("SIGNOFF", []);
         }
         self.call_library("FINISH", []);
         files.into_iter().for_each(|file| self.call_library("DETACH", file));
@@ -67,6 +72,7 @@ impl Checker<'_> {
             });
             self.call_library("TABLES", tables);
         }
+        self.open_session();
         if !self.linkage.zones.is_empty() {
             self.call_library("RESERVE", [Expr::Landmark(Landmark::FreeDrum)]);
         }

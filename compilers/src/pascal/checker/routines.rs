@@ -21,18 +21,18 @@ pub(super) const OUTPUT_WINDOW: Expr = Expr::Slot(RoutineId::MAIN, 2);
 pub(super) struct Frame {
     pub id: RoutineId,
     pub body: Vec<Statement>,
-    /// Where EXIT goes.
+    /// The end of the body, to which EXIT jumps.
     pub exit: Label,
     /// The structured labels in force, with the start and end of their statements, and how many
     /// BRANCH statements are around those.
     pub named: Vec<(Name, Label, Label, usize)>,
     /// The records of the BRANCH statements that are open.
     pub choices: Vec<Expr>,
-    /// Where its names are known.
+    /// The first and the last line on which its names are known.
     pub lines: (u32, u32),
     /// The files declared here.
     pub files: Vec<Place>,
-    /// How many of the temporaries hold something.
+    /// The number of temporaries that are in use.
     pub busy_temporaries: usize,
     temporaries: Vec<Expr>,
     labels: BTreeMap<u64, NumberedLabel>,
@@ -53,7 +53,7 @@ impl Checker<'_> {
         self.frames.last_mut().expect("the main program is always open")
     }
 
-    /// A routine of the library that depends on the program. `body` emits its statements.
+    /// Adds a routine of the library whose body depends on the program. `body` emits its statements.
     pub(super) fn generated(
         &mut self,
         name: &str,
@@ -148,6 +148,7 @@ impl Checker<'_> {
 
     pub(super) fn body(&mut self, block: &ast::Block) {
         self.statements(&block.body);
+        self.mark_return();
         self.emit(Statement::Label(self.frame().exit));
         block.end.inspect(|&end| self.mark_line(end));
         self.report_unset_labels();

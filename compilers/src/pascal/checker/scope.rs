@@ -65,7 +65,7 @@ impl Scopes {
         self.0.push(Scope::With(record, address));
     }
 
-    /// Gives the names that the scope declared.
+    /// Closes the innermost scope, and gives the names that it declared.
     pub fn close(&mut self) -> HashMap<Name, Entity> {
         match self.0.pop() {
             Some(Scope::Block(names)) => names,

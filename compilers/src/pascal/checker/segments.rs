@@ -17,10 +17,10 @@ use crate::pascal::token::Name;
 pub(super) struct Linkage {
     /// Each name's link, with whether its routine gives a result and how many parameters it takes.
     links: HashMap<Name, (Expr, (bool, usize))>,
-    /// In the order of their declarations.
+    /// The exported routines with their segments, in the order of their declarations.
     exported: Vec<(Option<PartId>, Name, RoutineId)>,
     imported: Vec<Name>,
-    /// Of each segment. One without a zone is at every zone that has no other.
+    /// The zone of each segment. One without a zone is at every zone that has no other.
     pub zones: Vec<Option<u32>>,
     /// The words of global variables that the longest segment has.
     pub shared_words: usize,
@@ -102,7 +102,7 @@ impl<'a> Checker<'a> {
         own.map(|(_, name, id)| links[name].0.clone().store(Expr::Closure(*id))).collect()
     }
 
-    /// The routines behind LOAD and UNLOAD in `services.madlen`.
+    /// Generates the routines behind LOAD and UNLOAD in `services.madlen`.
     pub(super) fn link_loader(&mut self) {
         let mark = |landmark: fn(PartId) -> Landmark, part| Expr::Landmark(landmark(part));
         let size = self.generated("SIZE", true, 1, |this, id| {

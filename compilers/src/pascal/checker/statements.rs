@@ -129,6 +129,7 @@ impl Checker<'_> {
 
     /// `R := [a, , c]` fills words in turn, whatever their types.
     fn fill(&mut self, record: Place, items: &[ast::Member]) {
+        self.signs.has_late_construct = true;
         let address = self.fix(record.address);
         for (word, (item, last)) in items.iter().enumerate() {
             if matches!(item.kind, ExprKind::Gap) {

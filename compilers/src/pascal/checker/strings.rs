@@ -25,7 +25,7 @@ impl Checker<'_> {
         Value::new(self.constant_data(codes).load(), ty)
     }
 
-    /// `None` unless the values are strings of one length, or can be padded to that.
+    /// Gives `None` unless the values are strings of one length, or can be padded to that.
     pub(super) fn compare_strings(
         &mut self,
         relation: Relation,

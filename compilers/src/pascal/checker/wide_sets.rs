@@ -49,7 +49,7 @@ impl Checker<'_> {
         Value::new(set.after(fill).load(), TypeId::ANY_SET)
     }
 
-    /// `None` if the operator does not apply to sets.
+    /// Gives `None` if the operator does not apply to sets.
     pub(super) fn wide_set_operation(
         &mut self,
         operator: Symbol,

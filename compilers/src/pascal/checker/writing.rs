@@ -31,7 +31,7 @@ impl Checker<'_> {
         self.call_library(routine, arguments);
     }
 
-    /// `None` after an error.
+    /// Picks the routine that writes an item, or reports that none can.
     fn writer(&mut self, group: &'static str, item: &Argument) -> Option<Writer> {
         let syntax = &item.value;
         if let ExprKind::String(codes) = &syntax.kind

@@ -151,7 +151,7 @@ impl Lexer<'_> {
         self.peek() == Some(wanted) && self.next().is_some()
     }
 
-    /// Gives the number of bytes taken.
+    /// Passes the characters that are wanted, and gives their length in bytes.
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> usize {
         let start = self.at;
         while self.peek().is_some_and(&wanted) {

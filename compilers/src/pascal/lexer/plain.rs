@@ -9,7 +9,7 @@ use crate::pascal::token::{Name, Symbol, Token};
 use crate::source::Span;
 
 impl Lexer<'_> {
-    /// `None` for a comment, and for a character that has been reported.
+    /// Gives `None` for a comment, and for a character that has been reported.
     pub(super) fn plain_token(&mut self, first: char) -> Option<Token> {
         let symbol = |symbol| Some(Token::Symbol(symbol));
         match self.written() {

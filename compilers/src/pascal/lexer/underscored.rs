@@ -6,7 +6,7 @@ use crate::pascal::token::{Name, Symbol, Token};
 use crate::source::Span;
 
 impl Lexer<'_> {
-    /// `None` for a comment or a directive, and for a character that has been reported.
+    /// Gives `None` for a comment or a directive, and for a character that has been reported.
     pub(super) fn underscored_token(&mut self, first: char) -> Option<Token> {
         match first {
             '(' if self.eat('*') => self.nesting_comment(),

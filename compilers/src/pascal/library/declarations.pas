@@ -1,5 +1,10 @@
   (* The printer's control codes, which are those of GOST whatever the program's code is. *)
   LINEFEED = '≡175'; STOP = '≡172'; TAB = '≡173'; AGAIN = '≡174';
+  (* In 1988 this code ended a text as well, and a line from the terminal. *)
+  ETX = '≡377';
+  (* The cells in which the library of 1988 kept the start of OUTPUT, the place in it, and the
+     channels to print on, of which 1 is the terminal. *)
+  OUTSTART = 75205B; OUTPLACE = 75224B; CHANNELS = 76013B;
   WIDEST = 128;
   SECTOR = 256;
   (* Drums 4 to 27 hold local files. The monitor and a job's cards use the ones before them. *)
@@ -47,6 +52,11 @@ _VAR
   LINE: _ARRAY [0..22] _OF INTEGER; COLUMN, FILLING, BYTES: INTEGER;
   (* The last character, the control code that awaits its operand, and whether the text has ended. *)
   STRUCK, ESCAPE: CHAR; MUTE: BOOLEAN;
+  (* All of memory, since the pointer stays zero. *)
+  CORE: @_ARRAY [0..77777B] _OF INTEGER;
+  (* In a dialogue of 1988: the last word of the buffer of OUTPUT, which is otherwise zero; the
+     bytes that do not yet fill a word; and the text from which commands are read. *)
+  OUTEND, PARTIAL, PARTCOUNT: INTEGER; COMMAND: @STREAM;
   NEWEST: @DRUMFILE; SPARE, TAKEN: INTEGER;
   BOTTOM, TOP, LIMIT, NOTHING: INTEGER; HOLES: HOLE; FULL: BOOLEAN;
   LATEST: @CHOICE;

@@ -15,6 +15,8 @@ _BEGIN
     C = EOL: FEED;
     C = EOT: _BEGIN FINISH; MUTE := TRUE _END;
     C < EOL: ESCAPE := C;
+    LATE _AND (C = 214B): FEED;
+    LATE _AND ((C = ETX) _OR (C = 231B)): _BEGIN FINISH; MUTE := TRUE _END;
     C >= 200B: STAMP(' ', C - 200B);
     TRUE: STAMP(' ', 1)
   _END

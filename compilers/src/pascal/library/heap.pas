@@ -30,6 +30,8 @@ _END;
 
 _PROCEDURE RELEASE(P: HOLE; SIZE: INTEGER);
 _BEGIN
+  (* In 1988 NEW never looked at what had been disposed of. *)
+  _IF LATE _THEN EXIT;
   _IF (P = NOTHING) _OR (P < BOTTOM) _OR (P >= TOP) _OR (P = HOLES) _THEN
     FAULT('DISPOSE of a pointer that has no variable');
   _IF SIZE < 1 _THEN SIZE := 1;
