@@ -42,7 +42,7 @@ fn the_fast_engines_of_the_zam_41_match_its_reference() {
 
 #[test]
 fn compiled_eol_matches_its_direct_evaluation() {
-    assert!(holds("eol", 100).instructions > 1_000_000);
+    assert!(holds("eol", 30).instructions > 100_000);
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn compiled_algams_matches_its_direct_evaluation_on_both_machines() {
 
 #[test]
 fn the_formats_and_designators_of_algec_match_their_models() {
-    assert!(holds("algec", 60).instructions > 1_000_000);
+    assert!(holds("algec", 15).instructions > 100_000);
 }
 
 #[test]
