@@ -7,7 +7,7 @@ use std::path::Path;
 use std::{env, io};
 
 use bezam::debug::{Debugger, Event, Stride, Value};
-use bezam::{Console, EngineKind, LoadOptions, Program, Session, Site};
+use bezam::{Console, EngineKind, LoadOptions, Pass, Program, Session, Site};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let [_, file, variable] = &env::args().collect::<Vec<_>>()[..] else {
@@ -22,7 +22,10 @@ fn main() -> Result<(), Box<dyn Error>> {
 type History = Vec<(Option<u32>, Value)>;
 
 fn history(file: &Path, variable: &str) -> Result<History, Box<dyn Error>> {
-    let program = Program::load(file, &LoadOptions::default())?;
+    // Without inlining, every routine keeps its own calls and lines.
+    let mut options = LoadOptions::default();
+    options.without_passes.push(Pass::Inline);
+    let program = Program::load(file, &options)?;
     let console = Console::new(io::empty(), io::sink()).rewindable();
     let session = Session::new(&program, EngineKind::default(), &Site::default(), console)?;
     let mut debugger = Debugger::new(&program, session);

@@ -70,7 +70,7 @@ mod session;
 mod snapshot;
 pub mod trace;
 
-pub use bezam_compilers::{Language, PascalDialect, Pass};
+pub use bezam_compilers::{Diagnostic, Language, PascalDialect, Pass, Source};
 pub use bezam_emu::besm6::{Date, Division, FileSystem, Manner, MemoryFiles, OpenFile, Site};
 pub use bezam_emu::check::Capture;
 pub use bezam_emu::image::{Image, MachineKind};
@@ -81,8 +81,6 @@ pub use bezam_emu::{
     replace_file,
 };
 pub use bezam_jit::{CacheContents, CacheFolder, Optimisation, Options as JitOptions};
-
-pub use bezam_compilers::{Diagnostic, Source};
 
 pub use self::channels::{Channels, refuse_overwrite};
 pub use self::check::{Verdict, check, check_engines};

@@ -36,7 +36,8 @@ pub struct Frame {
 impl<'a> Debugger<'a> {
     /// Takes over a session of `program`. To go back past a read, its console must be
     /// [rewindable](crate::Console::rewindable). Its site must not have a wall clock, because the
-    /// past is found by running again.
+    /// past is found by running again. A routine that the compiler has inlined has no calls to stop
+    /// at, so leave out [`Pass::Inline`](crate::Pass::Inline) when compiling.
     pub fn new(program: &'a Program, session: Session<'a>) -> Self {
         Self {
             program,
