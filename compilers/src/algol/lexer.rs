@@ -1,6 +1,8 @@
 //! Splits the text into tokens and drops the comments. Blanks mean nothing outside a quotation, so
 //! they may stand within a name or a number.
 
+use std::borrow::Cow;
+
 use bezam_emu::besm6::gost;
 
 use super::Dialect;
@@ -91,7 +93,9 @@ impl<'a> Lexer<'a> {
         } else if is_apostrophe(first) || matches!(first, '`' | '"' | '“') {
             return self.quotation(first);
         }
-        if let Some(&(_, symbol)) = SIGNS.iter().find(|(sign, _)| self.passes(sign)) {
+        if let Some(&(_, symbol)) =
+            SIGNS.iter().find(|(sign, _)| sign.starts_with(first) && self.passes(sign))
+        {
             return Ok(Token::Symbol(symbol));
         }
         self.at += first.len_utf8();
@@ -121,20 +125,24 @@ impl<'a> Lexer<'a> {
     }
 
     /// Takes a word that is written as keywords are, and gives it in small letters.
-    fn marked_word(&mut self) -> Option<String> {
+    fn marked_word(&mut self) -> Option<Cow<'a, str>> {
         if self.spelling.marking == Marking::Apostrophes {
             self.take(is_apostrophe)?;
             let word = self.run(|character| character.is_alphabetic() || character == ' ');
             self.take(is_apostrophe)?;
-            return Some(word.replace(' ', "").to_lowercase());
+            return Some(word.replace(' ', "").to_lowercase().into());
         }
         let word = self.run(|character| character.is_alphabetic() || character == UNDERLINE);
+        if word.is_empty() || self.rest().starts_with(is_word_part) {
+            return None;
+        } else if word.bytes().all(|letter| letter.is_ascii_lowercase()) {
+            return Some(word.into());
+        }
         let is_small = !word.contains(char::is_uppercase)
             || matches!(word, "Boolean" | "Booleans" | "Comment");
         let is_marked =
             is_small || word.contains(UNDERLINE) || self.spelling.marking == Marking::None;
-        let ends_here = !self.rest().starts_with(is_word_part);
-        (is_marked && ends_here).then(|| word.replace(UNDERLINE, "").to_lowercase())
+        is_marked.then(|| word.replace(UNDERLINE, "").to_lowercase().into())
     }
 
     fn name(&mut self) -> Token {

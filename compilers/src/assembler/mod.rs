@@ -3,9 +3,8 @@
 mod assembly;
 mod names;
 
-use std::collections::HashSet;
-
 use bezam_emu::image::{Image, Layer, LineMark, Note, Overlay, RoutineMark, Symbol};
+use rustc_hash::FxHashSet;
 
 pub use self::assembly::{Assembly, Item, Sum, Symbolic, Term, quote, unquote, with_lines};
 use self::names::{Meaning, Names};
@@ -179,7 +178,7 @@ impl<'a, I: Symbolic> Assembler<'a, I> {
 
     fn place_relocations(&mut self) {
         let symbols = self.layer(self.overlay).symbols.iter();
-        let own: HashSet<_> = symbols.map(|symbol| symbol.name.clone()).collect();
+        let own: FxHashSet<_> = symbols.map(|symbol| symbol.name.clone()).collect();
         let is_own =
             |(_, term): &(bool, Term)| matches!(term, Term::Name(name) if own.contains(name));
         let moves = |cell: &&Cell<I>| {
@@ -270,7 +269,7 @@ impl<'a, I: Symbolic> Assembler<'a, I> {
             }
         }
 
-        let mut taken = HashSet::new();
+        let mut taken = FxHashSet::default();
         let mut word = 0;
         for Cell { overlay, position, content, span } in cells {
             let address = position / I::PER_WORD;

@@ -1,17 +1,19 @@
 //! The values of names and literals.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+
+use rustc_hash::FxHashMap;
 
 use super::{Sum, Term};
 use crate::source::MAX_NESTING;
 
 #[derive(Default)]
 pub struct Names<'a> {
-    meanings: HashMap<&'a str, Meaning<'a>>,
+    meanings: FxHashMap<&'a str, Meaning<'a>>,
     /// The names that have been reported as not defined. Their further uses count as zero.
     reported: HashSet<String>,
     /// The address of each literal.
-    pub literals: HashMap<u64, usize>,
+    pub literals: FxHashMap<u64, usize>,
 }
 
 #[derive(Clone, Copy)]

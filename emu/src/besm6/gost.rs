@@ -2,6 +2,8 @@
 //!
 //! Twelve Latin letters are the Cyrillic letters that they look like. They print as Latin.
 
+use std::sync::LazyLock;
+
 /// The blank.
 pub const SPACE: u8 = 0o017;
 /// Ends a text.
@@ -37,8 +39,13 @@ pub fn glyph(code: u8) -> Option<char> {
 
 /// The code for a character in either case, or for the ASCII sign that stands in for it.
 pub fn encode(character: char) -> Option<u8> {
-    let glyph = fold(character);
-    GLYPHS.iter().position(|&candidate| candidate == glyph).map(|code| code as u8)
+    static IN_ASCII: LazyLock<[Option<u8>; 128]> =
+        LazyLock::new(|| std::array::from_fn(|code| search(char::from(code as u8))));
+    fn search(character: char) -> Option<u8> {
+        let glyph = fold(character);
+        GLYPHS.iter().position(|&candidate| candidate == glyph).map(|code| code as u8)
+    }
+    IN_ASCII.get(character as usize).copied().unwrap_or_else(|| search(character))
 }
 
 /// The codes of a line of data with its end, and the first character that has none. Such
@@ -82,6 +89,9 @@ pub fn is_letter(code: u8) -> bool {
 
 /// The one spelling that all the spellings of a character share.
 pub fn fold(character: char) -> char {
+    if character.is_ascii_alphanumeric() {
+        return character.to_ascii_uppercase();
+    }
     let mut capitals = character.to_uppercase();
     let capital = if capitals.len() == 1 { capitals.next() } else { None };
     match capital.unwrap_or(character) {
