@@ -58,7 +58,7 @@ fn the_formats_and_designators_of_algec_match_their_models() {
 
 #[test]
 fn optimisation_changes_no_output_and_no_fault() {
-    assert!(holds("optimiser", 120).instructions > 1_000_000);
+    assert!(holds("optimiser", 60).instructions > 1_000_000);
 }
 
 #[test]

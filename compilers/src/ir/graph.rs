@@ -21,6 +21,7 @@ pub struct FlowGraph {
     pub blocks: Vec<Block>,
     /// An outer loop comes before those within it.
     pub loops: Vec<Loop>,
+    edges: Vec<usize>,
     places: FxHashMap<Label, usize>,
 }
 
@@ -29,9 +30,10 @@ pub struct FlowGraph {
 #[derive(Default)]
 pub struct Block {
     pub statements: Range<usize>,
-    pub successors: Vec<usize>,
-    /// In rising order.
-    pub predecessors: Vec<usize>,
+    /// Its own part of the graph's list of edges.
+    edges: Range<usize>,
+    /// The first and the last of the blocks that lead to it.
+    predecessors: Option<(usize, usize)>,
     /// Whether control can come in along no edge: from another routine, or through assembly.
     pub is_entry: bool,
 }
@@ -86,7 +88,8 @@ impl Entries {
 
 impl FlowGraph {
     pub fn of(body: &[Statement], entries: &Entries) -> Self {
-        let mut blocks = vec![Block::default()];
+        let mut blocks = Vec::with_capacity(body.len() / 2 + 2);
+        blocks.push(Block::default());
         let mut places = FxHashMap::default();
         let mut has_ended = false;
         for (index, statement) in body.iter().enumerate() {
@@ -102,20 +105,32 @@ impl FlowGraph {
             has_ended = !statement.falls_through() || matches!(statement, Statement::Branch { .. });
         }
 
+        let mut edges = Vec::with_capacity(2 * blocks.len());
         for from in 0..blocks.len() {
             let last = body[blocks[from].statements.clone()].last();
-            let mut successors = Vec::new();
+            let start = edges.len();
             if last.is_none_or(Statement::falls_through) && from + 1 < blocks.len() {
-                successors.push(from + 1);
+                edges.push(from + 1);
             }
             if let Some(last) = last {
-                Node::Statement(last).targets(|label| successors.extend(places.get(&label)));
+                Node::Statement(last).targets(|label| edges.extend(places.get(&label)));
             }
-            successors.iter().for_each(|&to| blocks[to].predecessors.push(from));
-            blocks[from].successors = successors;
+            for &to in &edges[start..] {
+                blocks[to].predecessors.get_or_insert((from, from)).1 = from;
+            }
+            blocks[from].edges = start..edges.len();
         }
         let loops = find_loops(body, &blocks);
-        Self { blocks, loops, places }
+        Self { blocks, loops, edges, places }
+    }
+
+    pub fn successors(&self, block: usize) -> &[usize] {
+        &self.edges[self.blocks[block].edges.clone()]
+    }
+
+    /// Whether this block itself or a later one leads to it.
+    pub fn is_led_back_to(&self, block: usize) -> bool {
+        self.blocks[block].predecessors.is_some_and(|(_, last)| last >= block)
     }
 
     /// `None` for a label in another routine.
@@ -137,7 +152,7 @@ fn find_loops(body: &[Statement], blocks: &[Block]) -> Vec<Loop> {
     let mut loops: Vec<Loop> = Vec::new();
     let mut visits = VISITS * blocks.len();
     'headers: for (first, header) in blocks.iter().enumerate() {
-        let Some(mut last) = header.predecessors.last().copied().filter(|&last| last >= first)
+        let Some((earliest, mut last)) = header.predecessors.filter(|&(_, last)| last >= first)
         else {
             continue;
         };
@@ -145,10 +160,11 @@ fn find_loops(body: &[Statement], blocks: &[Block]) -> Vec<Loop> {
         let mut next = first + 1;
         while next <= last {
             let Block { predecessors, is_entry, .. } = &blocks[next];
-            if *is_entry || predecessors.first().is_some_and(|&from| from < first) || visits == 0 {
+            let (from, up_to) = predecessors.unwrap_or((first, first));
+            if *is_entry || from < first || visits == 0 {
                 continue 'headers;
             }
-            last = last.max(predecessors.last().copied().unwrap_or(0));
+            last = last.max(up_to);
             (next, visits) = (next + 1, visits - 1);
         }
         if header.is_entry {
@@ -166,7 +182,7 @@ fn find_loops(body: &[Statement], blocks: &[Block]) -> Vec<Loop> {
             header: label,
             blocks: first..last + 1,
             statements: header.statements.start..blocks[last].statements.end,
-            has_preheader: header.predecessors[0] == first - 1 && !jumps_in,
+            has_preheader: earliest == first - 1 && !jumps_in,
             is_innermost: true,
         });
     }

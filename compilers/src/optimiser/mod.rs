@@ -15,8 +15,10 @@ use self::passes::{Context, by_name, common, dead, flatten, hoist, inline, jumps
 use self::passes::{registers, rotate, statics, subscripts, versions};
 use crate::ir::{self, Program};
 
-/// A parameter called by name takes three rounds to dissolve, and little else takes more.
-const MOST_ROUNDS: usize = 4;
+/// The second round works on what the first has inlined.
+const ROUNDS: usize = 2;
+/// A parameter called by name takes two more: one to lose its address, and one to gain by that.
+const ROUNDS_BY_NAME: usize = 4;
 
 pub fn optimise(program: &mut Program, abilities: &Abilities, passes: Passes) {
     check(program, "the front end");
@@ -31,19 +33,18 @@ pub fn optimise(program: &mut Program, abilities: &Abilities, passes: Passes) {
     {
         context.analyse();
     }
-    for _ in 0..MOST_ROUNDS {
+    let rounds = if context.named_entries.is_empty() { ROUNDS } else { ROUNDS_BY_NAME };
+    for round in 1..=rounds {
         run(context, Pass::Flatten, flatten::run);
-        let has_learnt = simplify(context);
-        context.analyse();
+        simplify(context);
         run(context, Pass::DeadStores, dead::run);
-        if !(inline::run(context) | has_learnt) {
-            break;
+        if round < rounds {
+            inline::run(context);
+            check(context.program, "inlining");
+            context.analyse();
         }
-        check(context.program, "inlining");
-        context.analyse();
     }
     run(context, Pass::Flatten, flatten::run);
-    context.analyse();
 
     run(context, Pass::Hoist, hoist::from_tests);
     if run(context, Pass::Versions, versions::run) {
@@ -59,12 +60,10 @@ pub fn optimise(program: &mut Program, abilities: &Abilities, passes: Passes) {
     run(context, Pass::Jumps, jumps::finish);
 }
 
-/// Tells whether something has been found that another round can build on.
-fn simplify(context: &mut Context) -> bool {
-    let has_learnt = propagate::run(context);
+fn simplify(context: &mut Context) {
+    propagate::run(context);
     check(context.program, "propagation");
     run(context, Pass::Jumps, jumps::run);
-    has_learnt
 }
 
 /// Gives the pass's own answer, or its default if the pass is switched off.

@@ -18,7 +18,7 @@ const LARGEST: usize = 30;
 const LEAST_COST: usize = 3;
 
 pub fn run(context: &mut Context) {
-    context.each_body(|context, routine, body| {
+    context.each_own_body(|context, routine, body| {
         let mut finder = Finder {
             effects: &context.effects,
             available: Vec::new(),

@@ -51,6 +51,7 @@ impl<'a> Context<'a> {
         let cold_loops = FxHashSet::default();
         let is_entry = |&id: &RoutineId| {
             program.routines[id.0].is_static
+                && program.routines[id.0].line.is_some()
                 && effects.calls.routine(id).has_other_callers
                 && id != program.on_fault
         };
@@ -79,6 +80,18 @@ impl<'a> Context<'a> {
             change(self, id, &mut body);
             self.program.routines[id.0].body = body;
         }
+    }
+
+    /// The same without the library, which has no checks and whose loops are tuned by hand.
+    pub fn each_own_body(
+        &mut self,
+        mut change: impl FnMut(&mut Self, RoutineId, &mut Vec<Statement>),
+    ) {
+        self.each_body(|context, id, body| {
+            if !context.is_library(id) {
+                change(context, id, body);
+            }
+        });
     }
 
     /// The loops that are worth working on and that code can be put before, the outer ones first.

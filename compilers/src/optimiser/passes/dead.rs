@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::Context;
-use crate::ir::{Expr, FlowGraph, Node, RoutineId, Slot, Statement};
+use crate::ir::{Expr, FlowGraph, Node, Slot, Statement};
 use crate::optimiser::analysis::{Effects, SlotSet};
 
 /// Liveness settles in two sweeps more than loops are deep. Beyond this the pass gives up.
@@ -24,10 +24,15 @@ pub fn run(context: &mut Context) {
         let mut liveness = Liveness::new(&context.effects, body, &mut shared);
         findings.insert(id, liveness.of(body, &FlowGraph::of(body, &context.entries)));
     });
-    context.each_body(|_, id: RoutineId, body| {
+    context.each_body(|context, id, body| {
         let mut found = findings.remove(&id).unwrap_or_default();
         found.retain(|finding| !shared.contains(&finding.slot));
         found.sort_by_key(|finding| finding.store);
+        let copies_itself = |statement: &Statement| {
+            statement.assignment().is_some_and(|(slot, value)| value.variable() == Some(slot))
+        };
+        // Before assembly, such an assignment is a way of loading the accumulator.
+        let is_observed = context.effects.calls.is_observed;
         let mut is_dropped = vec![false; body.len()];
         for Finding { slot, store, reader } in found {
             is_dropped[store] = match reader {
@@ -36,7 +41,7 @@ pub fn run(context: &mut Context) {
             };
         }
         let mut is_dropped = is_dropped.into_iter();
-        body.retain(|_| is_dropped.next() != Some(true));
+        body.retain(|one| is_dropped.next() != Some(true) && (is_observed || !copies_itself(one)));
     });
 }
 
@@ -103,7 +108,7 @@ impl<'a> Liveness<'a> {
         let mut on_entry = vec![SlotSet::NONE; graph.blocks.len()];
         let on_exit = |on_entry: &[SlotSet], block: usize| {
             let mut live = SlotSet::NONE;
-            graph.blocks[block].successors.iter().for_each(|&next| live.add_all(&on_entry[next]));
+            graph.successors(block).iter().for_each(|&next| live.add_all(&on_entry[next]));
             live
         };
         let has_settled = (0..MOST_SWEEPS).any(|_| {
@@ -115,7 +120,7 @@ impl<'a> Liveness<'a> {
                     .clone()
                     .rev()
                     .for_each(|place| self.step_back(&mut live, body, place));
-                let is_seen_early = block.predecessors.last().is_some_and(|&from| from >= index);
+                let is_seen_early = graph.is_led_back_to(index);
                 is_steady &=
                     std::mem::replace(&mut on_entry[index], live) == live || !is_seen_early;
             }

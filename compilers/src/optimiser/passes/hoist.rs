@@ -20,14 +20,14 @@ pub fn from_bodies(context: &mut Context) {
 }
 
 fn hoist(context: &mut Context, is_test_only: bool) {
-    context.each_body(|context, routine, body| {
+    context.each_own_body(|context, routine, body| {
         let mut insertions = Insertions::default();
         for found in context.loops(body) {
             let Some(first) = first_action(body, &found) else { continue };
             let hoisted = from_loop(context, routine, body, &found, first, is_test_only);
             if !hoisted.is_empty() {
                 let start = found.statements.start;
-                let line = if context.is_library(routine) { None } else { line_at(body, first) };
+                let line = line_at(body, first);
                 insertions.before(start).extend(line.into_iter().chain(hoisted));
             }
         }
@@ -47,8 +47,7 @@ fn from_loop(
         return Vec::new();
     }
     let writes = context.effects.of_statements(&body[found.statements.clone()]);
-    // The library's loops are short, so it does not pay to compute there what may not be needed.
-    let may_speculate = context.abilities.overflows_quietly && !context.is_library(routine);
+    let may_speculate = context.abilities.overflows_quietly;
     let mut hoister =
         Hoister { context, routine, writes, hoisted: Vec::new(), is_reached: true, is_first: true };
     let end = if is_test_only { first + 1 } else { found.statements.end };

@@ -21,17 +21,14 @@ enum Frequency {
     EveryTurn,
 }
 
-/// Tells whether anything has been copied.
-pub fn run(context: &mut Context) -> bool {
-    let mut has_copied = false;
+pub fn run(context: &mut Context) {
     let mut sizes = vec![None; context.program.routines.len()];
     context.each_body(|context, caller, body| {
         if body.iter().any(|statement| statement.callee().is_some_and(|id| sizes[id.0].is_some())) {
-            has_copied |= expand(context, caller, body, &sizes);
+            expand(context, caller, body, &sizes);
         }
         sizes[caller.0] = context.can_copy(caller, body).then(|| Statement::size_of(body));
     });
-    has_copied
 }
 
 /// `sizes` has the size of each routine that can be copied.
@@ -40,11 +37,10 @@ fn expand(
     caller: RoutineId,
     body: &mut Vec<Statement>,
     sizes: &[Option<usize>],
-) -> bool {
+) {
     let frequencies = frequencies(context, body);
     let mut line = context.program.routines[caller.0].line;
     let mut described = Vec::new();
-    let mut has_copied = false;
     for (statement, frequency) in std::mem::take(body).into_iter().zip(frequencies) {
         if let Statement::Line(number) = statement {
             line = Some(number);
@@ -67,9 +63,7 @@ fn expand(
         context.relabel(&mut copy);
         body.extend(heading.map(Statement::Line).into_iter().chain(copy));
         body.extend(heading.and(line).map(Statement::Line));
-        has_copied = true;
     }
-    has_copied
 }
 
 fn frequencies(context: &Context, body: &[Statement]) -> Vec<Frequency> {
@@ -83,7 +77,7 @@ fn frequencies(context: &Context, body: &[Statement]) -> Vec<Frequency> {
                 if index < furthest { Frequency::SomeTurns } else { Frequency::EveryTurn };
             frequencies[block.statements.clone()].fill(frequency);
             let within =
-                block.successors.iter().copied().filter(|next| found.blocks.contains(next));
+                graph.successors(index).iter().copied().filter(|next| found.blocks.contains(next));
             furthest = within.fold(furthest, usize::max);
         }
     }

@@ -117,13 +117,14 @@ fn shorten(body: &mut [Statement], follows_back: bool) -> Vec<bool> {
 
 /// Tells whether there was anything to drop. Marks stay, since they also describe what follows.
 fn drop_unreachable(body: &mut Vec<Statement>, entries: &Entries) -> bool {
-    let blocks = FlowGraph::of(body, entries).blocks;
+    let graph = FlowGraph::of(body, entries);
+    let blocks = &graph.blocks;
     let mut is_reached = vec![false; blocks.len()];
     let mut pending: Vec<_> =
         (0..blocks.len()).filter(|&id| id == 0 || blocks[id].is_entry).collect();
     while let Some(id) = pending.pop() {
         if !std::mem::replace(&mut is_reached[id], true) {
-            pending.extend(&blocks[id].successors);
+            pending.extend(graph.successors(id));
         }
     }
     let mut is_dropped = vec![false; body.len()];

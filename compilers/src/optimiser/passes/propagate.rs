@@ -13,11 +13,10 @@ use crate::ir::{Call, Callee, Check, Expr, FlowGraph, Landmark, Node, Number};
 use crate::ir::{RoutineId, Slot, Statement};
 use crate::optimiser::analysis::{Bounds, Effects, Fact, Facts};
 
-/// Tells whether a branch, a callee or an address has become known.
-pub fn run(context: &mut Context) -> bool {
+pub fn run(context: &mut Context) {
     let Context { program, abilities, passes, effects, entries, .. } = context;
     if ![Pass::Constants, Pass::Ranges, Pass::Strength].iter().any(|&pass| passes.contains(pass)) {
-        return false;
+        return;
     }
     let mut walker = Walker {
         effects,
@@ -26,13 +25,11 @@ pub fn run(context: &mut Context) -> bool {
         facts: Facts::default(),
         at_calls: vec![None; program.routines.len()],
         operands: [Bounds::ANY; 2],
-        has_learnt: false,
     };
     for id in effects.calls.callees_first().rev() {
         let body = &mut program.routines[id.0].body;
         walker.routine(id, &FlowGraph::of(body, entries), body);
     }
-    walker.has_learnt
 }
 
 struct Walker<'a> {
@@ -44,7 +41,6 @@ struct Walker<'a> {
     at_calls: Vec<Option<Facts>>,
     /// The bounds of the two sides of the comparison that was visited last.
     operands: [Bounds; 2],
-    has_learnt: bool,
 }
 
 fn arrive(known: &mut Option<Facts>, facts: Facts) {
@@ -71,8 +67,7 @@ impl Walker<'_> {
                 facts
                     .iter_mut()
                     .for_each(|facts| facts.widen(&body[found.statements.clone()], self.effects));
-            } else if block.is_entry || block.predecessors.last().is_some_and(|&from| from >= index)
-            {
+            } else if block.is_entry || graph.is_led_back_to(index) {
                 facts = Some(Facts::default());
             }
             let Some(facts) = facts else { continue };
@@ -124,7 +119,6 @@ impl Walker<'_> {
                 if condition.is_constant() && bounds.low > 0 {
                     *condition = Expr::Integer(1);
                 }
-                self.has_learnt |= condition.integer().is_some();
             }
             _ => {
                 let mut bounds = Bounds::ANY;
@@ -166,7 +160,7 @@ impl Walker<'_> {
         if let Callee::Entry(entry) = &call.callee
             && let Expr::Landmark(Landmark::Entry(id)) = **entry
         {
-            (call.callee, self.has_learnt) = (Callee::Routine(id), true);
+            call.callee = Callee::Routine(id);
         }
         if let Callee::Routine(id) = call.callee {
             arrive(&mut self.at_calls[id.0], self.facts.of_globals());
@@ -257,7 +251,6 @@ impl Walker<'_> {
         }
         if self.passes.contains(Pass::Constants) {
             constants::substitute(load, &fact);
-            self.has_learnt |= load.root().slot().is_some();
         }
         load.variable()
             .map_or(fact.bounds, |original| fact.bounds.narrowed(self.facts.get(original).bounds))

@@ -13,7 +13,7 @@ pub fn run(context: &mut Context) {
     if !abilities.has_short_forms {
         return;
     }
-    context.each_body(|_, _, body| {
+    context.each_own_body(|_, _, body| {
         let mut insertions = Insertions::default();
         for (place, statement) in body.iter_mut().enumerate() {
             let mut lifter =

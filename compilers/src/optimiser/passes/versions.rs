@@ -14,7 +14,7 @@ const LARGEST_LOOP: usize = 400;
 /// Tells whether any loop has been copied.
 pub fn run(context: &mut Context) -> bool {
     let mut has_copied = false;
-    context.each_body(|context, _, body| {
+    context.each_own_body(|context, _, body| {
         let mut insertions = Insertions::default();
         for found in context.loops(body).into_iter().filter(|found| found.is_innermost) {
             let Some((guards, mut copy)) = without_checks(context, body, &found) else { continue };
