@@ -25,7 +25,7 @@ use self::includes::Expanded;
 use self::switches::Switches;
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::{Source, Span};
-use crate::{Compiled, Options, besm6, syntax};
+use crate::{Compiled, Options, besm6};
 
 pub fn compile(source: &Source, options: &Options) -> Result<Compiled, Vec<Diagnostic>> {
     compile_as(source, options.dialect, options).map_err(|mut errors| {
@@ -54,13 +54,14 @@ fn compile_as(
     let mut errors = Errors::default();
     let dialect = Dialect::of(text.source.text(), asked);
     let switches = Switches::initial(dialect);
-    let library = Expanded::new(&library::source(dialect), &[]).map_err(|error| vec![error])?;
-    let library = read(&library, Dialect::Of1979, switches, &mut errors);
-    let program = read(&text, dialect, switches, &mut errors);
+    let library =
+        Expanded::new(&library::declarations(dialect), &[]).map_err(|error| vec![error])?;
+    let library = Unit::read(&library, Dialect::Of1979, switches, &mut errors);
+    let program = Unit::read(&text, dialect, switches, &mut errors);
     let mut segments = Vec::new();
     for ((zone, _), text) in options.segments.iter().zip(&segment_texts) {
         let mut own = Errors::default();
-        let segment = read(text, dialect, switches, &mut own);
+        let segment = Unit::read(text, dialect, switches, &mut own);
         segments.extend(segment.filter(|_| own.is_empty()).map(|segment| (*zone, segment)));
         for error in own.into_sorted() {
             errors.push(error.elsewhere("segment", &text.source));
@@ -90,16 +91,4 @@ fn compile_as(
             translate(&program, Errors::default()).flatten()
         })
     })
-}
-
-/// Parses a text. Gives `None` if nothing could be made of the text.
-fn read<'a>(
-    text: &'a Expanded,
-    dialect: Dialect,
-    switches: Switches,
-    errors: &mut Errors,
-) -> Option<Unit<'a>> {
-    let (tokens, switches) = lexer::tokenize(text, dialect, switches, errors)?;
-    let program = syntax::parse(&dialect, text.source.text(), tokens, errors)?;
-    Some(Unit { source: &text.source, dialect, switches, program, has_far_labels: false })
 }

@@ -121,6 +121,7 @@ impl Checker<'_> {
                     signature.result.is_some(),
                     signature.parameters.len(),
                 );
+                let id = self.settle_routine(id, name.span);
                 self.signatures.insert(id, signature);
                 self.declare(name, Entity::Routine(id), Code(BLOCK, 20));
                 id

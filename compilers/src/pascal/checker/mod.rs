@@ -14,6 +14,7 @@ mod files;
 mod formal_calls;
 mod functions;
 mod inserts;
+mod library;
 mod names;
 mod notes;
 mod operators;
@@ -39,12 +40,14 @@ use self::scope::{Entity, Scopes, Signature};
 use self::types::{TypeId, Types};
 use super::dialect::Dialect;
 use super::errors::Code;
+use super::includes::Expanded;
 use super::switches::{SwitchHistory, Switches};
 use super::token::Name;
-use super::{ast, library};
+use super::{ast, lexer};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::ir::{self, Call, Callee, DataId, Expr, FaultId, Label, RoutineId, Statement};
 use crate::source::{Source, Span};
+use crate::syntax;
 
 /// NIL is an address like any other, as in the historical compiler.
 const NIL: i64 = 0o64000;
@@ -59,10 +62,25 @@ pub struct Unit<'a> {
     pub program: ast::Program,
 }
 
+impl<'a> Unit<'a> {
+    /// `None` if nothing could be made of the text.
+    pub fn read(
+        text: &'a Expanded,
+        dialect: Dialect,
+        switches: Switches,
+        errors: &mut Errors,
+    ) -> Option<Self> {
+        let (tokens, switches) = lexer::tokenize(text, dialect, switches, errors)?;
+        let program = syntax::parse(&dialect, text.source.text(), tokens, errors)?;
+        Some(Self { source: &text.source, dialect, switches, program, has_far_labels: false })
+    }
+}
+
 pub struct Checker<'a> {
     unit: &'a Unit<'a>,
     /// The names that the run-time library declares. Empty while it is being checked itself.
     library: HashMap<Name, Entity>,
+    reserved: library::Reserved,
     errors: Errors,
     types: Types,
     scopes: Scopes,
@@ -116,6 +134,7 @@ impl<'a> Checker<'a> {
         let mut checker = Self {
             unit: library,
             library: HashMap::new(),
+            reserved: library::Reserved::new(super::library::routines(unit.dialect)),
             errors,
             types: Types::new(unit.dialect),
             scopes: Scopes::default(),
@@ -140,12 +159,8 @@ impl<'a> Checker<'a> {
         };
         let program = &unit.program;
         checker.begin_main_program(program.name);
-        checker.declare_standard_names();
-        checker.scopes.open();
-        checker.declarations(&library.program.block);
-        checker.library = checker.scopes.close();
+        checker.declare_library();
 
-        checker.scopes.close();
         checker.unit = unit;
         checker.declare_standard_names();
         checker.declare_standard_files();
@@ -155,23 +170,34 @@ impl<'a> Checker<'a> {
         let services = checker.main_program(program);
         let shapes = if checker.post_mortem { checker.shapes() } else { Vec::new() };
         let hint = checker.signs.hint().filter(|_| unit.dialect == Dialect::Of1979);
-        let Self { routines, data, faults, errors, exports, labels, post_mortem, linkage, .. } =
-            checker;
-        let program = ir::Program {
-            source: unit.source.name().into(),
-            routines,
-            data,
-            faults,
-            on_fault: program::ENDING,
-            externals: [library::SUPERVISOR, &services].concat(),
-            exports,
-            parts: vec![0; linkage.zones.len()],
-            parts_move: !linkage.zones.is_empty(),
-            labels,
-            shapes,
-            post_mortem,
-        };
-        errors.or((program, hint))
+        checker.with_library(unit.dialect, |checker| {
+            let Checker {
+                routines,
+                data,
+                faults,
+                errors,
+                exports,
+                labels,
+                post_mortem,
+                linkage,
+                ..
+            } = checker;
+            let program = ir::Program {
+                source: unit.source.name().into(),
+                routines,
+                data,
+                faults,
+                on_fault: program::ENDING,
+                externals: [super::library::SUPERVISOR, &services].concat(),
+                exports,
+                parts: vec![0; linkage.zones.len()],
+                parts_move: !linkage.zones.is_empty(),
+                labels,
+                shapes,
+                post_mortem,
+            };
+            errors.or((program, hint))
+        })
     }
 
     fn is_in_library(&self) -> bool {
@@ -275,10 +301,7 @@ impl<'a> Checker<'a> {
     }
 
     fn library_routine(&self, name: &str) -> RoutineId {
-        match self.library_entity(name) {
-            Entity::Routine(id) => id,
-            _ => panic!("{name} is a routine of the library"),
-        }
+        self.reserved.id_of(name).unwrap_or_else(|| panic!("{name} is a routine of the library"))
     }
 
     fn library_variable(&self, name: &str) -> Expr {

@@ -1,5 +1,9 @@
-//! The run-time library, which is compiled with every program.
+//! The run-time library. Its declarations are read before a program, and afterwards only the
+//! routines that the program has turned out to call.
 
+mod selection;
+
+pub use self::selection::Routines;
 use super::dialect::Dialect;
 use crate::source::Source;
 
@@ -10,30 +14,28 @@ pub const SERVICES: &str = include_str!("services.madlen");
 /// The stand-ins for the entries of the library of 1988.
 pub const ENTRIES: &str = include_str!("entries.madlen");
 
-/// Plain Pascal keeps its characters in ASCII and the other dialects in GOST, so the codes and the
-/// parts next to the devices differ.
-pub fn source(dialect: Dialect) -> Source {
-    let (is_late, late_extras) = match dialect {
+const HEADING: &str = include_str!("heading.pas");
+
+/// The constants, types and variables. Plain Pascal keeps its characters in ASCII and the other
+/// dialects in GOST, so the codes and the parts next to the devices differ.
+pub fn declarations(dialect: Dialect) -> Source {
+    let is_late = if dialect == Dialect::Of1988 { "LATE = TRUE;" } else { "LATE = FALSE;" };
+    let [codes, variables] = match dialect {
+        Dialect::Plain => [include_str!("ascii_codes.pas"), include_str!("ascii_variables.pas")],
+        _ => [include_str!("gost_codes.pas"), ""],
+    };
+    as_program(&["_CONST ", is_late, codes, include_str!("declarations.pas"), variables].concat())
+}
+
+pub fn routines(dialect: Dialect) -> Routines {
+    let (devices, extras): (_, &[_]) = match dialect {
+        Dialect::Plain => (include_str!("ascii.pas"), &[include_str!("plain.pas")]),
         Dialect::Of1988 => {
-            ("LATE = TRUE;", concat!(include_str!("entries.pas"), include_str!("jinn.pas")))
+            (include_str!("gost.pas"), &[include_str!("entries.pas"), include_str!("jinn.pas")])
         }
-        _ => ("LATE = FALSE;", ""),
+        _ => (include_str!("gost.pas"), &[]),
     };
-    let [codes, variables, devices, extras] = match dialect {
-        Dialect::Plain => [
-            include_str!("ascii_codes.pas"),
-            include_str!("ascii_variables.pas"),
-            include_str!("ascii.pas"),
-            include_str!("plain.pas"),
-        ],
-        _ => [include_str!("gost_codes.pas"), "", include_str!("gost.pas"), late_extras],
-    };
-    let parts = [
-        include_str!("heading.pas"),
-        is_late,
-        codes,
-        include_str!("declarations.pas"),
-        variables,
+    let common = [
         include_str!("printer.pas"),
         devices,
         include_str!("session.pas"),
@@ -44,8 +46,11 @@ pub fn source(dialect: Dialect) -> Source {
         include_str!("choices.pas"),
         include_str!("stores.pas"),
         include_str!("segments.pas"),
-        extras,
-        "_BEGIN _END.",
     ];
-    Source::new("the library", &parts.concat())
+    Routines::of(&[&common, extras].concat())
+}
+
+/// Makes a whole program of some of the library's declarations.
+pub fn as_program(declarations: &str) -> Source {
+    Source::new("the library", &[HEADING, declarations, "_BEGIN _END."].concat())
 }
