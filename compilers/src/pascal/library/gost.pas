@@ -11,7 +11,10 @@ _BEGIN
     ESCAPE := 0
   _END
   _ELSE _SELECT
-    C < EOT: STAMP(C, 1);
+    C < EOT: _BEGIN
+      _IF COLUMN = WIDEST _THEN FEED;
+      STRUCK := C; STRIKE(C); COLUMN := COLUMN + 1
+    _END;
     C = EOL: FEED;
     C = EOT: _BEGIN FINISH; MUTE := TRUE _END;
     C < EOL: ESCAPE := C;

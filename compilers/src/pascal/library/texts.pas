@@ -64,14 +64,15 @@ _BEGIN
 _END;
 
 _PROCEDURE PUTINTEGER(_VAR F: STREAM; N, WIDTH: INTEGER);
-_VAR DIGITS: _ARRAY [1..14] _OF CHAR; COUNT, BORROW: INTEGER; NEGATIVE: BOOLEAN;
+_VAR DIGITS: _ARRAY [1..14] _OF CHAR; COUNT, BORROW, TENS: INTEGER; NEGATIVE: BOOLEAN;
 _BEGIN
   (* Whatever an overflow has left in the exponent is dropped. *)
   N := SEL(N, 0, 41); NEGATIVE := N < 0; COUNT := 0; BORROW := 0;
   (* The lowest integer has no negative, so one is taken off here and put back digit by digit. *)
   _IF NEGATIVE _THEN _BEGIN N := -1 - N; BORROW := 1 _END;
   _REPEAT
-    COUNT := COUNT + 1; DIGITS[COUNT] := N _MOD 10 + BORROW; N := N _DIV 10;
+    COUNT := COUNT + 1; TENS := N _DIV 10;
+    DIGITS[COUNT] := N - SHIFT(TENS, -3) - TENS - TENS + BORROW; N := TENS;
     _IF DIGITS[COUNT] = 10 _THEN DIGITS[COUNT] := 0 _ELSE BORROW := 0
   _UNTIL (N = 0) _AND (BORROW = 0);
   PAD(F, WIDTH - COUNT - ORD(NEGATIVE));
