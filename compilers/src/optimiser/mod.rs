@@ -22,9 +22,14 @@ const ROUNDS_BY_NAME: usize = 4;
 
 pub fn optimise(program: &mut Program, abilities: &Abilities, passes: Passes) {
     check(program, "the front end");
-    // The variables of a segment lie on top of the program's own, which no analysis can see.
-    if !passes.is_optimising() || program.parts_move {
+    if !passes.is_optimising() {
         return;
+    } else if program.parts_move {
+        // The variables of a segment lie on top of the program's own, which no analysis can see.
+        if passes.contains(Pass::Jumps) {
+            jumps::run_alone(program);
+        }
+        return check(program, Pass::Jumps.name());
     }
     let mut context = Context::new(program, abilities, passes);
     let context = &mut context;

@@ -41,7 +41,7 @@ impl Generator<'_> {
             }
             Expr::Call(call) => self.call(call),
             Expr::Closure(routine) => self.closure(*routine),
-            Expr::Resumption(label) => self.resumption(&super::statements::name(*label)),
+            Expr::Resumption(label) => self.resumption(&super::label_name(*label)),
             Expr::Accumulator => {}
             Expr::After(statements, value) => {
                 self.statements(statements);

@@ -29,7 +29,7 @@ use self::frames::Frames;
 use self::returns::Exit;
 use crate::besm6::assembly::{Assembly, Item, Sum};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Data, DataId, Entries, FaultId, Program, Reach, RoutineId, Statement};
+use crate::ir::{Data, DataId, Entries, FaultId, Label, Program, Reach, RoutineId, Statement};
 use crate::optimiser::{self, Abilities, Passes};
 
 const RUNTIME: &str = include_str!("runtime.madlen");
@@ -273,6 +273,10 @@ impl Generator<'_> {
 // A generated name has two strokes, or ends in a stroke and a number, so no two can clash.
 fn data_label(id: DataId) -> String {
     format!("/d/{}", id.0)
+}
+
+fn label_name(label: Label) -> String {
+    format!("/l/{}", label.0)
 }
 
 fn fault_label(id: FaultId) -> String {

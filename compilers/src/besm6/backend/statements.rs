@@ -2,11 +2,11 @@
 
 use bezam_emu::besm6::{Group, Operation, Register, Word};
 
-use super::Generator;
 use super::accumulator::Operand;
 use super::address::{constant, wrapped};
 use super::arithmetic::is_pure;
 use super::registers::{COUNTER, FRAME, POINTER, SCRATCH};
+use super::{Generator, label_name};
 use crate::besm6::assembly::Sum;
 use crate::ir::{Expr, Label, Range, Statement};
 
@@ -21,21 +21,21 @@ impl Generator<'_> {
             match statement {
                 Statement::Line(line) => self.set_line(*line),
                 Statement::Label(label) if self.exit.makes_needless(*label) => {}
-                Statement::Label(label) => self.code.label(name(*label)),
+                Statement::Label(label) => self.code.label(label_name(*label)),
                 Statement::Jump(label) if self.exit.lies_at(*label) => self.leave_early(),
-                Statement::Jump(label) => self.code.jump(&name(*label)),
+                Statement::Jump(label) => self.code.jump(&label_name(*label)),
                 Statement::Branch { condition, when, target } => {
-                    self.branch(condition, *when, &name(*target))
+                    self.branch(condition, *when, &label_name(*target))
                 }
                 Statement::Switch { value, cases, default } => {
-                    self.switch(value, cases, &name(*default))
+                    self.switch(value, cases, &label_name(*default))
                 }
                 Statement::Escape { routine, target } => {
                     self.code.naming(Operation::Mtj, self.frame_register(*routine), FRAME);
                     self.cut_stack(*routine);
-                    self.code.jump(&name(*target));
+                    self.code.jump(&label_name(*target));
                 }
-                Statement::Landing(label) => self.landing(name(*label)),
+                Statement::Landing(label) => self.landing(label_name(*label)),
                 Statement::Resume(resumption) => self.resume(resumption),
                 Statement::Assembly(text) => self.insert(text),
                 Statement::Check(check) => self.check(check),
@@ -119,7 +119,8 @@ impl Generator<'_> {
         if let Some(range) = dense_range(cases).filter(|_| self.optimise) {
             let mut targets = vec![default.to_owned(); range.count() as usize];
             for (case, label) in cases {
-                targets[(case.integer().unwrap_or(range.low) - range.low) as usize] = name(*label);
+                targets[(case.integer().unwrap_or(range.low) - range.low) as usize] =
+                    label_name(*label);
             }
             self.jump_if_outside(range, default);
             let labels: Vec<_> = targets.iter().map(|_| self.code.fresh_label()).collect();
@@ -138,7 +139,7 @@ impl Generator<'_> {
         for (case, label) in cases {
             let case = constant(case).expect("a case is a constant");
             self.code.with_constant(Operation::Aex, previous ^ case);
-            self.code.jump_if(Group::Logical, false, &name(*label));
+            self.code.jump_if(Group::Logical, false, &label_name(*label));
             previous = case;
         }
         self.code.jump(default);
@@ -152,8 +153,4 @@ fn dense_range(cases: &[(Expr, Label)]) -> Option<Range> {
         .collect::<Option<Vec<_>>>()?;
     let range = Range { low: (*values.iter().min()?).into(), high: (*values.iter().max()?).into() };
     (cases.len() >= TABLE_CASES && range.count() <= 3 * cases.len() as i64).then_some(range)
-}
-
-pub fn name(label: Label) -> String {
-    format!("/l/{}", label.0)
 }

@@ -5,9 +5,11 @@ mod calls;
 mod effects;
 mod facts;
 mod slots;
+mod sums;
 
 pub use self::bounds::Bounds;
 pub use self::calls::CallGraph;
 pub use self::effects::{Effects, Writes};
 pub use self::facts::{Fact, Facts};
 pub use self::slots::{SlotSet, Usage};
+pub use self::sums::Sum;

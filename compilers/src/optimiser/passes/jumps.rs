@@ -5,7 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::Context;
-use crate::ir::{Entries, FlowGraph, Label, Node, Statement};
+use crate::ir::{Entries, FlowGraph, Label, Node, Program, Statement};
 
 /// A longer chain is a loop.
 const LONGEST_CHAIN: usize = 8;
@@ -17,6 +17,12 @@ pub fn run(context: &mut Context) {
 
 pub fn finish(context: &mut Context) {
     context.each_body(|context, _, body| tidy(body, &context.entries, true));
+}
+
+/// For a program that the other passes must leave alone.
+pub fn run_alone(program: &mut Program) {
+    let entries = Entries::of(program);
+    program.routines.iter_mut().for_each(|routine| tidy(&mut routine.body, &entries, true));
 }
 
 fn tidy(body: &mut Vec<Statement>, entries: &Entries, follows_back: bool) {
