@@ -244,6 +244,7 @@ fn two_mistakes_in_different_routines_get_two_messages() {
         (Language::Msas, "UMA +1\nA: UMA =9\nUMA +1\nB: SKO 1A".into()),
     ];
     for language in [Language::Algams, Language::Algec] {
+        texts.push((language, algol("I := 1; := 2", "K := 1")));
         texts.push((language, algol("I := (1", "I := 1 +")));
         texts.push((language, algol("if I = 1 I := 2", "K := 1; K := 2")));
     }

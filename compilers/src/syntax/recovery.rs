@@ -85,6 +85,8 @@ impl<G: Grammar> Recovery<'_, G> {
         let touched = self.clause(&page, start.min(failure)..end.max(failure + 1));
         errors.push(self.locate(error, &edit, &page, failure));
         errors.mute(touched);
+        // A token that was put in lies at the end of the clause before, and must never be blamed.
+        edit.tokens.iter().for_each(|token| errors.mute(token.span));
 
         let has = |tokens: &[Token<G::Kind>], role| {
             tokens.iter().filter(|token| self.grammar.role(&token.kind) == role).count()
