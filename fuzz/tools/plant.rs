@@ -13,7 +13,7 @@ use clap::Parser;
 /// Checks that the fuzz targets catch the faults of planted-faults.toml
 #[derive(Parser)]
 struct Arguments {
-    /// Plant only the faults whose names contain this text
+    /// Plant only the faults whose names or files contain this text
     #[arg(default_value = "")]
     filter: String,
     /// How long a target is given to catch a fault
@@ -39,7 +39,9 @@ fn main() -> Outcome<ExitCode> {
     let mut longest = BTreeMap::new();
     let mut missed = 0;
     println!("| Fault | File | Target | Seconds |\n|---|---|---|---|");
-    for fault in PlantedFault::all().into_iter().filter(|fault| fault.name.contains(&filter)) {
+    let is_wanted =
+        |fault: &PlantedFault| fault.name.contains(&filter) || fault.file.contains(&filter);
+    for fault in PlantedFault::all().into_iter().filter(is_wanted) {
         let path = nursery.sources.join(&fault.file);
         let sound = fs::read_to_string(&path)?;
         fs::write(&path, fault.plant(&sound).ok_or(format!("`{}` does not fit", fault.name))?)?;

@@ -128,6 +128,12 @@ impl CacheFolder {
         Ok(())
     }
 
+    /// How far an archive may grow. The host would end a process that wrote past its limit on files,
+    /// and half of that leaves room for what other processes append in the meantime.
+    pub(crate) fn largest_archive() -> u64 {
+        host::largest_file().map_or(u64::MAX, |largest| largest / 2)
+    }
+
     fn path_of(self, name: &str) -> PathBuf {
         self.path.join(name).with_extension(EXTENSION)
     }
@@ -182,6 +188,10 @@ mod host {
         DirBuilder::new().recursive(true).mode(0o700).create(path)
     }
 
+    pub fn largest_file() -> Option<u64> {
+        rustix::process::getrlimit(rustix::process::Resource::Fsize).current
+    }
+
     /// A link would lead out of the folder, and a named pipe would block.
     pub fn private_file() -> OpenOptions {
         let mut options = File::options();
@@ -202,6 +212,10 @@ mod host {
 
     pub fn create_private_folder(_: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn largest_file() -> Option<u64> {
+        None
     }
 
     pub fn private_file() -> OpenOptions {

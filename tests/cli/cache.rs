@@ -3,6 +3,7 @@
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use bezam::{CacheFolder, EngineKind, JitOptions};
 
@@ -142,6 +143,14 @@ fn what_others_could_have_written_is_not_run() {
 fn a_cache_that_cannot_be_made_changes_nothing() {
     let folder = workplace();
     assert!(matches!(regions(folder.path(), "--cache p.pas/c"), (1.., 0)));
+}
+
+#[test]
+fn a_limit_on_the_size_of_files_does_not_end_the_run() {
+    let folder = workplace();
+    let script = format!("ulimit -f 100; exec '{}' {RUN} --cache c", env!("CARGO_BIN_EXE_bezam"));
+    let output = Command::new("sh").args(["-c", &script]).current_dir(&folder).output().unwrap();
+    assert_eq!((output.status.code(), &output.stdout[..]), (Some(0), OUTPUT.as_bytes()));
 }
 
 #[test]

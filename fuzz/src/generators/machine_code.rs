@@ -105,7 +105,7 @@ impl Writer<'_, '_> {
 
     fn fragment(&mut self, depth: usize) {
         use Operation::*;
-        match self.choices.below(33) {
+        match self.choices.below(34) {
             12 | 13 if depth > 0 => {
                 let turns = self.choices.below(12);
                 self.emit(Vtm, depth, Address::COUNT - turns);
@@ -148,6 +148,7 @@ impl Writer<'_, '_> {
             26..=28 => self.site(),
             31 if self.choices.one_in(4) => self.sweep(),
             32 => self.store_and_load(),
+            33 => self.name_register(),
             29 | 30 if !self.sites.is_empty() => self.patch_sites(),
             _ => {
                 let instruction = self.straight_instruction();
@@ -248,12 +249,27 @@ impl Writer<'_, '_> {
         self.emit(Wtc, 0, source);
         self.emit(Vtm, register, 0);
         for operation in [Atx, Aex, Atx, self.choices.pick(&[Xta, Add, Mul, Arx])] {
-            let offset = self.choices.below(2);
+            let offset = usize::from(self.choices.one_in(5));
             match self.choices.one_in(2) {
                 true => self.emit(operation, register, offset),
                 false => self.emit(operation, 0, DATA + offset),
             }
         }
+        // The result is kept where no other fragment overwrites it.
+        let result = self.constant(Word::ZERO);
+        self.emit(Atx, 0, result);
+    }
+
+    /// Uses a register by its own number and by one that is known only at run time.
+    fn name_register(&mut self) {
+        use Operation::*;
+        let register = self.free_register();
+        let number = self.constant(Word::new(register as u64));
+        self.emit(Utm, register, 1);
+        self.emit(Wtc, 0, number);
+        let operation = self.choices.pick(&[Ati, Ita, Mtj, JaddM]);
+        self.emit(operation, 0, 0);
+        self.emit(Utm, register, 1);
     }
 
     /// Runs a stretch of words, and then rewrites them one after another, as a loader would.

@@ -63,7 +63,10 @@ impl Archive {
         self.folder.with_limit(limit).make_room(&self.name, TABLE_BYTES, record.len() as u64)?;
 
         let mut table = self.folder.open(&self.name, Access::Write)?;
-        if table.metadata()?.len() < TABLE_BYTES {
+        let size = table.metadata()?.len();
+        if size.max(TABLE_BYTES) + record.len() as u64 > CacheFolder::largest_archive() {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        } else if size < TABLE_BYTES {
             // Setting the length instead could cut off what another process has just appended.
             table.seek(SeekFrom::Start(TABLE_BYTES - 1))?;
             table.write_all(&[0])?;

@@ -17,6 +17,8 @@ use crate::stored::Loader;
 const SPECULATIVE_DELAY: Duration = Duration::from_millis(1);
 /// This bounds the memory and the time that go into jobs which may never be served.
 const MOST_SPECULATIVE_JOBS: usize = 1000;
+/// A word that is patched again and again would otherwise take more and more memory.
+const MOST_REMEMBERED_LOOKUPS: usize = 50_000;
 /// In a job's priority, each arrival that waits for it is worth this many instructions of recency.
 const ARRIVAL_WEIGHT: u64 = 200;
 
@@ -59,6 +61,9 @@ impl<M: Guest> Translator<M> {
 
     /// Whether this is the first time that stored code is wanted for a key with this first word.
     pub fn is_first_lookup(&mut self, key: usize, word: u64) -> bool {
+        if self.looked_up.len() >= MOST_REMEMBERED_LOOKUPS {
+            self.looked_up.clear();
+        }
         self.loader.is_some() && self.looked_up.insert((key, word))
     }
 
