@@ -361,3 +361,29 @@ fn quotients_are_those_of_the_real_machine_or_of_dubna() {
         }
     }
 }
+
+/// The product underflows, so what the inline code makes of it is no word. The sum that follows in
+/// the same span is one that calls the host, and must not be upset by that.
+#[test]
+fn a_call_of_the_host_survives_a_span_that_will_be_done_again() {
+    let text = "
+          2,vtm, -2999
+ loop:     ,xta, factor
+           ,a*x, factor
+           ,a+x, integer
+           ,atx, 100
+          2,vlm, loop
+           ,xta, tiny
+           ,atx, factor
+          3,utm, 1
+           ,ita, 3
+           ,aex, =1
+           ,uza, loop
+           ,stop,
+ factor:   ,log, 4014 6314 6314 6315
+ tiny:     ,log, 0010 0000 0000 0000
+ integer:  ,log, 6400 0000 0000 0003";
+    let ending = run_with(text, &[eager()], 100_000);
+    assert_eq!(Word::new(ending.word(100)).to_f64(), 3.0);
+    assert!(ending.statistics.regions > 2, "{:?}", ending.statistics);
+}

@@ -140,7 +140,7 @@ impl Options {
     }
 
     /// The settings for a vector of this many instructions. A single one is translated on its own,
-    /// and is completed in host code unless it overflows or divides by zero.
+    /// and is completed in host code whatever its operands, unless it traps.
     #[must_use]
     pub fn for_steps(self, steps: u32) -> Self {
         let exact = Self { stop_anywhere: true, ..self };

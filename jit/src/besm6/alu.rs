@@ -104,8 +104,7 @@ impl<'a> Cursor<'a, '_> {
         let by_host = || {
             let rmr =
                 if operation == Operation::Yta { before.rmr.word() } else { before.rmr.top() };
-            let [operation, mode] =
-                [operation as u8, self.node.key.mode.bits()].map(|code| Int::Known(code.into()));
+            let (operation, mode) = (Int::Known(operation as i64), before.mode(builder));
             let arguments = [builder.machine(), operation, mode, before.acc.word(), x.word(), rmr];
             let acc = Number::from(builder.call_helper(Helper::Evaluate as usize, &arguments));
             [acc.mantissa, acc.exponent, builder.load(I64, layout::RMR, 0)]

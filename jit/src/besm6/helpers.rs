@@ -1,4 +1,7 @@
 //! The host functions that translated code calls. None of them can trap.
+//!
+//! One may be called in a span that is going to be done again, and its arguments may then be any bits.
+//! So they come as plain numbers, and are cut to words here.
 
 use bezam_emu::besm6::{Address, Besm6, Function, Mode, Operation, Word, fast_alu};
 
@@ -24,37 +27,37 @@ pub fn addresses() -> Helpers {
 }
 
 /// Gives the new accumulator, and leaves the new low-order register in the machine, whose own is
-/// not in use while a region runs. Every overflow is declined, since `mode` does not say whether it
-/// traps.
+/// not in use while a region runs. An operation that traps is declined.
 extern "C" fn evaluate(
     machine: &mut Besm6,
     operation: Operation,
     mode: Mode,
-    acc: Word,
-    x: Word,
-    rmr: Word,
+    acc: u64,
+    x: u64,
+    rmr: u64,
 ) -> i64 {
+    let [acc, x, rmr] = [acc, x, rmr].map(Word::new);
     let outcome = fast_alu::evaluate_with(operation, acc, x, rmr, mode, machine.division());
     machine.registers.rmr = outcome.rmr;
     if outcome.trap.is_some() { DECLINED } else { outcome.acc.bits() as i64 }
 }
 
-extern "C" fn function(number: usize, argument: Word) -> i64 {
-    let value = Function::numbered(number).and_then(|function| function.value(argument));
+extern "C" fn function(number: usize, argument: u64) -> i64 {
+    let value = Function::numbered(number).and_then(|function| function.value(Word::new(argument)));
     value.map_or(DECLINED, |value| value.bits() as i64)
 }
 
-extern "C" fn store(machine: &mut Besm6, address: usize, word: Word) -> u64 {
-    machine.memory.store(Address::new(address), word).into()
+extern "C" fn store(machine: &mut Besm6, address: usize, word: u64) -> u64 {
+    machine.memory.store(Address::new(address), Word::new(word)).into()
 }
 
 /// APX and AUX, with the host's own instructions for them if it has any.
 fn bit_movers() -> [*const (); 2] {
-    extern "C" fn gather(word: Word, mask: Word) -> Word {
-        fast_alu::gather(word, mask)
+    extern "C" fn gather(word: u64, mask: u64) -> Word {
+        fast_alu::gather(Word::new(word), Word::new(mask))
     }
-    extern "C" fn scatter(word: Word, mask: Word) -> Word {
-        fast_alu::scatter(word, mask)
+    extern "C" fn scatter(word: u64, mask: u64) -> Word {
+        fast_alu::scatter(Word::new(word), Word::new(mask))
     }
 
     #[cfg(target_arch = "x86_64")]
@@ -62,12 +65,14 @@ fn bit_movers() -> [*const (); 2] {
         use std::arch::x86_64::{_pdep_u64, _pext_u64};
 
         #[target_feature(enable = "bmi2,popcnt")]
-        extern "C" fn gather(word: Word, mask: Word) -> Word {
-            Word::new(_pext_u64(word.bits(), mask.bits()) << (48 - mask.bits().count_ones()))
+        extern "C" fn gather(word: u64, mask: u64) -> Word {
+            let mask = Word::new(mask).bits();
+            Word::new(_pext_u64(word, mask) << (48 - mask.count_ones()))
         }
         #[target_feature(enable = "bmi2,popcnt")]
-        extern "C" fn scatter(word: Word, mask: Word) -> Word {
-            Word::new(_pdep_u64(word.bits() >> (48 - mask.bits().count_ones()), mask.bits()))
+        extern "C" fn scatter(word: u64, mask: u64) -> Word {
+            let mask = Word::new(mask).bits();
+            Word::new(_pdep_u64(word >> (48 - mask.count_ones()), mask))
         }
         return [gather as _, scatter as _];
     }

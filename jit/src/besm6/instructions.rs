@@ -2,8 +2,7 @@
 
 use std::mem;
 
-use bezam_emu::besm6::{Dubna, Group, Instruction, Mode, Operation, Register, layout};
-use cranelift_codegen::ir::types::I8;
+use bezam_emu::besm6::{Dubna, Group, Instruction, Mode, Operation, Register};
 
 use super::float::Doubt;
 use super::flow::Cursor;
@@ -75,9 +74,7 @@ impl<'a> Cursor<'a, '_> {
                 next = key.next().with_computed_mode(mode);
             }
             Rte => {
-                let saved = || self.builder.load(I8, layout::MODE, 0);
-                let mode =
-                    self.state.unsaved_mode.unwrap_or_else(saved) & !GROUP | self.state.group;
+                let mode = self.state.mode(self.builder) | self.state.group;
                 self.fetch(Accumulator::Word(mode << 41 & x.word()));
             }
 

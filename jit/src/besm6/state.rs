@@ -3,6 +3,7 @@
 use bezam_emu::besm6::{Register, layout};
 use cranelift_codegen::ir::types::{I8, I16};
 
+use super::GROUP;
 use super::index::Index;
 use super::lazy::{Accumulator, LowOrder};
 use super::span::{Need, Span};
@@ -69,6 +70,11 @@ impl<'a> State<'a> {
 
     pub fn budget(&self) -> Int<'a> {
         self.budget - self.completed
+    }
+
+    /// The mode register, but for its group.
+    pub fn mode(&self, builder: &'a Builder<'a>) -> Int<'a> {
+        self.unsaved_mode.unwrap_or_else(|| builder.load(I8, layout::MODE, 0)) & !GROUP
     }
 
     pub fn m(&mut self, builder: &'a Builder<'a>, register: Register) -> Index<'a> {
