@@ -36,6 +36,7 @@ pub struct Pool<M: Guest> {
     /// Without background translation this worker serves each job as it is submitted.
     own_worker: Option<Worker>,
     threads: usize,
+    is_short_handed: bool,
     submitted: u64,
     core: GuestCore,
     /// The core on which the guest was last seen.
@@ -65,6 +66,7 @@ impl<M: Guest> Pool<M> {
             results,
             own_worker: None,
             threads: 0,
+            is_short_handed: false,
             submitted: 0,
             core: GuestCore::claim(),
             core_number: Arc::default(),
@@ -83,14 +85,15 @@ impl<M: Guest> Pool<M> {
         self.workshop.options.has(Optimisation::Background) && self.core.spare() > 0
     }
 
-    /// Has a region translated. No worker takes it before `delay` has passed.
+    /// Has a region translated. No worker takes it before `delay` has passed, and in the background
+    /// there is none before [`Pool::staff`].
     pub fn submit(
         &mut self,
         source: Arc<Source>,
         region: M::Region,
         priority: u64,
         delay: Duration,
-    ) -> Result<JobId, Error> {
+    ) -> JobId {
         self.submitted += 1;
         let id = JobId(self.submitted);
         let job = Job { id, source, region, priority, earliest: Instant::now() + delay };
@@ -98,13 +101,20 @@ impl<M: Guest> Pool<M> {
             self.own_worker
                 .get_or_insert_with(|| Worker::new(self.workshop.clone()))
                 .serve::<M>(job);
-            return Ok(id);
+            return id;
         }
+        self.is_short_handed = self.queue.push(job);
+        id
+    }
+
+    /// Starts another thread, if the last job found none idle and there is a core for it.
+    pub fn staff(&mut self) -> Result<(), Error> {
         self.core_number.store(affinity::current_core(), Ordering::Relaxed);
-        if self.queue.push(job) && self.threads < self.core.spare().clamp(1, MOST_THREADS) {
+        let is_wanted = std::mem::take(&mut self.is_short_handed);
+        if is_wanted && self.threads < self.core.spare().clamp(1, MOST_THREADS) {
             self.start_thread()?;
         }
-        Ok(id)
+        Ok(())
     }
 
     pub fn promote(&self, id: JobId, priority: u64) {

@@ -21,6 +21,9 @@ use crate::source::Source;
 const LOAD: u16 = 64;
 /// Below this the regions are so many and so small that they cost later runs more than they save.
 const WARM: u16 = 256;
+/// Jobs wait for this many instructions before a thread is started. A shorter run would be over
+/// before it had stored much, and the thread would add a third to its time.
+const SHORT_RUN: u64 = 1_500_000;
 
 impl<M: Translatable> Jit<M> {
     /// Looks for code for the present position, which has been reached `arrivals` times before.
@@ -58,7 +61,8 @@ impl<M: Translatable> Jit<M> {
         let members = source.members().iter().map(|member| (member.position(), member.word));
         let targets = members.filter(|&(at, _)| at == position || self.heat.arrivals(at) > 0);
         let (targets, now) = (targets.collect(), self.machine.instructions());
-        self.translator()?.request((source, region), targets, urgency, now)?;
+        self.translator()?.request((source, region), targets, urgency, now);
+        self.staff()?;
         self.collect()
     }
 
@@ -72,6 +76,7 @@ impl<M: Translatable> Jit<M> {
             // The hottest places come back soonest, and so move furthest up the queue.
             let interval = threshold.div_ceil(4);
             self.heat.cool(position, threshold - interval);
+            self.staff()?;
             (!self.translator()?.hasten(place, interval, now)).then_some(Urgency::Hot)
         } else if is_stored && arrivals >= LOAD {
             let translator = self.translator()?;
@@ -90,6 +95,11 @@ impl<M: Translatable> Jit<M> {
             self.request(key, position, urgency)?;
         }
         Ok(true)
+    }
+
+    fn staff(&mut self) -> Result<(), Error> {
+        let is_long = self.machine.instructions() >= SHORT_RUN.min(self.options.warm_up);
+        if is_long { self.translator()?.pool.staff() } else { Ok(()) }
     }
 
     /// Reviews grow rarer as they keep finding nothing.

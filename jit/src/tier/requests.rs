@@ -99,17 +99,16 @@ impl<M: Guest> Translator<M> {
         targets: Vec<Place>,
         urgency: Urgency,
         now: u64,
-    ) -> Result<(), Error> {
+    ) {
         let entry = (source.position, source.entry().word);
         // The code that a job runs first is the likeliest to be run by other jobs.
         let (priority, delay) = match urgency {
             Urgency::Speculative => (0, SPECULATIVE_DELAY),
             Urgency::Hot => (now + 1, Duration::ZERO),
         };
-        let id = self.pool.submit(Arc::new(source), region, priority, delay)?;
+        let id = self.pool.submit(Arc::new(source), region, priority, delay);
         self.covered.extend(targets.iter().map(|&place| (place, id)));
         self.jobs.insert(id, Request { urgency, entry, targets, arrivals: 0 });
-        Ok(())
     }
 
     /// Notes that a job is no longer waiting.
