@@ -20,9 +20,9 @@ pub struct Besm6 {
     /// The registers.
     pub registers: Registers,
     instructions: u64,
-    division: Division,
     /// The memory.
     pub memory: Memory,
+    division: Division,
 }
 
 /// Everything in the processor that a program can see.
