@@ -1,10 +1,10 @@
 //! Finds the routines and data that a program can use, so that a back end can leave out the rest.
 
-use super::{Callee, DataId, Expr, Landmark, Node, PartId, Program, RoutineId, walk};
+use super::{Callee, Data, DataId, Expr, Landmark, Node, PartId, Program, RoutineId, walk};
 
 pub struct Reach {
     pub routines: Vec<Option<Uses>>,
-    /// For data that is used, the part that has all its users, if one does.
+    /// For data that is used, the part that it lies in: that of all its users, if it is constant.
     data: Vec<Option<Option<PartId>>>,
     /// Routines that are made into closures.
     pub closures: Vec<bool>,
@@ -35,6 +35,12 @@ impl Reach {
                 reach.part = program.routines[id.0].part;
                 walk(&program.routines[id.0].body, &mut |node| reach.note(node, &mut uses));
                 reach.routines[id.0] = Some(uses);
+            }
+        }
+        // A variable must keep its value while other parts are loaded, so only constants go into one.
+        for (home, data) in reach.data.iter_mut().zip(&program.data) {
+            if let (Some(home), Data::Zeros(_)) = (home, data) {
+                *home = None;
             }
         }
         reach
