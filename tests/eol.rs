@@ -254,3 +254,14 @@ fn channels_are_bound_to_files() {
     assert_eq!(bezam(folder.path(), "run p.eol --input 17=a", b"").status, 2);
     assert_eq!(std::fs::read(folder.path().join("a")).unwrap(), b"one\n");
 }
+
+/// The fuzzer wrote this. Its overlays begin beyond the reach of a short address, and one of them
+/// is the only user of a variable of the library.
+#[test]
+fn a_variable_that_only_an_overlay_uses_stays_within_reach() {
+    let path = in_repository("tests/eol/generated/overlays.eol");
+    assert_eq!(
+        Program::load(&path, &options_for(MachineKind::Besm6)).err().map(|e| e.to_string()),
+        None
+    );
+}
