@@ -51,7 +51,8 @@
   host's, and their programs keep variables between instructions and rewrite both as they run. bezam
   emulates two of them, the Soviet BESM-6 and the Polish ZAM-41, with three engines that a guest cannot
   tell apart, down to the count of instructions. On compute jobs under the BESM-6's surviving monitor,
-  its translator is #n("jobs-jit") times as fast as the established emulator, start-up included. Every
+  its translator is #n("jobs-first") times as fast as the established emulator on a first run, start-up
+  included, and #n("jobs-later") times once earlier runs have stored their translations. Every
   job that we measured rewrites its own code, so translations are dropped by the word; told to drop them by
   the page, the same engine is slower than its own interpreter. Differential fuzzing catches
   #n("faults-caught") of #n("faults") planted faults, half of them within #n("faults-median") seconds. Compilers for four languages
@@ -105,25 +106,24 @@ the instruction table is labelled attested, inferred or reconstructed.
 *Four languages* are compiled to machine words; formatting, heaps and the ZAM-41's floating point are
 guest code, and not services of the host. _Pascal-Autocode_ @pascal adds backtracking, a database and inline
 assembly to an early Pascal. Its own compiler of 1988 has been decompiled @pasauto, and runs when bezam
-compiles it. _ALGAMS_ @algams is a standardised subset of ALGOL 60 with arrays on the drum and overlays, and we
-compile it for both machines. _ALGEC_ @algec extends ALGOL 60 with records, strings and editing formats for
+compiles it. _ALGAMS_ @algams is a standardised subset of ALGOL 60 with arrays on the drum and overlays. _ALGEC_ @algec extends ALGOL 60 with records, strings and editing formats for
 economic work. _EOL-2_ @eol manipulates lists of symbols, and was meant for writing translators on the ZAM-41.
-The first three share an intermediate form and an optimiser.
+All four share an intermediate form and an optimiser, and all but Pascal compile for both machines.
 
 = Design <design>
 
 An _engine_ executes a machine until it traps, and a _supervisor_ on the host serves the trap. There are
 three engines. The _reference_ interpreter decodes each instruction afresh and has no fast path; it is the
-specification. The fast interpreter, _interp_, decodes once and keeps the accumulator in a host
-register. The translator, _jit_, starts in that interpreter and moves hot code to host code through
+specification. The fast interpreter, _interp_, decodes once into threaded code, with common
+pairs of instructions fused. The translator, _jit_, starts in that interpreter and moves hot code to host code through
 Cranelift @cranelift. One rule binds them: at every stop, their registers, memory, output and instruction
 counts are equal, whenever a translation happens to have finished. A limit of $N$ instructions therefore
 names one state on all three, and the rest of the system is built on that.
 
 == Regions
 
-After a warm-up of four million instructions, the interpreter counts arrivals at jump targets. When one
-reaches the threshold, the _region_ around it goes to a thread on another core, and the guest runs on. A
+The interpreter counts arrivals at jump targets. When one reaches the threshold, the _region_ around it
+joins a queue, which threads on the spare cores serve hottest first, and the guest runs on. A
 region is a graph of up to 256 instructions that have already run, which keeps data out of it. It includes
 loops, and the routines that it calls, copied for each call so that their returns can be predicted.
 
@@ -133,14 +133,24 @@ tail call through a table of keys. Host code is never patched, so dropping a reg
 table, and no link can outlive its target. The instruction budget is tested on entry and at loop heads
 against the region's length, and the interpreter takes the last few instructions before a limit.
 
+== Translations that outlive the process
+
+Every job runs the same monitor, and many run the same compilers and libraries. Host code therefore holds
+no host address, and is stored on disk under its key and its first word, together with all the guest words
+that it was made from. Any later job that comes to the same words loads it. An idle core also translates
+code that is only warm, which never pays within the run but does in the next. Without a stored cache, the
+first four million instructions are interpreted and not counted, as a shorter job could gain nothing.
+
 == Exact arithmetic
 
-The host's floating point rounds differently, so all guest arithmetic is done in integers. Three
+The host's floating point rounds differently, so guest arithmetic is done in integers; only division
+starts from a quotient in doubles. Three
 measures shorten the chain of align, add, normalise and round. Between operations the accumulator stays
 unpacked. The low-order register stays a recipe, worked out only on a path that can see it. And a sum of
 numbers with equal exponents, which is how programs do integer arithmetic, is one host addition. Any case
-that an instruction has never met is left out of its code: the region exits before the instruction, the
-interpreter takes it, and an instruction that exits often is translated again with code for its case.
+that an instruction has never met is left out of its code: one branch checks a straight run of
+instructions before it changes anything, and if that fails the interpreter takes the run. A region that
+exits often is translated again with code for more cases.
 
 == Code that changes
 
@@ -189,24 +199,30 @@ give its 95% confidence interval by Student's $t$.
   (#n("one-line-rounds") for the last job).] <jobs-plot>
 
 Five jobs compile a program and compute for a while: `lu`, `nbody` and `sieve` in Fortran, `byname` in ALGOL
-and `queens` in Pascal. On these the translator is #n("jobs-jit-interval") times as fast as the peer, and from
-#n("jobs-least") to #n("jobs-most") on single jobs (@jobs-plot). A factor of #n("jobs-interp") is there without any translation, so a careful
-interpreter gets a large share of the gain for a small share of the work. `compile` only runs the three
-compilers. Its code is large, flat and forever being replaced, and just #n("compile-translated") of its instructions
-run in host code; the gain falls to #n("compile-jit"). A one-line job never leaves the warm-up.
+and `queens` in Pascal. On a _first run_, which starts with an empty cache and includes writing it, the
+translator is #n("jobs-first-interval") times as fast as the peer, and from #n("jobs-first-least") to #n("jobs-first-most") on single jobs
+(@jobs-plot). After three earlier runs it is #n("jobs-later-interval") times as fast. A factor of #n("jobs-interp") is there without any
+translation. `compile` only runs the three compilers. Its code is large, flat and forever being replaced,
+so on a first run just #n("compile-first-translated") of its instructions run in host code, and the gain is #n("compile-first"). Later it is
+#n("compile-later"). A one-line job gains #n("one-line-first") on a first run, and #n("one-line-later") from a cache that only the other jobs have filled.
+
+We did not tune the translator on the peer's own #n("library-tests") library tests. Run in turn from an empty cache, one process each,
+they are #n("library") times as fast, and the ten longest #n("library-longest") times.
+
+#results("costs")[The speed-up when the translator's core is counted, or is taken away.] <costs-table>
 
 #results("kernels")[Programs from our own compilers, in #n("kernels-rounds") rounds. The two in EOL-2 run on
-  the ZAM-41. The last column is how much faster the same algorithm is in Rust.] <kernels-table>
+  the ZAM-41. The last columns are how much faster the same algorithm is in Rust.] <kernels-table>
 
-On our own compilers' output the translator gains #n("kernels-least") to #n("kernels-most") times over the fast
+On our own compilers' output a first run gains #n("kernels-least") to #n("kernels-most") times over the fast
 interpreter (@kernels-table). Native code for the same algorithms is still #n("native-least") to #n("native-most") times
 faster. That distance has three parts, which this experiment does not separate: the guest's code passes every
 value through one accumulator and memory, each real operation is a sequence of integer ones, and runs this
-short pay visibly for the warm-up.
+short pay visibly for translation.
 
 == What each optimisation is worth
 
-#results("switches", text-columns: 2)[Time with one optimisation off, over the time with all on, for the six long jobs.] <switches-table>
+#results("switches", text-columns: 2)[Time with one optimisation off, over the time with all on, for the six long jobs and with no stored cache.] <switches-table>
 
 Of #n("switches") optimisations, #n("switches-clear") have an effect on the whole suite whose interval excludes 1
 (@switches-table). The largest is that of #raw(n("switches-best")), at #n("switches-best-slowdown"). The others either serve one
@@ -218,14 +234,14 @@ registers.
 == When translation pays
 
 #plot("thresholds")[Speed-up over the fast interpreter against the length of a job. The four thresholds have
-  no warm-up; the default is a threshold of 1000 after one.] <thresholds-plot>
+  no warm-up; the default is a threshold of 1000 after one. There is no stored cache.] <thresholds-plot>
 
 We cut two jobs off at lengths that double, and compare each threshold with the interpreter
 (@thresholds-plot). A setting _pays_ from the length after which its interval stays above 1. With a
 threshold of 10 and no warm-up, `compile` falls to #n("worst-compile-threshold 10") of the interpreter's speed at its worst. The
 default falls to #n("worst-compile-default"), and pays from #n("pays-compile-default") instructions on (@thresholds-table). Above
-the lowest, the threshold matters little: translation runs on another core, and while that is busy the
-hottest places are the first to ask again. The warm-up is there for the many jobs that are over
+the lowest, the threshold matters little: translation runs on another core, and the hottest places are
+served first. The warm-up is there for the many jobs that are over
 before a first region could come back.
 
 #results("thresholds")[The length from which a setting pays, its least speed-up, and that at the longest length.] <thresholds-table>
@@ -258,16 +274,14 @@ unknown one.
 
 == The compilers
 
-#results("compilers")[Our code against that of the monitor's Pascal (`queens`) and ALGOL (`sums`). Sizes are without
-  run-time libraries, and counts without compiling.] <compilers-table>
+#results("compilers")[Our code against that of the monitor's Pascal and ALGOL. Counts are without compiling,
+  but the monitor's include loading.] <compilers-table>
 
-On the same Pascal program, with run-time checks on in both, our code executes #n("share-queens") of the
-instructions of the historical compiler's (@compilers-table). In ALGOL the comparison goes the other way, at
-#n("share-sums"). Our ALGAMS checks every subscript and every integer sum, and the BESM-6 has no cheap way
-to do either; we have not established which checks the historical compiler makes. One program for each language
-shows that the code is of the period's order, and no more.
+With all its run-time checks on, our code executes #n("share-pas") of the instructions of the historical Pascal
+compiler's, and #n("share-algams") of the ALGOL compiler's, in the geometric mean (@compilers-table). We wrote the programs
+ourselves, and have not established which checks the historical ALGOL makes.
 
-#results("machines")[The same ALGAMS programs on both machines. Sizes are without constants and libraries; a word of the BESM-6 holds two instructions.] <machines-table>
+#results("machines")[The same ALGAMS programs on both machines.] <machines-table>
 
 The ZAM-41 needs #n("zam-least") to #n("zam-most") times as many instructions as the BESM-6 for the same ALGAMS
 (@machines-table), the more as a program leans on floating point, which it does in software.
@@ -284,15 +298,16 @@ quite different architecture. They are no evidence about history.
 *The oracles share their authors with what they check.* The reference interpreter, the evaluators and the
 planted faults were all written within this project, by language models, as was the rest. A misreading of a
 manual would be in the compiler and in its evaluator alike. For the BESM-6 there are outside witnesses, but
-they are emulators too, with a common ancestry, and nothing here has been compared with hardware. For
+they are emulators too, with a common ancestry, and only division has been compared with results of
+the hardware. For
 ALGEC and EOL-2, the only outside witnesses are the examples in their documents.
 
 *The host is noisy.* The same run of the peer varied by up to #n("noise"). Taking turns removes slow drift, but
 the intervals assume independent, log-normal rounds, and there are few of them. All timings are from one
-machine. The translator uses a second core where the peer uses one, so its gain in processor time is smaller:
-#n("jobs-processor") on the five compute jobs.
+machine. The translator uses a second core where the peer uses one, so on a first run its gain in processor time
+is smaller: #n("jobs-first-processor") on the five compute jobs (@costs-table).
 
-*The workloads are ours.* They run under the historical monitor and compilers, but we wrote them, and tuned
+*The workloads are ours,* but for the library tests. They run under the historical monitor and compilers, but we wrote them, and tuned
 the translator on them. The rates of rewriting describe one monitor system.
 
 = Related work
@@ -309,13 +324,13 @@ is why our threshold is high and our translator has a thread of its own.
 
 Csmith @csmith generates C programs without undefined behaviour and compares compilers on them. Our languages
 have no second compiler to compare with, so an evaluator takes its place. rr @rr gives reverse execution
-by recording and replaying real processes. An emulator has it easier: with a fixed clock, the only thing to record
+by recording and replaying real processes. An emulator has it easier: with a clock that counts instructions, the only thing to record
 is the input.
 
 = Conclusion
 
 Translation pays on these machines, provided that code is watched by the word and that translations outlive the
-overlays that displace them. Exactness is no obstacle to that. It is rather what makes the rest cheap: engines
+overlays that displace them, and the process too. Exactness is no obstacle to that. It is rather what makes the rest cheap: engines
 that agree to the instruction can be fuzzed against each other, stopped anywhere, and run backwards. The sources,
 the raw data and the script that builds this paper from them are in one repository, and `paper/run` repeats it all.
 

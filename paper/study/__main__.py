@@ -31,6 +31,9 @@ def parse_arguments() -> argparse.Namespace:
     tapes = os.environ.get("BESM6_PATH", "").split(os.pathsep)[0] or None
     parser.add_argument("--tapes", type=Path, default=tapes, metavar="DIR", help="the Dubna tapes")
     parser.add_argument("--peer", type=Path, metavar="PATH", help="the binary of besm6/dubna")
+    parser.add_argument(
+        "--library", type=Path, metavar="DIR", help="the decks of its library tests"
+    )
     parser.add_argument("--seed", type=int, default=1, help="for the random programs")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(EXPERIMENTS):
@@ -61,9 +64,10 @@ def measure(host: Host, names: list[str], folder: Path) -> dict[str, Json]:
 
 def main() -> None:
     arguments = parse_arguments()
-    tapes, peer = (path and path.resolve() for path in (arguments.tapes, arguments.peer))
+    paths = (arguments.tapes, arguments.peer, arguments.library)
+    tapes, peer, library = (path and path.resolve() for path in paths)
     names = [] if arguments.from_data or arguments.check else arguments.names or list(EXPERIMENTS)
-    host = Host(tapes, peer, arguments.quick, arguments.seed)
+    host = Host(tapes, peer, library, arguments.quick, arguments.seed)
     measured = measure(host, names, BUILD / "quick" if arguments.quick else DATA)
     files = {
         name: measured.get(name) or json.loads((DATA / f"{name}.json").read_text())

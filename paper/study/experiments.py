@@ -1,5 +1,6 @@
 """The experiments. Each gives raw data; `results` does all the arithmetic."""
 
+import json
 import os
 import re
 import subprocess
@@ -14,10 +15,13 @@ from .host import ROOT, Host, Json
 BENCHES = ROOT / "benches"
 COMPUTE_JOBS = ["lu.dub", "nbody.dub", "sieve.dub", "byname.dub", "queens.dub"]
 JOBS = [*COMPUTE_JOBS, "compile.dub"]
-ENGINES = ["--engine reference", "--engine interp", "--engine jit"]
+# The timer gives `first` an empty cache and `later` a filled one. The others have no cache.
+INTERP, FIRST, LATER = ENGINES = ["--engine interp", "first", "later"]
+JIT = "--engine jit"
+FUZZ_SECONDS = {"engines": 120, "zam41_engines": 60, "alu": 20}
+OTHER_FUZZ_SECONDS = 10
 THRESHOLDS = [10, 100, 1000, 10000]
 PAGES = [1, 64, 1024]
-TWINS = {"queens": ("queens.pas", "../decks/queens.dub"), "sums": ("sums.algams", "sums.dub")}
 
 
 def decks(host: Host, names: list[str]) -> list[Path]:
@@ -27,9 +31,28 @@ def decks(host: Host, names: list[str]) -> list[Path]:
 
 
 def jobs(host: Host) -> Json:
-    peer = ("--peer", str(host.peer))
-    one_line = host.time([BENCHES / "decks" / "one-line.dub"], ENGINES, 51, *peer)
-    return host.time(decks(host, JOBS), ENGINES, 11, *peer) | one_line
+    """The one-line job meets a cache that only the other jobs have filled."""
+    peer, others = ("--peer", str(host.peer)), decks(host, JOBS)
+    fillers = [word for path in others for word in ("--fill", str(path))]
+    one_line = host.time([BENCHES / "decks" / "one-line.dub"], ENGINES, 51, *peer, *fillers)
+    return host.time(others, ENGINES, 7, *peer) | one_line
+
+
+def one_core(host: Host) -> Json:
+    _ = host.programs
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        return host.time(decks(host, JOBS), [FIRST, LATER], 3, "--peer", str(host.peer))
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def library(host: Host) -> Json:
+    """The peer's own tests are work that the translator was not tuned on. It fails a few."""
+    assert host.library
+    options = ("--peer", str(host.peer), "--allow-differences")
+    return host.time([host.library], [FIRST], 3, *options)[host.library.name]
 
 
 def kernels(host: Host) -> Json:
@@ -43,19 +66,19 @@ def kernels(host: Host) -> Json:
 def switches(host: Host) -> Json:
     listed = host.bezam("run", "--help").partition("--without")[2].partition("Tracing:")[0]
     purposes = dict(re.findall(r"^\s+- ([a-z-]+):\s+(.*?)\.?$", listed, re.MULTILINE))
-    options = ["--engine jit", *(f"--without {name}" for name in purposes)]
-    return {"purposes": purposes, "times": host.time(decks(host, JOBS), options, 11)}
+    options = [JIT, *(f"--without {name}" for name in purposes)]
+    return {"purposes": purposes, "times": host.time(decks(host, JOBS), options, 7)}
 
 
 def thresholds(host: Host) -> Json:
     """A job is made short by a limit."""
-    settings = ["--engine interp", "--engine jit"]
+    settings = [INTERP, JIT]
     settings += [f"--warm-up 0 --threshold {threshold}" for threshold in THRESHOLDS]
     lengths = range(19, 28, 4 if host.is_quick else 1)
     programs = decks(host, ["lu.dub", "compile.dub"])
     return {
         str(1 << power): host.time(
-            programs, [f"{each} --limit {1 << power}" for each in settings], 7
+            programs, [f"{each} --limit {1 << power}" for each in settings], 5
         )
         for power in lengths
     }
@@ -65,7 +88,7 @@ def rewriting(host: Host) -> Json:
     """Without patched operands, every change to a word that has run is noticed."""
     programs = decks(host, JOBS)
     limit = ["--limit", "20000000"] if host.is_quick else []
-    watching = ["--warm-up", "0", "--without", "patched-operands", *limit]
+    watching = ["--no-cache", "--warm-up", "0", "--without", "patched-operands", *limit]
     profiles = {
         path.name: host.json_from("bezam", "profile", path, *watching, "--json")
         for path in programs
@@ -81,11 +104,11 @@ def rewriting(host: Host) -> Json:
 
 
 def faults(host: Host) -> Json:
-    command = ["cargo", "run", "--quiet", "-p", "bezam-fuzz", "--example", "plant"]
-    table = host.output(*command, "--", "--seed", str(host.seed), statuses=(0, 1))
+    plant = host.build("--workspace", "--example", "plant")["plant"]
+    table = host.output(plant, "--seed", str(host.seed), statuses=(0, 1))
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines()[2:]]
     if len(rows) != (ROOT / "fuzz" / "planted-faults.toml").read_text().count("[[fault]]"):
-        raise SystemExit(f"`{' '.join(command)}` did not get through the faults:\n{table}")
+        raise SystemExit(f"`plant` did not get through the faults:\n{table}")
     return [
         {
             "name": name,
@@ -97,50 +120,41 @@ def faults(host: Host) -> Json:
     ]
 
 
-def our_code(host: Host, program: Path, machine: str) -> Json:
-    """The program's own code lies after that of the libraries."""
-    listing = host.bezam("disasm", program, "--machine", machine)
-    own = re.split(r"rt/user:|RT\.USER:", listing)[1]
-    instruction = r"^(?!.*,log,).*\. ([0-7]{5}) " if machine == "besm6" else r"^[^=\n]*/\* +(\d+) "
-    base = 8 if machine == "besm6" else 10
-    addresses = [int(found, base) for found in re.findall(instruction, own, re.MULTILINE)]
-    assembly = host.bezam("build", program, "--machine", machine, "--emit", "asm", "-o", "-")
+def campaign(host: Host) -> Json:
+    """Every fuzz target on random inputs, which need no libFuzzer."""
+    names = sorted(path.stem for path in (ROOT / "fuzz" / "fuzz_targets").iterdir())
+    programs = host.build("--workspace", "--bins")
+
+    def tally(name: str) -> Json:
+        seconds = FUZZ_SECONDS.get(name, OTHER_FUZZ_SECONDS)
+        counts = host.output(
+            programs[name], "--json", f"--seconds={seconds}", f"--seed={host.seed}"
+        )
+        return json.loads(counts) | {"seconds": seconds, "covered": None}
+
+    return {name: tally(name) for name in names}
+
+
+def instructions(host: Host, program: Path, *options: str) -> int:
     data = program.with_suffix(".input")
-    options = ["--machine", machine, *(["--input", f"1={data}"] if data.exists() else [])]
-    profile = host.json_from("bezam", "profile", program, *options, "--engine", "interp", "--json")
-    return {
-        "words": max(addresses) - min(addresses) + 1,
-        "literals": len(set(re.findall(r", (=[0-7]+)", assembly.partition("rt/user:")[2]))),
-        "instructions": profile["instructions"],
-        "estimated_seconds": profile["estimated_seconds"],
-    }
-
-
-def their_code(host: Host, deck: Path) -> Json:
-    """The loader's list gives the size. The job without its run gives the compiler's share."""
-    with tempfile.TemporaryDirectory() as folder:
-        listed, compiled = Path(folder, "listed.dub"), Path(folder, "compiled.dub")
-        listed.write_text(deck.read_text().replace("*no load list\n", ""))
-        compiled.write_text(deck.read_text().replace("*execute\n", ""))
-        modules = re.findall(
-            r" (?<!E )(0[0-7]{4})\b", host.bezam("run", listed).partition("*EXECUTE")[2]
-        )
-        first, second = sorted({int(address, 8) for address in modules})[:2]
-        whole, compiling = (
-            host.json_from("bezam", "run", path, "--stats")["instructions"]
-            for path in (deck, compiled)
-        )
-    return {"words": second - first, "instructions": whole - compiling}
+    channel = ["--input", f"1={data}"] if data.exists() else []
+    figures = host.json_from("bezam", "run", program, *options, *channel, "--stats")
+    return int(figures["instructions"])
 
 
 def compilers(host: Host) -> Json:
-    twins = BENCHES / "twins"
+    """The job without its run gives the historical compiler's own share, which is left out."""
+
+    def theirs(name: str) -> int:
+        deck = BENCHES / ("decks" if name == "queens" else "twins") / f"{name}.dub"
+        with tempfile.TemporaryDirectory() as folder:
+            compiled = Path(folder, "compiled.dub")
+            compiled.write_text(deck.read_text().replace("*execute\n", ""))
+            return instructions(host, deck) - instructions(host, compiled)
+
+    twins = [*sorted(BENCHES.glob("twins/*.pas")), *sorted(BENCHES.glob("twins/*.algams"))]
     return {
-        name: {
-            "ours": our_code(host, twins / ours, "besm6"),
-            "theirs": their_code(host, twins / theirs),
-        }
-        for name, (ours, theirs) in TWINS.items()
+        path.name: {"ours": instructions(host, path), "theirs": theirs(path.stem)} for path in twins
     }
 
 
@@ -148,7 +162,7 @@ def machines(host: Host) -> Json:
     programs = ["benches/twins/sums", "benches/kernels/relaxation", "examples/integral"]
     return {
         Path(program).name: {
-            machine: our_code(host, ROOT / f"{program}.algams", machine)
+            machine: instructions(host, ROOT / f"{program}.algams", "--machine", machine)
             for machine in ("besm6", "zam41")
         }
         for program in programs
@@ -197,6 +211,7 @@ class Experiment:
     measure: Callable[[Host], Json]
     needs_tapes: bool = False
     needs_peer: bool = False
+    needs_library: bool = False
     is_slow: bool = False
 
     def obstacle(self, host: Host) -> str | None:
@@ -204,11 +219,9 @@ class Experiment:
             return "it needs the Dubna tapes (--tapes or BESM6_PATH)"
         if self.needs_peer and not host.peer:
             return "it needs besm6/dubna (--peer)"
-        return (
-            "it rebuilds bezam for each fault, which is not quick"
-            if self.is_slow and host.is_quick
-            else None
-        )
+        if self.needs_library and not host.library:
+            return "it needs the decks of dubna's library tests (--library)"
+        return "it is not quick" if self.is_slow and host.is_quick else None
 
 
 EXPERIMENTS = {
@@ -216,9 +229,14 @@ EXPERIMENTS = {
     "machines": Experiment(machines),
     "batches": Experiment(batches),
     "jobs": Experiment(jobs, needs_tapes=True, needs_peer=True),
+    "one-core": Experiment(one_core, needs_tapes=True, needs_peer=True, is_slow=True),
+    "library": Experiment(
+        library, needs_tapes=True, needs_peer=True, needs_library=True, is_slow=True
+    ),
     "kernels": Experiment(kernels),
     "switches": Experiment(switches, needs_tapes=True),
     "thresholds": Experiment(thresholds, needs_tapes=True),
     "rewriting": Experiment(rewriting, needs_tapes=True),
+    "campaign": Experiment(campaign, is_slow=True),
     "faults": Experiment(faults, is_slow=True),
 }

@@ -11,6 +11,7 @@ from .experiments import ENGINES
 from .results import PEER, Results, stem, threshold_settings
 
 COLOURS = ["#bbbbbb", "#56b4e9", "#00548f", "#d55e00", "#000000"]
+LABELS = ["interp", "jit, first run", "jit, later runs"]
 MARKERS = "osD^v"
 WIDTH_INCHES = 6.5
 PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
@@ -33,7 +34,7 @@ def jobs(results: Results, figure: Figure) -> None:
             0.27,
             yerr=margins(speeds),
             color=COLOURS[index],
-            label=engine.split()[1],
+            label=LABELS[index],
             error_kw={"linewidth": 0.7},
         )
     axes.axhline(1, color="black", linewidth=0.6, linestyle="--")

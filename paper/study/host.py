@@ -22,6 +22,7 @@ Argument = str | Path
 class Host:
     tapes: Path | None
     peer: Path | None
+    library: Path | None
     is_quick: bool
     seed: int
 
@@ -30,7 +31,7 @@ class Host:
         done = subprocess.run(
             command,
             cwd=ROOT,
-            env=os.environ | tapes,
+            env=os.environ | tapes | {"BEZAM_CACHE": str(BUILD / "translations")},
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -45,7 +46,10 @@ class Host:
         """The release builds of bezam, the timer and the native kernels."""
         print("building", flush=True)
         targets = ["--bin", "bezam", "--bench", "processes", "--example", "native"]
-        log = self.output("cargo", "build", "--release", *targets, "--message-format", "json")
+        return self.build("--release", *targets)
+
+    def build(self, *options: str) -> dict[str, Path]:
+        log = self.output("cargo", "build", *options, "--message-format", "json")
         built = (json.loads(line) for line in log.splitlines())
         return {
             item["target"]["name"]: Path(item["executable"])

@@ -4,10 +4,9 @@ import statistics
 from pathlib import PurePath
 
 from .estimates import Estimate, estimate, figure, millions, ratio, walls
-from .experiments import COMPUTE_JOBS, ENGINES, PAGES, THRESHOLDS
+from .experiments import COMPUTE_JOBS, ENGINES, FIRST, INTERP, JIT, LATER, PAGES, THRESHOLDS
 from .host import Json
 
-REFERENCE, INTERP, JIT = ENGINES
 PEER = "dubna"
 
 # The first row is the heading.
@@ -21,10 +20,13 @@ class Results:
         self.tables: dict[str, Table] = {}
         self.add_provenance([file["provenance"] for file in files.values()])
         self.add_jobs()
+        self.add_costs()
+        self.add_library()
         self.add_kernels()
         self.add_switches()
         self.add_thresholds()
         self.add_rewriting()
+        self.add_campaign()
         self.add_faults()
         self.add_code()
         self.add_batches()
@@ -50,85 +52,105 @@ class Results:
 
     def add_jobs(self) -> None:
         jobs = self.data["jobs"]
-        compute = [jobs[name] for name in COMPUTE_JOBS if name in jobs]
-        rows = [
-            [
-                "Job",
-                "Instructions, millions",
-                "dubna, ms",
-                "reference",
-                "interp",
-                "jit",
-                "Translated",
-            ]
-        ]
+        compute = compute_jobs(jobs)
+        heading = ["Job", "Instructions, millions", "dubna, ms", "interp"]
+        rows = [[*heading, "jit, first run", "jit, later runs", "Translated, first", "later"]]
         for name, job in jobs.items():
             speeds = [str(ratio([job], PEER, engine)) for engine in ENGINES]
-            count = millions(job[JIT][0]["instructions"])
-            rows.append([stem(name), count, milliseconds(job[PEER]), *speeds, translated(job[JIT])])
-        means = [ratio(compute, PEER, engine) for engine in ENGINES]
-        rows.insert(1 + len(compute), ["their geometric mean", "", "", *map(str, means), ""])
+            count = millions(job[FIRST][0]["instructions"])
+            shares = [translated(job[FIRST]), translated(job[LATER])]
+            rows.append([stem(name), count, milliseconds(job[PEER]), *speeds, *shares])
+        means = [str(ratio(compute, PEER, engine)) for engine in ENGINES]
+        rows.insert(1 + len(compute), ["their geometric mean", "", "", *means, "", ""])
         self.tables["jobs"] = rows
-        peak = max(run["peak_bytes"] for job in jobs.values() for run in job[JIT])
+        for run in (FIRST, LATER):
+            speeds_of_jit = [ratio([job], PEER, run).mean for job in compute]
+            self.numbers |= {
+                f"jobs-{run}": figure(ratio(compute, PEER, run).mean),
+                f"jobs-{run}-interval": str(ratio(compute, PEER, run)),
+                f"jobs-{run}-processor": figure(ratio(compute, PEER, run, "cpu_seconds").mean),
+                f"jobs-{run}-least": figure(min(speeds_of_jit)),
+                f"jobs-{run}-most": figure(max(speeds_of_jit)),
+                f"compile-{run}": figure(ratio([jobs["compile.dub"]], PEER, run).mean),
+                f"compile-{run}-translated": translated(jobs["compile.dub"][run]),
+                f"one-line-{run}": figure(ratio([jobs["one-line.dub"]], PEER, run).mean),
+            }
+        peak = max(run["peak_bytes"] for job in jobs.values() for run in job[FIRST] + job[LATER])
         spread = max(max(walls(job[PEER])) / min(walls(job[PEER])) for job in compute)
-        speeds_of_jit = [ratio([job], PEER, JIT).mean for job in compute]
         self.numbers |= {
-            "jobs-jit": figure(means[2].mean),
-            "jobs-jit-interval": str(means[2]),
-            "jobs-processor": str(ratio(compute, PEER, JIT, "cpu_seconds")),
-            "jobs-interp": figure(means[1].mean),
-            "jobs-least": figure(min(speeds_of_jit)),
-            "jobs-most": figure(max(speeds_of_jit)),
-            "jobs-rounds": str(len(compute[0][JIT])),
-            "compile-jit": figure(ratio([jobs["compile.dub"]], PEER, JIT).mean),
-            "compile-translated": translated(jobs["compile.dub"][JIT]),
-            "one-line-jit": figure(ratio([jobs["one-line.dub"]], PEER, JIT).mean),
-            "one-line-rounds": str(len(jobs["one-line.dub"][JIT])),
+            "jobs-interp": figure(ratio(compute, PEER, INTERP).mean),
+            "jobs-rounds": str(len(compute[0][FIRST])),
+            "one-line-rounds": str(len(jobs["one-line.dub"][FIRST])),
             "jobs-peak": f"{peak / 2**20:.0f}",
             "noise": f"{spread - 1:.0%}",
         }
 
-    def add_kernels(self) -> None:
-        kernels = self.data["kernels"]
+    def add_costs(self) -> None:
+        """The same speed-ups, when the second core is counted or is taken away."""
+        views = {
+            "wall time, two cores": (self.data["jobs"], "wall_seconds"),
+            "processor time, two cores": (self.data["jobs"], "cpu_seconds"),
+            "wall time, one core": (self.data["one-core"], "wall_seconds"),
+        }
         rows = [
             [
-                "Kernel",
-                "Instructions, millions",
-                "reference, ms",
-                "interp, ms",
-                "jit, ms",
-                "jit over interp",
-                "Translated",
-                "Native over jit",
+                "Speed-up in",
+                "Five jobs, first run",
+                "later runs",
+                "compile, first run",
+                "later runs",
             ]
         ]
+        for name, (jobs, clock) in views.items():
+            groups = (compute_jobs(jobs), [jobs["compile.dub"]])
+            speeds = (ratio(group, PEER, run, clock) for group in groups for run in (FIRST, LATER))
+            rows.append([name, *map(str, speeds)])
+        self.tables["costs"] = rows
+
+    def add_library(self) -> None:
+        tests = self.data["library"]
+        peer_times = tests[PEER][0]["parts"]
+        longest = sorted(range(len(peer_times)), key=peer_times.__getitem__)[-10:]
+
+        def of_longest(sample: Json) -> int:
+            return sum(sample["parts"][index] for index in longest)
+
+        rounds = zip(tests[PEER], tests[FIRST], strict=True)
+        self.numbers |= {
+            "library-tests": str(len(peer_times)),
+            "library-peer-seconds": figure(statistics.geometric_mean(walls(tests[PEER]))),
+            "library": str(ratio([tests], PEER, FIRST)),
+            "library-mean": figure(ratio([tests], PEER, FIRST).mean),
+            "library-processor": figure(ratio([tests], PEER, FIRST, "cpu_seconds").mean),
+            "library-longest": str(estimate(of_longest(a) / of_longest(b) for a, b in rounds)),
+        }
+
+    def add_kernels(self) -> None:
+        kernels = self.data["kernels"]
+        heading = ["Kernel", "Instructions, millions", "interp, ms", "jit, first run, ms"]
+        rows = [[*heading, "later runs, ms", "Native over first run", "over later runs"]]
         for name, kernel in kernels.items():
-            native = str(ratio([kernel], JIT, "native")) if "native" in kernel else ""
             times = [milliseconds(kernel[engine]) for engine in ENGINES]
-            count = millions(kernel[JIT][0]["instructions"])
-            rows.append(
-                [
-                    name,
-                    count,
-                    *times,
-                    str(ratio([kernel], INTERP, JIT)),
-                    translated(kernel[JIT]),
-                    native,
-                ]
-            )
+            native = [
+                str(ratio([kernel], run, "native")) if "native" in kernel else ""
+                for run in (FIRST, LATER)
+            ]
+            rows.append([name, millions(kernel[FIRST][0]["instructions"]), *times, *native])
         self.tables["kernels"] = rows
         distances = [
-            ratio([kernel], JIT, "native").mean for kernel in kernels.values() if "native" in kernel
+            ratio([kernel], FIRST, "native").mean
+            for kernel in kernels.values()
+            if "native" in kernel
         ]
         long = [kernel for name, kernel in kernels.items() if stem(name) != "one-line"]
-        gains = [ratio([kernel], INTERP, JIT).mean for kernel in long]
+        gains = [ratio([kernel], INTERP, FIRST).mean for kernel in long]
         self.numbers |= {
             "native-least": f"{min(distances):.0f}",
             "native-most": f"{max(distances):.0f}",
             "kernels-least": figure(min(gains)),
             "kernels-most": figure(max(gains)),
-            "kernels-rounds": str(len(long[0][JIT])),
-            "one-line-ms": milliseconds(kernels["one-line.pas"][JIT]),
+            "kernels-rounds": str(len(long[0][FIRST])),
+            "one-line-ms": milliseconds(kernels["one-line.pas"][FIRST]),
         }
 
     def slowdowns(self, *names: str) -> dict[str, Estimate]:
@@ -226,6 +248,19 @@ class Results:
             "pages-length": f"{int(word.split()[-1]) / 1e6:.0f}",
         }
 
+    def add_campaign(self) -> None:
+        tallies = self.data["campaign"]
+        rows = [["Target", "Seconds", "Cases", "Instructions, millions", "Of them in host code"]]
+        for name, tally in tallies.items():
+            counts = (tally[key] for key in ("instructions", "translated"))
+            shown = [millions(count) if count else "" for count in counts]
+            rows.append([name, str(tally["seconds"]), f"{tally['executions']:,}", *shown])
+        self.tables["campaign"] = rows
+        self.numbers |= {
+            "campaign-translated": millions(sum(each["translated"] for each in tallies.values())),
+            "campaign-loaded": f"{sum(each['loaded'] for each in tallies.values()):,}",
+        }
+
     def add_faults(self) -> None:
         faults = self.data["faults"]
         caught = [fault for fault in faults if fault["seconds"] is not None]
@@ -252,49 +287,22 @@ class Results:
         }
 
     def add_code(self) -> None:
-        rows = [
-            [
-                "Program",
-                "Words: historical",
-                "ours",
-                "Instructions, millions: historical",
-                "ours",
-                "Ours over theirs",
-            ]
-        ]
+        rows = [["Program", "Instructions, millions: historical", "ours", "Ours over theirs"]]
+        shares: dict[str, list[float]] = {}
         for name, pair in self.data["compilers"].items():
-            ours, theirs = pair["ours"], pair["theirs"]
-            share = f"{ours['instructions'] / theirs['instructions']:.0%}"
-            sizes = [str(theirs["words"]), str(ours["words"] + ours["literals"])]
-            rows.append(
-                [
-                    name,
-                    *sizes,
-                    millions(theirs["instructions"]),
-                    millions(ours["instructions"]),
-                    share,
-                ]
-            )
-            self.numbers[f"share-{name}"] = share
+            share = pair["ours"] / pair["theirs"]
+            shares.setdefault(PurePath(name).suffix[1:], []).append(share)
+            rows.append([name, millions(pair["theirs"]), millions(pair["ours"]), f"{share:.0%}"])
         self.tables["compilers"] = rows
+        for language, values in shares.items():
+            self.numbers[f"share-{language}"] = f"{statistics.geometric_mean(values):.0%}"
 
-        rows = [
-            [
-                "Program",
-                "Words: BESM-6",
-                "ZAM-41",
-                "Instructions, millions: BESM-6",
-                "ZAM-41",
-                "Ratio",
-            ]
-        ]
+        rows = [["Program", "Instructions, millions: BESM-6", "ZAM-41", "Ratio"]]
         factors = []
         for name, pair in self.data["machines"].items():
-            besm6, zam41 = pair["besm6"], pair["zam41"]
-            factors.append(zam41["instructions"] / besm6["instructions"])
-            counts = [millions(besm6["instructions"]), millions(zam41["instructions"])]
+            factors.append(pair["zam41"] / pair["besm6"])
             rows.append(
-                [name, str(besm6["words"]), str(zam41["words"]), *counts, figure(factors[-1])]
+                [name, millions(pair["besm6"]), millions(pair["zam41"]), figure(factors[-1])]
             )
         self.tables["machines"] = rows
         self.numbers |= {"zam-least": figure(min(factors)), "zam-most": figure(max(factors))}
@@ -316,6 +324,10 @@ def threshold_settings() -> dict[str, str]:
     return {f"threshold {each}": f"--warm-up 0 --threshold {each}" for each in THRESHOLDS} | {
         "default": JIT
     }
+
+
+def compute_jobs(jobs: Json) -> list[Json]:
+    return [jobs[name] for name in COMPUTE_JOBS if name in jobs]
 
 
 def stem(name: str) -> str:
