@@ -7,7 +7,8 @@ use bezam_jit::{Jit, Options, Translatable};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum EngineKind {
-    /// Translates hot code to host code.
+    /// Translates hot code to host code. Without the default feature `jit` it only interprets, and
+    /// reports that as its [failure](crate::Statistics::failure).
     Jit(Options),
     /// The fast interpreter.
     Interpreter,
@@ -15,9 +16,10 @@ pub enum EngineKind {
     Reference,
 }
 
+/// The fastest engine of this build.
 impl Default for EngineKind {
     fn default() -> Self {
-        Self::Jit(Options::default())
+        if cfg!(feature = "jit") { Self::Jit(Options::default()) } else { Self::Interpreter }
     }
 }
 

@@ -237,6 +237,10 @@ pub fn compile(
         }
         outcome => outcome,
     };
+    // WebAssembly has no threads, so there the size of the stack is set when the module is linked.
+    if cfg!(target_family = "wasm") {
+        return translate();
+    }
     thread::scope(|scope| {
         match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, translate) {
             Ok(compiler) => {

@@ -13,22 +13,45 @@
 //! | `stored` | keeps host code on disk |
 //! | `emit` | helps a translator to write Cranelift's IR |
 //! | `besm6`, `zam41` | the translators, which alone know a machine |
+//!
+//! All of those need the default feature `cranelift`. Without it, [`Jit`] only interprets.
 
-mod besm6;
-mod cache;
-mod emit;
-mod error;
+#![cfg_attr(not(feature = "cranelift"), allow(dead_code, reason = "no translation is stored"))]
+
 mod folder;
-mod graph;
-mod guest;
 mod options;
-mod pool;
-mod source;
-mod stored;
-mod tier;
-mod zam41;
 
 pub use folder::{CacheContents, CacheFolder};
-pub use guest::Translatable;
 pub use options::{Optimisation, Options};
-pub use tier::Jit;
+
+#[cfg(feature = "cranelift")]
+mod besm6;
+#[cfg(feature = "cranelift")]
+mod cache;
+#[cfg(feature = "cranelift")]
+mod emit;
+#[cfg(feature = "cranelift")]
+mod error;
+#[cfg(feature = "cranelift")]
+mod graph;
+#[cfg(feature = "cranelift")]
+mod guest;
+#[cfg(feature = "cranelift")]
+mod pool;
+#[cfg(feature = "cranelift")]
+mod source;
+#[cfg(feature = "cranelift")]
+mod stored;
+#[cfg(feature = "cranelift")]
+mod tier;
+#[cfg(feature = "cranelift")]
+mod zam41;
+
+#[cfg(feature = "cranelift")]
+pub use {guest::Translatable, tier::Jit};
+
+#[cfg(not(feature = "cranelift"))]
+mod interpreter_only;
+
+#[cfg(not(feature = "cranelift"))]
+pub use interpreter_only::{Jit, Translatable};

@@ -50,9 +50,10 @@ pub struct Running {
 #[serde(rename_all = "lowercase")]
 pub enum EngineName {
     /// Translate hot code to host code
-    #[default]
+    #[cfg_attr(feature = "jit", default)]
     Jit,
     /// The fast interpreter
+    #[cfg_attr(not(feature = "jit"), default)]
     Interp,
     /// The plain interpreter that the others are checked against
     Reference,
