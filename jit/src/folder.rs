@@ -76,7 +76,7 @@ impl CacheFolder {
         match fs::metadata(self.path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
             Ok(found) if !found.is_dir() => Err(io::Error::other("it is not a folder")),
-            found => host::check_private(&found?),
+            found => host::check_private(self.path, &found?),
         }
     }
 
@@ -103,7 +103,7 @@ impl CacheFolder {
         let file = options.create(access != Access::Read).open(self.path_of(name))?;
         // The open file is judged, and not its name, which might be swapped in the meantime.
         let found = file.metadata()?;
-        host::check_private(&found)?;
+        host::check_private(&self.path_of(name), &found)?;
         if found.is_file() { Ok(file) } else { Err(io::ErrorKind::InvalidData.into()) }
     }
 
@@ -174,7 +174,7 @@ mod host {
 
     use rustix::fs::OFlags;
 
-    pub fn check_private(found: &Metadata) -> io::Result<()> {
+    pub fn check_private(_: &Path, found: &Metadata) -> io::Result<()> {
         if found.uid() != rustix::process::geteuid().as_raw() {
             Err(io::Error::other("it belongs to another user"))
         } else if found.mode() & 0o022 != 0 {
@@ -202,16 +202,23 @@ mod host {
 
 #[cfg(not(unix))]
 mod host {
-    use std::fs::{File, Metadata, OpenOptions};
-    use std::io;
+    use std::fs::{self, File, Metadata, OpenOptions};
     use std::path::Path;
+    use std::{env, io};
 
-    pub fn check_private(_: &Metadata) -> io::Result<()> {
-        Err(io::Error::other("this host cannot tell who may write to it"))
+    /// Windows keeps other users out of a user's profile, and what is made there inherits that.
+    pub fn check_private(path: &Path, _: &Metadata) -> io::Result<()> {
+        let profile = env::home_dir().and_then(|home| home.canonicalize().ok());
+        let path = path.canonicalize()?;
+        if profile.is_some_and(|profile| path.starts_with(profile)) {
+            Ok(())
+        } else {
+            Err(io::Error::other("it lies outside your profile, where others may write to it"))
+        }
     }
 
-    pub fn create_private_folder(_: &Path) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
+    pub fn create_private_folder(path: &Path) -> io::Result<()> {
+        fs::create_dir_all(path)
     }
 
     pub fn largest_file() -> Option<u64> {

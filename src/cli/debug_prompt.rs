@@ -6,8 +6,8 @@ use std::thread;
 use std::time::Duration;
 
 use clap::CommandFactory;
-use nix::sys::signal::{SigSet, Signal};
-use nix::sys::termios::{self, SetArg};
+#[cfg(unix)]
+use nix::sys::{signal, termios};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::highlight::Highlighter;
@@ -43,7 +43,8 @@ impl Prompt {
         let serve = move || wanted.iter().try_for_each(|()| typed.send(editor.readline(PROMPT)));
         thread::Builder::new().spawn(serve).map_err(|error| unreadable(error.into()))?;
         // The editor redraws its line only if the news of a resized window reaches its own thread.
-        _ = SigSet::from(Signal::SIGWINCH).thread_block();
+        #[cfg(unix)]
+        let _ = signal::SigSet::from(signal::SIGWINCH).thread_block();
         Ok(Self { requests, lines })
     }
 
@@ -60,6 +61,7 @@ impl Prompt {
     }
 
     fn edit(&mut self) -> rustyline::Result<String> {
+        #[cfg(unix)]
         let modes = termios::tcgetattr(io::stdin());
         self.requests.send(()).map_err(|_| ReadlineError::Eof)?;
         loop {
@@ -70,7 +72,10 @@ impl Prompt {
             }
         }
         // The editor is left in the middle of its line, so the terminal has to be put right here.
-        _ = modes.and_then(|modes| termios::tcsetattr(io::stdin(), SetArg::TCSANOW, &modes));
+        // Windows sends no signal to a process that is editing a line.
+        #[cfg(unix)]
+        let _ = modes
+            .and_then(|modes| termios::tcsetattr(io::stdin(), termios::SetArg::TCSANOW, &modes));
         _ = writeln!(io::stdout(), "{END_BRACKETED_PASTE}");
         Err(ReadlineError::Eof)
     }

@@ -3,11 +3,14 @@
 use std::io::{self, BufReader, Read};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
 use bezam::Interrupt;
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
+
+/// How often a wait for input looks for a signal.
+const PATIENCE: Duration = Duration::from_millis(200);
 
 static IS_REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -46,21 +49,88 @@ pub fn pass_on() {
 
 /// Gives a reader of standard input that stops waiting, with an error, once a signal has come.
 pub fn standard_input() -> BufReader<impl Read + use<>> {
-    struct Input;
+    struct Input(host::StandardInput);
 
     impl Read for Input {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            let (input, patience) =
-                (rustix::stdio::stdin(), Timespec { tv_sec: 0, tv_nsec: 200_000_000 });
             while !is_requested() {
-                match poll(&mut [PollFd::new(&input, PollFlags::IN)], Some(&patience)) {
-                    Ok(0) | Err(rustix::io::Errno::INTR) => {}
-                    _ => return Ok(rustix::io::read(input, buffer)?),
+                if let Some(count) = self.0.read_within(PATIENCE, buffer) {
+                    return count;
                 }
             }
             Err(io::Error::other("interrupted"))
         }
     }
 
-    BufReader::new(Input)
+    BufReader::new(Input(host::StandardInput::new()))
+}
+
+#[cfg(unix)]
+mod host {
+    use std::io;
+    use std::time::Duration;
+
+    use rustix::event::{PollFd, PollFlags, poll};
+
+    pub struct StandardInput;
+
+    impl StandardInput {
+        pub fn new() -> Self {
+            Self
+        }
+
+        /// Gives `None` if nothing has come in that time.
+        pub fn read_within(
+            &mut self,
+            patience: Duration,
+            buffer: &mut [u8],
+        ) -> Option<io::Result<usize>> {
+            let input = rustix::stdio::stdin();
+            match poll(&mut [PollFd::new(&input, PollFlags::IN)], patience.try_into().ok().as_ref())
+            {
+                Ok(0) | Err(rustix::io::Errno::INTR) => None,
+                _ => Some(rustix::io::read(input, buffer).map_err(io::Error::from)),
+            }
+        }
+    }
+}
+
+/// Windows cannot poll a console, a pipe and a file alike, so another thread does the waiting.
+#[cfg(not(unix))]
+mod host {
+    use std::io::{self, BufRead, Read};
+    use std::sync::mpsc::{self, Receiver};
+    use std::thread;
+    use std::time::Duration;
+
+    pub struct StandardInput {
+        /// Tells whether standard input has filled its buffer, while a thread is waiting for that.
+        waiting: Option<Receiver<io::Result<bool>>>,
+    }
+
+    impl StandardInput {
+        pub fn new() -> Self {
+            Self { waiting: None }
+        }
+
+        /// Gives `None` if nothing has come in that time.
+        pub fn read_within(
+            &mut self,
+            patience: Duration,
+            buffer: &mut [u8],
+        ) -> Option<io::Result<usize>> {
+            let waiting = self.waiting.get_or_insert_with(|| {
+                let (sender, receiver) = mpsc::channel();
+                let has_text = || io::stdin().lock().fill_buf().map(|text| !text.is_empty());
+                thread::spawn(move || sender.send(has_text()));
+                receiver
+            });
+            let has_text = waiting.recv_timeout(patience).ok()?;
+            self.waiting = None;
+            Some(has_text.and_then(|has_text| match has_text {
+                true => io::stdin().read(buffer),
+                false => Ok(0),
+            }))
+        }
+    }
 }
