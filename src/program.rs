@@ -78,15 +78,19 @@ pub struct CompileErrors {
 impl Program {
     /// Reads a file of the kind that its extension names, and compiles it if it is a source.
     pub fn load(path: &Path, options: &LoadOptions) -> Result<Self, LoadError> {
-        let bytes = read_bytes(path)?;
+        Self::from_bytes(path, &read_bytes(path)?, options)
+    }
+
+    /// Does what [`Program::load`] would do if the file at `path` held `bytes`.
+    pub fn from_bytes(path: &Path, bytes: &[u8], options: &LoadOptions) -> Result<Self, LoadError> {
         let invalid = |cause: String| LoadError::Invalid { path: path.into(), cause };
-        let text = || text::decode(&bytes, options.encoding).map_err(invalid);
+        let text = || text::decode(bytes, options.encoding).map_err(invalid);
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let mut snapshot = None;
         let job = match (extension.as_str(), Language::from_extension(&extension)) {
             _ if bytes.starts_with(Snapshot::MAGIC) => {
                 let saved =
-                    Snapshot::from_bytes(&bytes).map_err(|error| invalid(error.to_string()))?;
+                    Snapshot::from_bytes(bytes).map_err(|error| invalid(error.to_string()))?;
                 let image = snapshot.insert(saved).image().map_err(|error| error.to_string());
                 image.map(|image| image.map_or(Job::UnderWay, Job::Image))
             }
@@ -113,11 +117,11 @@ impl Program {
                 job.map_err(|error| error.to_string())
             }
             _ if bytes.starts_with(Image::MAGIC) => {
-                Image::from_bytes(&bytes).map(Job::Image).map_err(|error| error.to_string())
+                Image::from_bytes(bytes).map(Job::Image).map_err(|error| error.to_string())
             }
             ("bzs", _) => Err("not a bezam snapshot".into()),
             ("bzo", _) => Err("not a bezam object image".into()),
-            _ => match Overlay::recognise(&bytes) {
+            _ => match Overlay::recognise(bytes) {
                 Some(overlay) => overlay.map(Job::Overlay).map_err(String::from),
                 None => Err(unknown_extension(&extension)),
             },

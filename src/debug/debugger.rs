@@ -50,8 +50,13 @@ impl<'a> Debugger<'a> {
     /// Lets no move go beyond `limit` instructions in all.
     #[must_use]
     pub fn with_limit(mut self, limit: u64) -> Self {
-        self.timeline.limit = limit;
+        self.set_limit(limit);
         self
+    }
+
+    /// Changes the [limit](Debugger::with_limit), so that a long move can be made in slices.
+    pub fn set_limit(&mut self, limit: u64) {
+        self.timeline.limit = limit;
     }
 
     /// Sets a breakpoint at a line such as `12`, a routine, a label, or an address such as `*1000`.

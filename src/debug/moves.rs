@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use bezam_emu::{State, Stop};
+use bezam_emu::{Guards, State, Stop};
 
 use super::debugger::Debugger;
 use super::lines::Stride;
 use super::points::Point;
 use super::timeline::Timeline;
 use super::value::Value;
+use crate::Outcome;
 
 /// What has ended a move.
 #[derive(Clone, Debug, PartialEq)]
@@ -102,6 +103,27 @@ impl Debugger<'_> {
         let Some(lines) = &self.lines else { return self.go_to(self.now().saturating_sub(1)) };
         let ends_step = lines.step_end(stride, self.state());
         if step_back_to(&mut self.timeline, ends_step) { Event::Arrived } else { self.at_start() }
+    }
+
+    /// Runs on to the end, passing every point, and [writes out](crate::Session::finish) the guest's
+    /// output and files. The debugger can still go back afterwards.
+    ///
+    /// ```
+    /// # use bezam::{*, debug::*};
+    /// let program = Program::compile(Language::Pascal, "p.pas", "_PROGRAM P; _BEGIN WRITE(7:1) _END.")?;
+    /// let output = Capture::default();
+    /// let console = Console::new(std::io::empty(), output.clone()).rewindable();
+    /// let session = Session::new(&program, EngineKind::Interpreter, &Site::default(), console)?;
+    /// let mut debugger = Debugger::new(&program, session);
+    /// assert_eq!((debugger.finish().ending, output.take()), (Ending::Finished, "7\n".into()));
+    /// assert_eq!((debugger.go_to(3), debugger.now()), (Event::Arrived, 3));
+    /// assert_eq!((debugger.finish().ending, output.take()), (Ending::Finished, String::new()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn finish(&mut self) -> Outcome {
+        let stop = self.timeline.run(&Guards::default(), u64::MAX, |_| false);
+        let stop = self.timeline.session.finish(stop.unwrap_or(Stop::Limit));
+        Outcome::of(self.program, self.session(), &stop)
     }
 
     fn at_start(&self) -> Event {
