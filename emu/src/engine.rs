@@ -84,6 +84,8 @@ pub enum Reason {
     RareCase,
     /// The run was about to reach a limit.
     NearLimit,
+    /// The step concerns the supervisor of a whole machine, as an interrupt does.
+    System,
 }
 
 /// The reference interpreter: one [`Processor::step`] after another.

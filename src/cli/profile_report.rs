@@ -182,6 +182,7 @@ fn cause(reason: Reason) -> &'static str {
         Reason::Cold => "interpreted: the code had not run often enough",
         Reason::Waiting => "interpreted: the translator was busy",
         Reason::Rewritten => "interpreted: the code is being rewritten",
+        Reason::System => "interpreted: an interrupt or a system instruction",
         Reason::RareCase => "interpreted: a case that the translation leaves out",
         _ => "interpreted: close to a pause or a limit",
     }

@@ -94,3 +94,12 @@ impl fmt::Octal for Instruction {
         }
     }
 }
+
+/// The instructions around the `next` one, which is marked, one to a line.
+pub(super) fn around(next: Position, fetch: impl Fn(Position) -> Instruction) -> String {
+    let line = |position: Position| {
+        let (mark, instruction) = (if position == next { '>' } else { ' ' }, fetch(position));
+        format!("{mark} {:11}  {instruction:o}  {instruction}\n", format!("{position:?}"))
+    };
+    (-4..3).map(|offset| line(Position::new(next.index().wrapping_add_signed(offset)))).collect()
+}

@@ -5,16 +5,17 @@
 
 use bytemuck::Zeroable;
 
+use super::fast_machine::FastMachine;
 use super::{
-    Address, Besm6, Division, Group, Mode, Operation, Position, Register, Trap, Word, alu, fast_alu,
+    Address, Division, Group, Mode, Operation, Position, Register, Trap, Word, alu, fast_alu,
 };
 use crate::Pause;
 
 const STACK: usize = Register::STACK.index();
 
 /// A machine with some of its registers taken out. Its own mode stays right but for the group.
-pub struct Cpu<'a, 'c, PauseAt> {
-    pub machine: &'a mut Besm6,
+pub struct Cpu<'a, 'c, M, PauseAt> {
+    pub machine: &'a mut M,
     pub hot: &'a mut Hot,
     pub cold: &'a mut Cold<'c, PauseAt>,
 }
@@ -61,18 +62,20 @@ pub enum Step {
     Done,
     /// The instruction is done or has trapped, and no other may follow.
     Last,
-    /// The instruction needs more effort, and nothing has changed.
+    /// The instruction needs more effort or a plain step, and nothing has changed.
     Declined,
 }
 
 type Outcome = Result<(), Pause<Trap>>;
 
-impl<PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, PauseAt> {
+impl<M: FastMachine, PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, M, PauseAt> {
     /// Executes one instruction, and counts it unless it traps.
     #[inline(always)]
     pub fn execute(&mut self, operation: Operation, fields: Fields, effort: Effort) -> Step {
         let fields = Fields { address: fields.address + self.hot.modifier, ..fields };
-        if effort == Effort::Quick && !self.is_quick(operation, fields) {
+        if M::HAS_SUPERVISOR && !self.is_safe(operation, fields)
+            || effort == Effort::Quick && !self.is_quick(operation, fields)
+        {
             return Step::Declined;
         }
         (self.hot.modifier, self.hot.position) = (0, self.hot.position + 1);
@@ -86,17 +89,42 @@ impl<PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, PauseAt> {
         if self.hot.remaining == 0 { Step::Last } else { Step::Done }
     }
 
+    /// Whether an instruction leaves the supervisor's registers alone, and none of its accesses
+    /// needs care.
+    #[inline(always)]
+    fn is_safe(&self, operation: Operation, fields: Fields) -> bool {
+        use Operation::*;
+        let can_load = |address| self.machine.is_readable(Address::new(address));
+        let can_store = |address| !self.machine.is_watched(Address::new(address));
+        let (effective, top) = (fields.address + self.m(fields.register), self.m(STACK));
+        let (register, address) = (Register::new(fields.register), Address::new(fields.address));
+        !self.machine.is_system(operation, register, address)
+            && match operation {
+                Atx => can_store(effective),
+                Stx => can_store(effective) && can_load(top.wrapping_sub(1)),
+                Xts => {
+                    can_store(top) && can_load(effective + usize::from(fields.register == STACK))
+                }
+                Its => can_store(top),
+                Sti if effective % 16 == STACK => can_load(self.hot.acc.bits() as usize),
+                Sti => can_load(top.wrapping_sub(1)),
+                _ if !operation.takes_operand() => true,
+                _ if fields.is_stack_mode() => can_load(top.wrapping_sub(1)),
+                _ => can_load(effective),
+            }
+    }
+
     /// Whether an instruction needs no call. The compiler then drops all the code for one.
     #[inline(always)]
     fn is_quick(&self, operation: Operation, fields: Fields) -> bool {
         use Operation::*;
-        let is_plain = |address| !self.machine.memory.is_watched(Address::new(address));
+        let is_plain = |address| !self.machine.is_watched(Address::new(address));
         let effective = fields.address + self.m(fields.register);
         match operation {
             Atx | Stx => is_plain(effective),
             Xts | Its => is_plain(self.m(STACK)),
             Add | Sub | Rsub => {
-                let (x, mode) = (self.load(effective), self.machine.registers.mode);
+                let (x, mode) = (self.load(effective), self.machine.registers().mode);
                 !fields.is_stack_mode()
                     && fast_alu::integer_sum(operation, self.hot.acc, x, mode).is_some()
             }
@@ -171,7 +199,7 @@ impl<PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, PauseAt> {
 
             Xtr | Ntr => {
                 let mode = Mode::new(x.exponent() as usize);
-                self.machine.registers.mode = mode;
+                self.machine.registers_mut().mode = mode;
                 self.cold.group = mode.bits() & Mode::GROUP;
             }
             Rte => self.logical(Word::from_parts(self.mode().bits().into(), 0) & x, rmr),
@@ -187,8 +215,8 @@ impl<PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, PauseAt> {
             JaddM => self.set_m(address, self.m(address) + m),
             Vtm => self.set_m(register, address),
             Utm => self.set_m(register, effective),
-            Utc => self.hot.modifier = Address::new(effective).index(),
-            Wtc => self.hot.modifier = x.address().index(),
+            Utc => self.modify(Address::new(effective)),
+            Wtc => self.modify(x.address()),
 
             Uza | U1a => {
                 self.cold.rmr = acc;
@@ -231,12 +259,12 @@ impl<PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, PauseAt> {
 
     #[inline(always)]
     fn mode(&self) -> Mode {
-        Mode::from(self.machine.registers.mode.bits() & !Mode::GROUP | self.cold.group)
+        Mode::from(self.machine.registers().mode.bits() & !Mode::GROUP | self.cold.group)
     }
 
     #[inline(always)]
     fn m(&self, register: usize) -> usize {
-        self.machine.registers.m(Register::new(register)).bits()
+        self.machine.registers().m(Register::new(register)).bits()
     }
 
     #[inline(always)]
@@ -246,7 +274,13 @@ impl<PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, PauseAt> {
 
     #[inline(always)]
     fn set_m(&mut self, register: usize, value: usize) {
-        self.machine.registers.set_m(Register::new(register), Address::new(value));
+        self.machine.registers_mut().set_m(Register::new(register), Address::new(value));
+    }
+
+    #[inline(always)]
+    fn modify(&mut self, modifier: Address) {
+        self.hot.modifier = modifier.index();
+        self.machine.note_modifier(modifier);
     }
 
     /// Gives the new top.
@@ -259,7 +293,7 @@ impl<PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, PauseAt> {
 
     #[inline(always)]
     fn load(&self, address: usize) -> Word {
-        self.machine.memory.load(Address::new(address))
+        self.machine.load(Address::new(address))
     }
 
     #[inline(always)]
@@ -276,10 +310,10 @@ impl<PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, PauseAt> {
     #[inline(always)]
     fn store(&mut self, address: usize) -> Outcome {
         let address = Address::new(address);
-        if !self.machine.memory.store_unwatched(address, self.hot.acc) {
+        if !self.machine.store_unwatched(address, self.hot.acc) {
             std::hint::cold_path();
             self.cold.surprises[self.here().index()].note();
-            if self.machine.memory.store(address, self.hot.acc) {
+            if self.machine.store(address, self.hot.acc) {
                 return Err(Pause::CodeChanged);
             }
         }
@@ -293,7 +327,7 @@ impl<PauseAt: FnMut(usize) -> bool> Cpu<'_, '_, PauseAt> {
 
     #[inline(always)]
     fn arithmetic(&mut self, operation: Operation, x: Word, fields: Fields, group: u8) -> Outcome {
-        let mode = self.machine.registers.mode;
+        let mode = self.machine.registers().mode;
         if let Some(sum) = fast_alu::integer_sum(operation, self.hot.acc, x, mode) {
             (self.hot.acc, self.cold.rmr) = (sum, Word::ZERO);
         } else {
@@ -353,11 +387,11 @@ impl Surprises {
 #[inline(always)]
 fn evaluate(
     operation: Operation,
-    machine: &Besm6,
+    machine: &impl FastMachine,
     [acc, x, rmr]: [Word; 3],
     surprises: &mut Surprises,
 ) -> alu::Outcome {
-    let (mode, division) = (machine.registers.mode, machine.division());
+    let (mode, division) = (machine.registers().mode, machine.division());
     let Some((result, low_order)) = fast_alu::attempt(operation, acc, x, rmr, mode, division)
     else {
         std::hint::cold_path();

@@ -9,7 +9,8 @@ use std::marker::PhantomData;
 use bytemuck::Zeroable;
 
 use super::fast_cpu::{Cold, Cpu, Effort, Fields, Hot, Step};
-use super::{Besm6, Operation, Position, Word};
+use super::fast_machine::FastMachine;
+use super::{Operation, Position, Word};
 
 /// The most instructions in one chain. Without optimisation each takes a large frame of the stack.
 pub const LONGEST_CHAIN: u64 = if cfg!(debug_assertions) { 32 } else { 256 };
@@ -32,14 +33,15 @@ pub struct Chain<'a, PauseAt> {
 }
 
 impl<PauseAt: FnMut(usize) -> bool> Chain<'_, PauseAt> {
-    /// Runs until there is a pause, the remaining instructions are done, or one must be decoded.
+    /// Runs until there is a pause, the remaining instructions are done, or one must be decoded
+    /// or needs a plain step.
     #[inline(always)]
-    pub fn run(&mut self, machine: &mut Besm6) {
+    pub fn run(&mut self, machine: &mut impl FastMachine) {
         self.go_on(machine, self.hot);
     }
 
     #[inline(always)]
-    fn go_on(&mut self, machine: &mut Besm6, hot: Hot) {
+    fn go_on(&mut self, machine: &mut impl FastMachine, hot: Hot) {
         let Hot { acc, position, modifier, remaining } = hot;
         let handler = self.table[position % Position::COUNT].handler;
         Functions::ALL[handler as usize](
@@ -58,7 +60,7 @@ impl<PauseAt: FnMut(usize) -> bool> Chain<'_, PauseAt> {
         &mut self,
         operation: Operation,
         effort: Effort,
-        machine: &mut Besm6,
+        machine: &mut impl FastMachine,
         hot: &mut Hot,
     ) -> Step {
         let Decoded { register, address, .. } = self.table[hot.position % Position::COUNT];
@@ -68,9 +70,9 @@ impl<PauseAt: FnMut(usize) -> bool> Chain<'_, PauseAt> {
 }
 
 /// The fields of [`Hot`] are passed one by one, since a structure would be passed in memory.
-type Function<PauseAt> = fn(&mut Chain<PauseAt>, &mut Besm6, Word, usize, usize, u64);
+type Function<M, PauseAt> = fn(&mut Chain<PauseAt>, &mut M, Word, usize, usize, u64);
 
-struct Functions<PauseAt>(PhantomData<PauseAt>);
+struct Functions<M, PauseAt>(PhantomData<(M, PauseAt)>);
 
 macro_rules! function {
     ($($operation:ident)*) => {
@@ -98,12 +100,14 @@ macro_rules! handlers {
         pub enum Handler {
             #[default]
             Undecoded,
+            /// The word is left to plain steps.
+            Plain,
             $($single,)*
             $($pair,)*
         }
 
         impl Handler {
-            const COUNT: usize = [Self::Undecoded, $(Self::$single,)* $(Self::$pair,)*].len();
+            const COUNT: usize = [Self::Undecoded, Self::Plain, $(Self::$single,)* $(Self::$pair,)*].len();
 
             pub fn single(operation: Operation) -> Self {
                 match operation {
@@ -129,12 +133,15 @@ macro_rules! handlers {
             }
         }
 
-        impl<PauseAt: FnMut(usize) -> bool> Functions<PauseAt> {
+        impl<M: FastMachine, PauseAt: FnMut(usize) -> bool> Functions<M, PauseAt> {
+            const END: Function<M, PauseAt> = |chain, _, acc, position, modifier, remaining| {
+                chain.hot = Hot { acc, position, modifier, remaining };
+            };
+
             /// In the order of [`Handler`].
-            const ALL: [Function<PauseAt>; Handler::COUNT] = [
-                |chain, _, acc, position, modifier, remaining| {
-                    chain.hot = Hot { acc, position, modifier, remaining };
-                },
+            const ALL: [Function<M, PauseAt>; Handler::COUNT] = [
+                Self::END,
+                Self::END,
                 $(function!($single),)*
                 $(function!($first $second),)*
             ];
@@ -144,13 +151,13 @@ macro_rules! handlers {
             #[inline(never)]
             fn thorough<const HANDLER: usize>(
                 chain: &mut Chain<PauseAt>,
-                machine: &mut Besm6,
+                machine: &mut M,
                 acc: Word,
                 position: usize,
                 modifier: usize,
                 remaining: u64,
             ) {
-                let operation = const { [$(Operation::$single),*][HANDLER - 1] };
+                let operation = const { [$(Operation::$single),*][HANDLER - 2] };
                 let mut hot = Hot { acc, position, modifier, remaining };
                 match chain.step(operation, Effort::Thorough, machine, &mut hot) {
                     Step::Done => chain.go_on(machine, hot),

@@ -260,6 +260,13 @@ const SIMH_NAMES: [(&str, u8); 4] =
 pub struct Opcode(u8);
 
 impl Opcode {
+    // The privileged instructions share one operation, so the whole machine tells them by these.
+    pub(super) const MOD: Self = Self(0o02);
+    pub(super) const EXT: Self = Self(0o33);
+    pub(super) const SET_M: Self = Self(0o46);
+    pub(super) const ADD_TO_M: Self = Self(0o47);
+    pub(super) const IJ: Self = Self(SHORT_OPCODES as u8 + (0o320 - 0o200) / 8);
+
     /// Every opcode, in numerical order.
     pub fn all() -> impl Iterator<Item = Self> {
         (0..TABLE.len() as u8).map(Self)

@@ -1,14 +1,13 @@
-//! The state of the machine: registers, memory and the instruction count.
+//! The state of the machine in user mode: registers, memory and the instruction count.
 
 use std::{fmt, io};
 
 use bytemuck::Zeroable;
-use serde::{Deserialize, Serialize};
 
 use super::interpreter::Decoder;
 use super::{
-    Address, Division, Instruction, Memory, Mode, Opcode, Operation, Position, Register, Word,
-    gost, reference, timing,
+    Address, Division, Instruction, Memory, Opcode, Position, Register, Registers, Word,
+    disassembler, gost, reference, timing,
 };
 use crate::image::{Image, MachineKind};
 use crate::{Action, Difference, Machine, State, stored};
@@ -23,23 +22,6 @@ pub struct Besm6 {
     /// The memory.
     pub memory: Memory,
     division: Division,
-}
-
-/// Everything in the processor that a program can see.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Zeroable)]
-#[repr(C)]
-pub struct Registers {
-    /// The accumulator.
-    pub acc: Word,
-    /// The low-order register (РМР), which receives what does not fit into the accumulator.
-    pub rmr: Word,
-    m: [Address; 16],
-    /// The next instruction.
-    pub position: Position,
-    /// What UTC or WTC has left to be added to the address of the next instruction.
-    pub modifier: Address,
-    /// The mode of the arithmetic unit.
-    pub mode: Mode,
 }
 
 /// Why the processor needs the supervisor.
@@ -178,11 +160,11 @@ impl Machine for Besm6 {
     }
 
     fn frame(&self) -> usize {
-        self.registers.m(Register::new(0o13)).index()
+        self.registers.m(Register::FRAME).index()
     }
 
     fn link(&self) -> usize {
-        self.registers.m(Register::new(0o15)).index()
+        self.registers.m(Register::LINK).index()
     }
 
     fn state(&self) -> State<'_> {
@@ -190,21 +172,7 @@ impl Machine for Besm6 {
     }
 
     fn named_registers(&self) -> Vec<(&'static str, u64)> {
-        #[rustfmt::skip]
-        const NAMES: [&str; 15] = [
-            "m1", "m2", "m3", "m4", "m5", "m6", "m7", "m10", "m11", "m12", "m13", "m14", "m15", "m16", "m17",
-        ];
-        let Registers { acc, rmr, m, modifier, mode, .. } = self.registers;
-        let others = [
-            ("acc", acc.bits()),
-            ("rmr", rmr.bits()),
-            ("rau", mode.bits().into()),
-            ("mod", modifier.index() as u64),
-        ];
-        others
-            .into_iter()
-            .chain(NAMES.into_iter().zip(m[1..].iter().map(|m| m.index() as u64)))
-            .collect()
+        self.registers.named()
     }
 
     fn instruction(&self, position: usize) -> String {
@@ -213,13 +181,7 @@ impl Machine for Besm6 {
 
     #[inline]
     fn action(&self) -> Action {
-        let instruction = self.fetch(self.registers.position);
-        Action {
-            mnemonic: instruction.opcode.mnemonic(),
-            nanoseconds: timing::nanoseconds(instruction),
-            is_call: instruction.opcode.operation() == Operation::Vjm,
-            is_transfer: instruction.opcode.code() == 0o70,
-        }
+        timing::action(self.fetch(self.registers.position))
     }
 
     fn save(&self) -> Vec<u8> {
@@ -234,10 +196,7 @@ impl Machine for Besm6 {
         let with_dubnas = |(registers, count, words)| (registers, count, words, Division::Dubna);
         let (registers, instructions, words, division): (Registers, u64, Vec<Word>, _) =
             stored::decode(bytes).or_else(|_| stored::decode(bytes).map(with_dubnas))?;
-        if words.len() != Address::COUNT
-            || registers.m[0] != Address::ZERO
-            || instructions >> 62 != 0
-        {
+        if words.len() != Address::COUNT || !registers.are_possible() || instructions >> 62 != 0 {
             return Err(stored::malformed());
         }
         let mut machine = Self::new();
@@ -248,23 +207,11 @@ impl Machine for Besm6 {
     }
 
     fn listing(&self) -> String {
-        let next = self.registers.position;
-        let line = |position: Position| {
-            let (mark, instruction) =
-                (if position == next { '>' } else { ' ' }, self.fetch(position));
-            format!("{mark} {:11}  {instruction:o}  {instruction}\n", format!("{position:?}"))
-        };
-        (-4..3)
-            .map(|offset| line(Position::new(next.index().wrapping_add_signed(offset))))
-            .collect()
+        disassembler::around(self.registers.position, |position| self.fetch(position))
     }
 
     fn describe_registers(&self) -> String {
-        let Registers { acc, rmr, m, position, modifier, mode } = &self.registers;
-        format!(
-            "pc {position:?}  acc {acc:?}  rmr {rmr:?}  rau {mode:?}  mod {modifier:?}\nm1-m17 {:?}\n",
-            &m[1..]
-        )
+        self.registers.describe()
     }
 
     #[inline]
@@ -283,16 +230,8 @@ impl Machine for Besm6 {
     }
 
     fn first_difference(&self, other: &Self) -> Option<Difference> {
-        let (a, b) = (&self.registers, &other.registers);
         Difference::between("the instruction count", self.instructions, other.instructions)
-            .or_else(|| Difference::between("pc", a.position, b.position))
-            .or_else(|| Difference::between("acc", a.acc, b.acc))
-            .or_else(|| Difference::between("rmr", a.rmr, b.rmr))
-            .or_else(|| Difference::between("rau", a.mode, b.mode))
-            .or_else(|| Difference::between("mod", a.modifier, b.modifier))
-            .or_else(|| {
-                (0..16).find_map(|n| Difference::between(format_args!("m{n:o}"), a.m[n], b.m[n]))
-            })
+            .or_else(|| self.registers.first_difference(&other.registers))
             .or_else(|| {
                 let address = self.memory.first_difference(&other.memory)?;
                 let word = |machine: &Self| {
@@ -300,21 +239,6 @@ impl Machine for Besm6 {
                 };
                 Difference::between(format_args!("word {address:?}"), word(self), word(other))
             })
-    }
-}
-
-impl Registers {
-    /// The content of an index register.
-    #[inline]
-    pub fn m(&self, register: Register) -> Address {
-        self.m[register.index()]
-    }
-
-    /// Sets an index register. M0 stays zero.
-    #[inline]
-    pub fn set_m(&mut self, register: Register, value: Address) {
-        self.m[register.index()] = value;
-        self.m[0] = Address::ZERO;
     }
 }
 

@@ -3,7 +3,26 @@
 use std::mem;
 
 use super::alu::{self, Outcome};
-use super::{Address, Besm6, Group, Instruction, Mode, Operation, Position, Register, Trap, Word};
+use super::{
+    Address, Besm6, Division, Group, Instruction, Memory, Mode, Operation, Position, Register,
+    Registers, Trap, Word,
+};
+
+/// Memory as an instruction sees it. Only the whole machine's can refuse an access.
+pub(super) trait Operands {
+    /// Why an instruction is not completed.
+    type Fault: From<Trap>;
+
+    fn load(&mut self, address: Address) -> Result<Word, Self::Fault>;
+    fn store(&mut self, address: Address, word: Word) -> Result<(), Self::Fault>;
+}
+
+/// All that an instruction of a user program can reach.
+pub(super) struct Execution<'a, M> {
+    pub registers: &'a mut Registers,
+    pub memory: &'a mut M,
+    pub division: Division,
+}
 
 pub(super) fn step(machine: &mut Besm6) -> Result<(), Trap> {
     let here = machine.registers.position;
@@ -15,16 +34,31 @@ pub(super) fn step(machine: &mut Besm6) -> Result<(), Trap> {
 
     let mut instruction = machine.fetch(here);
     instruction.address = instruction.address + modifier;
-    let stack_pointer = machine.registers.m(Register::STACK);
-    let result = machine.execute(instruction, here);
+    let (stack_pointer, division) = (machine.registers.m(Register::STACK), machine.division());
+    let Besm6 { registers, memory, .. } = machine;
+    let result = Execution { registers, memory, division }.execute(instruction, here);
     if result.is_err() {
         machine.registers.set_m(Register::STACK, stack_pointer);
     }
     result
 }
 
-impl Besm6 {
-    fn execute(&mut self, instruction: Instruction, here: Position) -> Result<(), Trap> {
+impl Operands for Memory {
+    type Fault = Trap;
+
+    fn load(&mut self, address: Address) -> Result<Word, Trap> {
+        Ok(Memory::load(self, address))
+    }
+
+    fn store(&mut self, address: Address, word: Word) -> Result<(), Trap> {
+        Memory::store(self, address, word);
+        Ok(())
+    }
+}
+
+impl<M: Operands> Execution<'_, M> {
+    /// Executes the instruction from `here`, whose address has been modified already.
+    pub fn execute(&mut self, instruction: Instruction, here: Position) -> Result<(), M::Fault> {
         use Group::{Additive, Logical, Multiplicative};
         use Operation::*;
 
@@ -40,25 +74,25 @@ impl Besm6 {
         let effective = address + m;
         // An address that is a count stands in for an operand with that exponent.
         let count = Word::from_parts(effective.index() as i32, 0);
-        let x = if operation.takes_operand() { self.memory.load(effective) } else { count };
-        let arithmetic = || alu::evaluate(operation, acc, x, rmr, mode, self.division());
+        let x = if operation.takes_operand() { self.memory.load(effective)? } else { count };
+        let arithmetic = || alu::evaluate(operation, acc, x, rmr, mode, self.division);
         let named = Register::new(effective.index());
         let second = Register::new(address.index());
 
         match operation {
             Atx => {
-                self.memory.store(effective, acc);
+                self.memory.store(effective, acc)?;
                 if stack_mode {
                     self.move_stack(1);
                 }
             }
             Stx => {
-                self.memory.store(effective, acc);
-                self.pop_accumulator();
+                self.memory.store(effective, acc)?;
+                self.pop_accumulator()?;
             }
             Xts => {
-                self.push(acc);
-                let x = self.memory.load(address + self.registers.m(register));
+                self.push(acc)?;
+                let x = self.memory.load(address + self.registers.m(register))?;
                 self.set(Logical, (x, rmr));
             }
             Xta => self.set(Logical, (x, rmr)),
@@ -96,15 +130,16 @@ impl Besm6 {
             Ati => self.registers.set_m(named, acc.address()),
             Sti if named == Register::STACK => {
                 self.registers.set_m(named, acc.address());
-                self.set(Logical, (self.memory.load(acc.address()), rmr));
+                let top = self.memory.load(acc.address())?;
+                self.set(Logical, (top, rmr));
             }
             Sti => {
                 self.registers.set_m(named, acc.address());
-                self.pop_accumulator();
+                self.pop_accumulator()?;
             }
             Ita => self.set(Logical, (self.registers.m(named).into(), rmr)),
             Its => {
-                self.push(acc);
+                self.push(acc)?;
                 let named = Register::new((address + self.registers.m(register)).index());
                 self.set(Logical, (self.registers.m(named).into(), rmr));
             }
@@ -132,12 +167,12 @@ impl Besm6 {
                 self.jump_if(true, address);
             }
 
-            Stop => return Err(Trap::Stop(effective)),
-            Privileged => return Err(Trap::Illegal(opcode)),
+            Stop => return Err(Trap::Stop(effective).into()),
+            Privileged => return Err(Trap::Illegal(opcode).into()),
             Extracode => {
                 self.registers.set_m(Register::EXTRACODE, effective);
                 self.jump_if(true, here.next_word());
-                return Err(Trap::Extracode(opcode));
+                return Err(Trap::Extracode(opcode).into());
             }
         }
         Ok(())
@@ -165,15 +200,17 @@ impl Besm6 {
         }
     }
 
-    fn push(&mut self, word: Word) {
-        self.memory.store(self.registers.m(Register::STACK), word);
+    pub fn push(&mut self, word: Word) -> Result<(), M::Fault> {
+        self.memory.store(self.registers.m(Register::STACK), word)?;
         self.move_stack(1);
+        Ok(())
     }
 
-    fn pop_accumulator(&mut self) {
+    pub fn pop_accumulator(&mut self) -> Result<(), M::Fault> {
         self.move_stack(-1);
-        let top = self.memory.load(self.registers.m(Register::STACK));
+        let top = self.memory.load(self.registers.m(Register::STACK))?;
         self.set(Group::Logical, (top, self.registers.rmr));
+        Ok(())
     }
 
     fn move_stack(&mut self, words: isize) {

@@ -4,10 +4,29 @@
 //! the waits for memory, and an extracode counts as a jump, without the system's work on it.
 
 use super::{Instruction, Operation};
+use crate::Action;
 
 const TICK_NANOSECONDS: u32 = 100;
 
-pub(super) fn nanoseconds(instruction: Instruction) -> u32 {
+/// An interrupt is taken to last as long as a jump.
+pub(super) const INTERRUPT: Action = Action {
+    mnemonic: "interrupt",
+    nanoseconds: 7 * TICK_NANOSECONDS,
+    is_call: false,
+    is_transfer: false,
+};
+
+#[inline]
+pub(super) fn action(instruction: Instruction) -> Action {
+    Action {
+        mnemonic: instruction.opcode.mnemonic(),
+        nanoseconds: nanoseconds(instruction),
+        is_call: instruction.opcode.operation() == Operation::Vjm,
+        is_transfer: instruction.opcode.code() == 0o70,
+    }
+}
+
+fn nanoseconds(instruction: Instruction) -> u32 {
     use Operation::*;
     // Only a constant shift has its distance at hand. Others are taken to be of one byte.
     let distance = (instruction.address.index() % 128).abs_diff(64).min(48) as u32;

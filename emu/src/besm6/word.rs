@@ -267,6 +267,10 @@ pub struct Register(u8);
 impl Register {
     /// M0, which always holds zero.
     pub const ZERO: Self = Self(0);
+    /// M13, where compiled code keeps its frame.
+    pub(super) const FRAME: Self = Self(0o13);
+    /// M15, where a call leaves its return address by convention.
+    pub(super) const LINK: Self = Self(0o15);
     /// M16, where an extracode finds its effective address.
     pub const EXTRACODE: Self = Self(0o16);
     /// M17, the stack pointer.
