@@ -71,6 +71,7 @@ pub enum Arrival {
 /// What has been seen of an instruction, and so what its code must be ready for.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Habits {
+    /// The cases that it has met.
     pub cases: Cases,
     /// Its operands are not always normal.
     pub meets_unnormalised: bool,
@@ -100,6 +101,7 @@ impl Habits {
         }
     }
 
+    /// Whether its quickest path is not enough.
     pub fn is_unusual(self) -> bool {
         self.cases > Cases::Usual
     }
@@ -117,5 +119,6 @@ pub enum Exit<Trap> {
     Rewritten,
     /// The budget may not last to the next test of it.
     Budget,
+    /// The guest needs the supervisor.
     Trap(Trap),
 }

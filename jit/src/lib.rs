@@ -37,6 +37,9 @@ mod graph;
 #[cfg(feature = "cranelift")]
 mod guest;
 #[cfg(feature = "cranelift")]
+#[doc(hidden)]
+pub mod inspect;
+#[cfg(feature = "cranelift")]
 mod pool;
 #[cfg(feature = "cranelift")]
 mod source;

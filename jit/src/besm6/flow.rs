@@ -179,6 +179,7 @@ impl<'a> Cursor<'a, '_> {
     }
 
     fn chain(&self, key: Int<'a>) {
+        self.builder.claim(|| self.state.invariant());
         let carried = self.prepare_exit();
         self.builder.chain(key, self.state.budget(), &carried);
     }

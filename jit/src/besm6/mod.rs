@@ -22,6 +22,7 @@ mod state;
 use bezam_emu::besm6::{Address, Besm6, Instruction, Mode, Opcode, Trap, Word, layout};
 use cranelift_codegen::ir::types::{I8, I64};
 
+pub use self::helpers::Helper;
 use self::key::{Key, Reason};
 use self::region::Region;
 use crate::emit::{Builder, Helpers, Int};

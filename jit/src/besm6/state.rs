@@ -51,6 +51,15 @@ impl<'a> State<'a> {
         [self.acc.word(), self.rmr.word(), self.group]
     }
 
+    /// Each way in which an instruction can read a lazy register, beside what it would read from
+    /// the register's word. While they are equal, no instruction can tell how a register is kept.
+    pub fn invariant(mut self) -> Vec<[Int<'a>; 2]> {
+        let views =
+            |Self { acc, rmr, .. }| [acc.number().mantissa, acc.number().exponent, rmr.top()];
+        let (lazy, plain) = (views(self), views(Self::new(self.carried(), self.budget)));
+        lazy.into_iter().zip(plain).map(Into::into).collect()
+    }
+
     /// The same state without what a span does not need, which is then never computed.
     pub fn for_span(mut self, span: Span) -> Self {
         if !span.needs_accumulator {

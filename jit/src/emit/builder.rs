@@ -3,10 +3,11 @@
 //! A region takes the machine, the [`Context`], the instruction budget and the carried values. It either calls the
 //! next region in tail position, or returns an exit code, the budget and the carried values.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::iter;
 use std::mem::offset_of;
 use std::ops::Deref;
+use std::rc::Rc;
 
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{
@@ -26,7 +27,11 @@ pub struct Builder<'a> {
     /// Exits are many, so they share their code.
     leave: OnceCell<Block>,
     chain: OnceCell<Block>,
+    claims: OnceCell<Claims>,
 }
+
+/// Pairs of values that the translator takes to be equal whenever their block is reached.
+pub type Claims = Rc<RefCell<Vec<(Block, [Value; 2])>>>;
 
 /// Whether a block should be kept out of the way of the code around it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,7 +48,23 @@ impl<'a> Builder<'a> {
         function.ensure_inserted_block();
         let parameters = function.block_params(entry).to_vec();
         let function = Function::new(function);
-        Self { function, isa, parameters, carried, leave: OnceCell::new(), chain: OnceCell::new() }
+        let (leave, chain, claims) = Default::default();
+        Self { function, isa, parameters, carried, leave, chain, claims }
+    }
+
+    pub fn collect_claims(&self, claims: Option<Claims>) {
+        if let Some(claims) = claims {
+            _ = self.claims.set(claims);
+        }
+    }
+
+    /// Records pairs of values for the proofs to show equal. In a run it emits nothing.
+    pub fn claim(&self, pairs: impl FnOnce() -> Vec<[Int<'a>; 2]>) {
+        let Some(claims) = self.claims.get() else { return };
+        let block = self.with(|f| f.current_block()).expect("a block has been entered");
+        for pair in pairs() {
+            claims.borrow_mut().push((block, pair.map(|value| value.emit(self))));
+        }
     }
 
     pub fn region_signature(carried: usize) -> Signature {

@@ -5,7 +5,7 @@ mod context;
 mod value;
 mod worklist;
 
-pub use builder::{Builder, Path, signature};
+pub use builder::{Builder, Claims, Path, signature};
 pub use context::{Context, Helpers};
 pub use value::{Flag, Int};
 pub use worklist::{Onward, Start, Worklist};

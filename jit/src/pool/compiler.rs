@@ -5,12 +5,12 @@ use std::sync::Arc;
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Signature};
+use cranelift_codegen::ir::{Function, InstBuilder, Signature};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
-use crate::emit::{Builder, signature};
+use crate::emit::{Builder, Claims, signature};
 use crate::error::Error;
 use crate::guest::Guest;
 use crate::options::{Optimisation, Options};
@@ -44,16 +44,32 @@ impl Compiler {
     }
 
     pub fn region<M: Guest>(&mut self, region: &M::Region) -> Result<Vec<u8>, Error> {
-        let options = self.options;
-        self.compile(Builder::region_signature(M::CARRIED), M::CARRIED, |builder| {
-            M::translate(region, builder, &builder.parameters()[3..], &options);
-        })
+        self.build_region::<M>(region, None);
+        self.compile()
     }
 
     /// The function by which the host enters a region:
     /// `(machine, context, region, &mut budget) -> exit code`.
     pub fn trampoline<M: Guest>(&mut self) -> Result<Vec<u8>, Error> {
-        self.compile(signature(self.isa.default_call_conv(), 4, 1), M::CARRIED, |builder| {
+        self.build_trampoline::<M>();
+        self.compile()
+    }
+
+    /// Emits a region's IR, and with it the `claims` that are asked for.
+    pub fn build_region<M: Guest>(
+        &mut self,
+        region: &M::Region,
+        claims: Option<Claims>,
+    ) -> &Function {
+        let options = self.options;
+        self.build(Builder::region_signature(M::CARRIED), M::CARRIED, |builder| {
+            builder.collect_claims(claims);
+            M::translate(region, builder, &builder.parameters()[3..], &options);
+        })
+    }
+
+    pub fn build_trampoline<M: Guest>(&mut self) -> &Function {
+        self.build(signature(self.isa.default_call_conv(), 4, 1), M::CARRIED, |builder| {
             let &[machine, context, region, budget_cell] = &builder.parameters()[..] else {
                 unreachable!("the signature has four parameters")
             };
@@ -67,12 +83,12 @@ impl Compiler {
         })
     }
 
-    fn compile(
+    fn build(
         &mut self,
         signature: Signature,
         carried: usize,
         body: impl for<'a> FnOnce(&'a Builder<'a>),
-    ) -> Result<Vec<u8>, Error> {
+    ) -> &Function {
         self.context.clear();
         self.context.func.signature = signature;
         {
@@ -81,6 +97,10 @@ impl Compiler {
             body(&builder);
             builder.finish();
         }
+        &self.context.func
+    }
+
+    fn compile(&mut self) -> Result<Vec<u8>, Error> {
         let compiled = self
             .context
             .compile(self.isa.as_ref(), &mut ControlPlane::default())

@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 
 use cranelift_codegen::isa::TargetIsa;
 
+pub use self::compiler::{Compiler, host_isa};
 use self::cores::GuestCore;
 pub use self::queue::JobId;
 use self::queue::{Job, Queue};
@@ -46,7 +47,7 @@ pub struct Pool<M: Guest> {
 impl<M: Guest> Pool<M> {
     /// Starts no thread yet. If there is a stored cache, its loader comes too.
     pub fn new(options: Options) -> Result<(Self, Option<Loader>), Error> {
-        let isa = compiler::host_isa(&options)?;
+        let isa = host_isa(&options)?;
         let writer = options.cache.map(|folder| Writer::new::<M>(folder, isa.as_ref(), &options));
         let loader = writer.as_ref().and_then(Writer::loader);
         let stored_trampoline = loader.as_ref().and_then(Loader::trampoline);

@@ -90,7 +90,11 @@ impl<'a> Cursor<'a, '_> {
         if !self.options.has(Optimisation::Unpacked) {
             [self.state.a, self.state.m, self.state.b] = self.state.carried().map(Register::Word);
         }
-        let chain = || self.builder.chain(address, self.state.budget(), &self.state.carried());
+        let chain = || {
+            let State { a, m, b, .. } = self.state;
+            self.builder.claim(|| [a, m, b].into_iter().flat_map(Register::invariant).collect());
+            self.builder.chain(address, self.state.budget(), &self.state.carried());
+        };
         let Some(index) = expected else {
             chain();
             return None;

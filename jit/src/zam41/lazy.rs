@@ -48,6 +48,16 @@ impl<'a> Register<'a> {
         if wanted { witness.eq(0) } else { witness.ne(0) }
     }
 
+    /// Each way in which an instruction can read the register, beside what it would read from its
+    /// word. While they are equal, no instruction can tell how the register is kept.
+    pub fn invariant(self) -> impl Iterator<Item = [Int<'a>; 2]> {
+        let views = |register: Self| {
+            let is_zero = register.is_zero(true).select(1, 0);
+            [register.number(), register.magnitude(), register.sign(), is_zero]
+        };
+        views(self).into_iter().zip(views(Self::Word(self.word()))).map(Into::into)
+    }
+
     /// A register from a sign bit and a magnitude that fits.
     pub fn signed(sign: Int<'a>, magnitude: Int<'a>) -> Self {
         if sign.known() == Some(0) {
