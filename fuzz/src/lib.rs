@@ -6,6 +6,7 @@
 mod generators;
 mod oracles;
 mod planted;
+pub mod proofs;
 mod tally;
 
 use std::path::PathBuf;
@@ -41,6 +42,7 @@ impl Target {
         Self { name: "algams", input_bytes: 1024, judge: oracles::algams::judge },
         Self { name: "algec", input_bytes: 256, judge: oracles::algec::judge },
         Self { name: "optimiser", input_bytes: 1536, judge: oracles::optimiser::judge },
+        Self { name: "prove", input_bytes: 1024, judge: oracles::models::judge },
     ];
 
     /// The target of this name, which must exist.

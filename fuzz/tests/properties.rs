@@ -1,8 +1,11 @@
 //! Every fuzz target as a seeded property test, and the inputs that have failed before.
 
-use std::fs;
+use std::io::{self, Write};
 use std::path::Path;
+use std::{env, fs};
 
+use bezam_emu::besm6::vector::Vector;
+use bezam_fuzz::proofs::models;
 use bezam_fuzz::{PlantedFault, Tally, Target};
 use proptest::collection::vec;
 use proptest::prelude::any;
@@ -64,6 +67,32 @@ fn optimisation_changes_no_output_and_no_fault() {
 #[test]
 fn arithmetic_matches_the_exact_model() {
     assert!(holds("alu", 10_000).instructions > 100_000);
+}
+
+#[test]
+fn the_models_of_the_proofs_match_the_references() {
+    assert!(holds("prove", 300).instructions > 5_000);
+}
+
+#[test]
+fn the_model_of_the_besm_6_matches_the_reference_on_all_vectors() {
+    let Some(material) = env::var_os("BEZAM_CONFORMANCE") else {
+        // Not `eprintln!`, which the test harness would swallow.
+        _ = writeln!(io::stderr(), "SKIPPED besm6/vectors: BEZAM_CONFORMANCE is not set");
+        return;
+    };
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let mut modelled = 0;
+    for file in fs::read_dir(workspace.join(material).join("besm6/vectors")).unwrap() {
+        let path = file.unwrap().path();
+        if path.extension().is_some_and(|extension| extension == "jsonl") {
+            let text = fs::read_to_string(path).unwrap();
+            let vectors = text.lines().map(|line| Vector::parse(line).unwrap());
+            modelled += vectors.filter(models::try_vector).count();
+        }
+    }
+    println!("{modelled} vectors have a model");
+    assert!(modelled > 12_000);
 }
 
 #[test]

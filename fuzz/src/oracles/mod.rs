@@ -10,6 +10,7 @@ pub mod engines;
 pub mod eol;
 mod eol_evaluator;
 mod exact;
+pub mod models;
 pub mod optimiser;
 pub mod parsers;
 pub mod pascal;

@@ -1,0 +1,12 @@
+//! Formulas over bit vectors, and the solver that decides them. Nothing here knows a machine.
+
+mod node;
+mod nonlinear;
+mod smt;
+mod solver;
+mod term;
+
+pub use self::node::{Operator, Rewriter, nodes_under};
+pub use self::smt::Multiplier;
+pub use self::solver::{Answer, Solver};
+pub use self::term::Term;
