@@ -43,6 +43,7 @@ impl Target {
         Self { name: "algec", input_bytes: 256, judge: oracles::algec::judge },
         Self { name: "optimiser", input_bytes: 1536, judge: oracles::optimiser::judge },
         Self { name: "prove", input_bytes: 1024, judge: oracles::models::judge },
+        Self { name: "whole_machine", input_bytes: 1280, judge: oracles::whole_machine::judge },
     ];
 
     /// The target of this name, which must exist.

@@ -44,6 +44,12 @@ fn the_fast_engines_of_the_zam_41_match_its_reference() {
 }
 
 #[test]
+fn the_fast_engines_of_the_whole_machine_match_its_reference() {
+    let tally = holds("whole_machine", 100);
+    assert!(tally.translated > tally.instructions / 5 && tally.invalidations > 0, "{tally}");
+}
+
+#[test]
 fn compiled_eol_matches_its_direct_evaluation() {
     assert!(holds("eol", 30).instructions > 100_000);
 }

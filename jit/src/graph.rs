@@ -18,17 +18,18 @@ pub struct Edges {
     pub target: Option<usize>,
     /// How many edges come in, the entry counting as one.
     pub arrivals: usize,
-    /// Every cycle passes through a node with this mark.
-    pub heads_loop: bool,
+    /// The budget is tested at the entry, and at a node of every cycle.
+    tests_budget: bool,
+    /// The most instructions on a path from here to the next test or exit.
+    reach: usize,
 }
 
 impl Edges {
-    /// How much budget must be left at node `index`, if it is tested there. No path from one test to
-    /// the next is longer than the region.
-    pub fn budget_needed(&self, index: usize, nodes: usize, options: &Options) -> Option<i64> {
+    /// How much budget must be left at the node, if it is tested there.
+    pub fn budget_needed(&self, options: &Options) -> Option<i64> {
         match options.stop_anywhere {
             true => Some(1),
-            false => (index == 0 || self.heads_loop).then_some(nodes as i64),
+            false => self.tests_budget.then_some(self.reach as i64),
         }
     }
 }
@@ -65,6 +66,8 @@ impl<Site: Copy + Eq + Hash> Graph<Site> {
         }
         let mut graph = Self { nodes };
         graph.arrive(0, &mut Vec::new());
+        graph.nodes[0].2.tests_budget = true;
+        (0..graph.nodes.len()).for_each(|index| _ = graph.reach(index));
         Some(graph)
     }
 
@@ -79,7 +82,19 @@ impl<Site: Copy + Eq + Hash> Graph<Site> {
             }
             path.pop();
         } else if path.contains(&index) {
-            edges.heads_loop = true;
+            edges.tests_budget = true;
         }
+    }
+
+    /// Finds the reach of a node, and of those that it depends on.
+    fn reach(&mut self, index: usize) -> usize {
+        let Edges { next, target, reach, .. } = self.nodes[index].2;
+        if reach == 0 {
+            let beyond = [next, target].into_iter().flatten().map(|successor| {
+                if self.nodes[successor].2.tests_budget { 0 } else { self.reach(successor) }
+            });
+            self.nodes[index].2.reach = 1 + beyond.max().unwrap_or(0);
+        }
+        self.nodes[index].2.reach
     }
 }

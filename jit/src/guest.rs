@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::emit::{Builder, Helpers, Int};
 use crate::options::Options;
+use crate::source::Source;
 
 /// A machine that [`Jit`](crate::Jit) can run.
 ///
@@ -17,13 +18,37 @@ pub trait Guest: Machine {
     /// A copy of all that a translation depends on, so that another thread can make it.
     type Region: Send + 'static;
 
-    /// Every key is below this.
+    /// The size of the table of regions. The remainder of a key by it is the key's *slot*.
     const KEYS: usize;
     /// How many values travel from region to region in host registers.
     const CARRIED: usize;
 
     /// The key of the code that the machine would execute next.
     fn key(&self) -> usize;
+
+    /// What is left of a key when its code is put elsewhere in memory, without a change to its
+    /// translation.
+    fn portable_key(key: usize) -> usize {
+        key
+    }
+
+    /// How many instructions translated code may complete before the machine has other business.
+    #[inline]
+    fn horizon(&self) -> u64 {
+        u64::MAX
+    }
+
+    /// All that execution depends on in the word at `address`. It has at most 49 bits.
+    #[inline]
+    fn code_word(&self, address: usize) -> u64 {
+        self.word(address)
+    }
+
+    /// Whether control would come to all the words of a region for the present key.
+    #[inline]
+    fn can_run(&self, _source: &Source) -> bool {
+        true
+    }
 
     /// The bits of a word that are not in an address field.
     fn operation_bits(word: u64) -> u64;
@@ -53,7 +78,7 @@ pub trait Guest: Machine {
 
     /// Completes the machine's state after translated code has left with `code`.
     ///
-    /// A code below [`Guest::KEYS`] is a key that has no translation.
+    /// A code below [`Guest::KEYS`] is a slot that has no translation.
     fn resume(&mut self, code: u64) -> Exit<Self::Trap>;
 }
 
@@ -117,6 +142,10 @@ pub enum Exit<Trap> {
     Interpret(usize),
     /// The word of the next instruction has changed in more than its addresses.
     Rewritten,
+    /// The next instruction needs a plain step.
+    System,
+    /// The region in the slot was made for another mapping of memory.
+    Misplaced,
     /// The budget may not last to the next test of it.
     Budget,
     /// The guest needs the supervisor.

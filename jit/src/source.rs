@@ -28,12 +28,21 @@ impl Source {
         let member = |(position, habits)| Member {
             position: position as u32,
             habits,
-            word: machine.word(M::address_of(position)),
+            word: machine.code_word(M::address_of(position)),
         };
         let mut members: Vec<_> = M::members(region).map(member).collect();
         members.sort_unstable_by_key(Member::position);
         members.dedup_by_key(|member| member.position);
         Self { key, position, members }
+    }
+
+    /// The same code as it would lie with its entry at `position`.
+    pub fn moved(mut self, key: usize, position: usize) -> Self {
+        let distance = position.wrapping_sub(self.position) as u32;
+        self.members
+            .iter_mut()
+            .for_each(|member| member.position = member.position.wrapping_add(distance));
+        Self { key, position, ..self }
     }
 
     pub fn members(&self) -> &[Member] {
@@ -57,35 +66,42 @@ impl Source {
     }
 }
 
-/// The words of a source that are watched, each with its address in its top bits. Overlays have
-/// their regions activated again and again, and this form is the quickest to check.
-pub struct WatchedWords(Box<[u64]>);
+/// The words of a source that are watched. Overlays have their regions activated again and again,
+/// and this form is the quickest to check.
+pub struct WatchedWords {
+    first: usize,
+    /// Each has its distance from the first address in its top bits.
+    words: Box<[u64]>,
+}
 
 impl WatchedWords {
+    const DISTANCE: u32 = 49;
+
     pub fn of<M: Guest>(source: &Source) -> Self {
+        let first = source.members[0].address::<M>();
         let watched = source.members.iter().filter(|member| member.is_watched());
-        let pack =
-            |member: &Member| (member.address::<M>() as u64) << Self::shift::<M>() | member.word;
+        let pack = |member: &Member| {
+            ((member.address::<M>() - first) as u64) << Self::DISTANCE | member.word
+        };
         let mut words: Vec<_> = watched.map(pack).collect();
         words.dedup();
-        Self(words.into())
+        Self { first, words: words.into() }
     }
 
     #[inline]
     pub fn hold<M: Guest>(&self, machine: &M) -> bool {
-        let bits = (1 << Self::shift::<M>()) - 1;
-        self.0
-            .iter()
-            .all(|&word| machine.word((word >> Self::shift::<M>()) as usize) == word & bits)
+        let bits = (1 << Self::DISTANCE) - 1;
+        self.words.iter().all(|&word| machine.code_word(self.address(word)) == word & bits)
     }
 
     #[inline]
     pub fn watch<M: Guest>(&self, machine: &mut M) {
-        self.0.iter().for_each(|&word| machine.watch((word >> Self::shift::<M>()) as usize));
+        self.words.iter().for_each(|&word| machine.watch(self.address(word)));
     }
 
-    const fn shift<M: Guest>() -> u32 {
-        64 - M::ADDRESSES.ilog2()
+    #[inline]
+    fn address(&self, word: u64) -> usize {
+        self.first + (word >> Self::DISTANCE) as usize
     }
 }
 
@@ -105,7 +121,7 @@ impl Member {
 
     #[inline]
     fn holds<M: Guest>(&self, machine: &M) -> bool {
-        let changes = machine.word(self.address::<M>()) ^ self.word;
+        let changes = machine.code_word(self.address::<M>()) ^ self.word;
         changes == 0 || !self.is_watched() && changes & M::operation_bits(self.word) == 0
     }
 }

@@ -44,6 +44,10 @@ pub fn options(choices: &mut Choices) -> Options {
 /// The machine starts at the head of its main loop.
 pub fn program(choices: &mut Choices) -> Box<Besm6> {
     let origin = choices.pick(&ORIGINS);
+    program_at(choices, origin)
+}
+
+pub(super) fn program_at(choices: &mut Choices, origin: usize) -> Box<Besm6> {
     let mut writer = Writer {
         choices,
         origin,
@@ -383,11 +387,11 @@ impl Writer<'_, '_> {
     }
 }
 
-fn instruction(opcode: Opcode, register: usize, address: usize) -> Instruction {
+pub(super) fn instruction(opcode: Opcode, register: usize, address: usize) -> Instruction {
     Instruction { register: Register::new(register), opcode, address: Address::new(address) }
 }
 
-fn pair_word(left: Instruction, right: Instruction) -> Word {
+pub(super) fn pair_word(left: Instruction, right: Instruction) -> Word {
     let bits = |half: Instruction| u64::from(half.encode().expect("every address is within reach"));
     Word::new(bits(left) << 24 | bits(right))
 }

@@ -2,6 +2,7 @@
 
 pub mod algams;
 pub mod eol;
+pub mod kernel;
 pub mod loops;
 pub mod machine_code;
 pub mod numbers;

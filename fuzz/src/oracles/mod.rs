@@ -17,6 +17,7 @@ pub mod pascal;
 mod pascal_evaluator;
 pub mod round_trips;
 pub mod supervisor;
+pub mod whole_machine;
 pub mod zam41_engines;
 
 use std::io;

@@ -10,7 +10,8 @@ use super::float::Doubt;
 use super::index::Index;
 use super::key::{Key, Reason, exit_code};
 use super::lazy::Accumulator;
-use super::region::{Node, Region};
+use super::paging;
+use super::region::{Node, Region, Space};
 use super::span::Span;
 use super::state::State;
 use crate::emit::{Builder, Int, Onward, Path, Start, Worklist};
@@ -26,6 +27,8 @@ pub struct Cursor<'a, 'r> {
     checkpoint: (Key, Span, State<'a>),
     /// The doubts of the present span that have not been tested.
     doubt: Doubt<'a>,
+    /// More of them, which are confirmed if this is negative.
+    signs: Int<'a>,
     flow: &'r Flow<'a, 'r>,
 }
 
@@ -44,21 +47,33 @@ pub fn translate<'a>(
     let flow = Flow { region, options, worklist: Worklist::new(builder, region.nodes.len()) };
     let entry = &region.nodes[0];
     let mut state = State::new([carried[0], carried[1], carried[2]], builder.budget());
+    if region.space == Space::User {
+        let code = exit_code(entry.key, Reason::Misplaced, 0.into());
+        let turn_back = || builder.leave(code, builder.budget(), carried);
+        _ = builder.fork(paging::is_misplaced(builder, region), Path::Rare, turn_back);
+    }
     if entry.key.modified {
         state.modifier = builder.load(I16, layout::MODIFIER, 0).into();
         builder.store(I16, layout::MODIFIER, 0, 0);
     }
     let checkpoint = (entry.key, Span::of(&[]), state);
-    let mut cursor =
-        Cursor { builder, node: entry, state, checkpoint, doubt: Doubt::NONE, flow: &flow };
+    let mut cursor = Cursor {
+        builder,
+        node: entry,
+        state,
+        checkpoint,
+        doubt: Doubt::NONE,
+        signs: 0.into(),
+        flow: &flow,
+    };
 
     let mut onward = cursor.follow_edge(0);
     loop {
         while let Some(index) = onward {
             cursor.node = &region.nodes[index];
             if let Some(span) = cursor.node.span {
-                (cursor.checkpoint, cursor.doubt) =
-                    ((cursor.node.key, span, cursor.state), Doubt::NONE);
+                cursor.checkpoint = (cursor.node.key, span, cursor.state);
+                (cursor.doubt, cursor.signs) = (Doubt::NONE, 0.into());
             }
             onward = cursor.instruction();
         }
@@ -83,6 +98,10 @@ impl<'a> Cursor<'a, '_> {
         self.flow.options.has(optimisation)
     }
 
+    pub fn space(&self) -> Space {
+        self.flow.region.space
+    }
+
     /// A cursor for a path that branches off here.
     pub fn branch(&self) -> Self {
         *self
@@ -90,6 +109,13 @@ impl<'a> Cursor<'a, '_> {
 
     pub fn doubt(&mut self, doubt: Doubt<'a>) {
         self.doubt = self.doubt.or(doubt);
+    }
+
+    /// The same as [`Doubt::if_negative`], but many of these share one shift.
+    pub fn doubt_if_negative(&mut self, value: Int<'a>) {
+        if !matches!(value, Int::Known(0..)) {
+            self.signs = self.signs | value;
+        }
     }
 
     /// Tests the doubts of the span, after which the machine may be changed. `None` if control
@@ -102,8 +128,12 @@ impl<'a> Cursor<'a, '_> {
             let start = Self { state: state.for_span(span), ..*self };
             start.leave(key, Reason::Interpret, Int::Known(span.length as i64));
         };
-        self.builder.fork(self.doubt.is_confirmed(), Path::Rare, side_exit).then_some(())?;
-        self.doubt = Doubt::NONE;
+        let is_confirmed = match self.doubt.0 {
+            Int::Known(0) => self.signs.lt(0),
+            _ => self.doubt.or(Doubt::if_negative(self.signs)).is_confirmed(),
+        };
+        self.builder.fork(is_confirmed, Path::Rare, side_exit).then_some(())?;
+        (self.doubt, self.signs) = (Doubt::NONE, 0.into());
         self.state.save(self.builder);
         Some(())
     }
@@ -181,7 +211,11 @@ impl<'a> Cursor<'a, '_> {
     fn chain(&self, key: Int<'a>) {
         self.builder.claim(|| self.state.invariant());
         let carried = self.prepare_exit();
-        self.builder.chain(key, self.state.budget(), &carried);
+        let slot = match self.space() {
+            Space::Flat => key,
+            space => paging::go_to_slot(self.builder, space, key),
+        };
+        self.builder.chain(slot, self.state.budget(), &carried);
     }
 
     fn prepare_exit(&self) -> [Int<'a>; 3] {
@@ -203,7 +237,7 @@ impl<'a> Cursor<'a, '_> {
         let Flow { region, options, worklist } = self.flow;
         let node = &region.nodes[index];
         let budget = self.state.budget();
-        if let Some(needed) = node.edges.budget_needed(index, region.nodes.len(), options) {
+        if let Some(needed) = node.edges.budget_needed(options) {
             let run_short = || self.leave(node.key, Reason::Budget, 0.into());
             self.builder.fork(budget.lt(needed), Path::Rare, run_short).then_some(())?;
         }

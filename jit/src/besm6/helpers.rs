@@ -3,6 +3,7 @@
 //! One may be called in a span that is going to be done again, and its arguments may then be any bits.
 //! So they come as plain numbers, and are cut to words here.
 
+use bezam_emu::besm6::whole::WholeBesm6;
 use bezam_emu::besm6::{Address, Besm6, Function, Mode, Operation, Word, fast_alu};
 
 use crate::emit::Helpers;
@@ -20,27 +21,43 @@ pub enum Helper {
 /// What a helper gives instead of a word, when it leaves the instruction to others.
 const DECLINED: i64 = -1;
 
-pub fn addresses() -> Helpers {
+pub fn for_user_mode() -> Helpers {
+    addresses(evaluate as _, store as _)
+}
+
+/// Its regions leave every store that needs care to the interpreter.
+pub fn for_whole_machine() -> Helpers {
+    addresses(evaluate_in_whole as _, std::ptr::null())
+}
+
+fn addresses(evaluate: *const (), store: *const ()) -> Helpers {
     let [gather, scatter] = bit_movers();
-    let functions = [evaluate as *const (), function as _, store as _, gather, scatter];
+    let functions = [evaluate, function as _, store, gather, scatter];
     std::array::from_fn(|number| functions.get(number).map_or(0, |&function| function as usize))
 }
 
-/// Gives the new accumulator, and leaves the new low-order register in the machine, whose own is
-/// not in use while a region runs. An operation that traps is declined.
-extern "C" fn evaluate(
-    machine: &mut Besm6,
-    operation: Operation,
-    mode: Mode,
-    acc: u64,
-    x: u64,
-    rmr: u64,
-) -> i64 {
-    let [acc, x, rmr] = [acc, x, rmr].map(Word::new);
-    let outcome = fast_alu::evaluate_with(operation, acc, x, rmr, mode, machine.division());
-    machine.registers.rmr = outcome.rmr;
-    if outcome.trap.is_some() { DECLINED } else { outcome.acc.bits() as i64 }
+macro_rules! evaluator {
+    ($name:ident, $machine:ty) => {
+        /// Gives the new accumulator, and leaves the new low-order register in the machine, whose
+        /// own is not in use while a region runs. An operation that traps is declined.
+        extern "C" fn $name(
+            machine: &mut $machine,
+            operation: Operation,
+            mode: Mode,
+            acc: u64,
+            x: u64,
+            rmr: u64,
+        ) -> i64 {
+            let [acc, x, rmr] = [acc, x, rmr].map(Word::new);
+            let outcome = fast_alu::evaluate_with(operation, acc, x, rmr, mode, machine.division());
+            machine.registers.rmr = outcome.rmr;
+            if outcome.trap.is_some() { DECLINED } else { outcome.acc.bits() as i64 }
+        }
+    };
 }
+
+evaluator!(evaluate, Besm6);
+evaluator!(evaluate_in_whole, WholeBesm6);
 
 extern "C" fn function(number: usize, argument: u64) -> i64 {
     let value = Function::numbered(number).and_then(|function| function.value(Word::new(argument)));

@@ -10,7 +10,8 @@ use super::helpers::Helper;
 use super::index::Index;
 use super::key::Reason;
 use super::lazy::{Accumulator, LowOrder, Number};
-use super::region::{Service, key_after_modifier};
+use super::memory::Operand;
+use super::region::{Service, Space, key_after_modifier};
 use super::{ADDRESS, GROUP};
 use crate::emit::{Flag, Int, Onward, Path};
 
@@ -22,6 +23,11 @@ impl<'a> Cursor<'a, '_> {
         let key = self.node.key;
         let Instruction { register, opcode, .. } = self.node.instruction;
         let operation = opcode.operation();
+        if self.node.is_system {
+            self.commit()?;
+            self.leave(key, Reason::System, 0.into());
+            return None;
+        }
         let field = self.address_field()?;
         let address = mem::replace(&mut self.state.modifier, 0.into()).plus(field);
         let stack_mode =
@@ -46,6 +52,7 @@ impl<'a> Cursor<'a, '_> {
         };
         let named_opcode = Int::Known(opcode.code().into());
         let mut next = key.next().to_int();
+        let reloaded = self.locate_last_load(effective);
         // Whatever a span has put off must be in the machine before a register is named at run time.
         if self.node.ends_span && matches!(operation, Ati | Sti | Ita | Mtj | JaddM) {
             self.commit()?;
@@ -55,11 +62,11 @@ impl<'a> Cursor<'a, '_> {
             Atx => {
                 self.store_then(effective, key.next(), |this| this.move_stack_if(stack_mode, 1))?
             }
-            Stx => self.store_then(effective, key.next(), Self::pop_accumulator)?,
-            Xts => self.push_then(|this| {
-                let source = this.m(register).plus(address);
-                this.fetch(this.load(source));
+            Stx => self.store_then(effective, key.next(), |this| {
+                this.move_stack_if(Flag::Known(true), -1);
+                this.fetch(this.read(reloaded));
             })?,
+            Xts => self.push_then(|this| this.fetch(this.read(reloaded)))?,
             Xta => self.fetch(x),
 
             Add | Sub | Rsub | Amx | Avx => self.arithmetic(x, Additive),
@@ -86,7 +93,7 @@ impl<'a> Cursor<'a, '_> {
                 self.move_stack_if(Flag::Known(true), -1);
                 let value = Index::low_bits(self.state.acc.word());
                 self.set_named_m(effective, value);
-                self.load_top();
+                self.fetch(self.read(reloaded));
             }
             Ita => {
                 let value = self.named_m(effective).value();
@@ -107,6 +114,9 @@ impl<'a> Cursor<'a, '_> {
             Utc | Wtc => {
                 self.state.modifier =
                     if operation == Utc { effective } else { Index::low_bits(x.word()) };
+                if self.space() != Space::Flat {
+                    self.state.note_modifier(self.builder);
+                }
                 next = key_after_modifier(key, self.node.instruction, self.node.habits).to_int();
             }
 
@@ -135,16 +145,38 @@ impl<'a> Cursor<'a, '_> {
         self.go_to(next, self.node.edges.next)
     }
 
+    /// STX, XTS and STI load the accumulator after they have changed the machine.
+    fn locate_last_load(&mut self, effective: Index<'a>) -> Operand<'a> {
+        let Instruction { register, opcode, .. } = self.node.instruction;
+        let address = match opcode.operation() {
+            Operation::Xts => effective.plus(i64::from(register == Register::STACK)),
+            Operation::Stx => self.m(Register::STACK).plus(-1),
+            Operation::Sti => {
+                let (set, popped) =
+                    (Index::low_bits(self.state.acc.word()), self.m(Register::STACK).plus(-1));
+                match (effective.value() & 0o17).eq(Register::STACK.index() as i64) {
+                    Flag::Known(true) => set,
+                    Flag::Known(false) => popped,
+                    sets_stack => sets_stack.select(set.value(), popped.value()).into(),
+                }
+            }
+            _ => return Operand::Zero,
+        };
+        self.locate(address)
+    }
+
     /// A patched instruction reads its own address, having checked that nothing else has changed.
-    fn address_field(&self) -> Option<Int<'a>> {
+    fn address_field(&mut self) -> Option<Int<'a>> {
         let (instruction, position) = (self.node.instruction, self.node.key.position);
         if !self.node.habits.is_patched {
             return Some(Int::Known(instruction.address.index() as i64));
         }
-        let half = self.load((position.address().index() as i64).into()).word()
-            >> if position.is_right() { 0 } else { 24 };
+        let word = self.load_code(position.address());
+        let half = word >> if position.is_right() { 0 } else { 24 };
         let expected = i64::from(instruction.encode().expect("it was decoded"));
-        let is_rewritten = ((half ^ expected) & i64::from(instruction.operation_bits())).ne(0);
+        let tag = if self.space() == Space::Flat { 0.into() } else { word >> 48 };
+        let is_rewritten =
+            ((half ^ expected) & i64::from(instruction.operation_bits()) | tag).ne(0);
         let goes_on = self.builder.fork(is_rewritten, Path::Rare, || {
             self.leave(self.node.key, Reason::Rewritten, 0.into())
         });

@@ -1,6 +1,6 @@
 //! What translated code is specialised on, and the codes with which it leaves.
 
-use bezam_emu::besm6::{Address, Besm6, Division, Mode, Position};
+use bezam_emu::besm6::{Address, Division, Mode, Position, Registers};
 
 use crate::emit::Int;
 
@@ -23,20 +23,20 @@ const RIGHT: u32 = 15;
 const MODIFIED: u32 = 16;
 const MODE: u32 = 17;
 const HARDWARE_DIVISION: u32 = 19;
-const REASON: u32 = 20;
+/// It leaves room below for the whole machine's slots.
+const REASON: u32 = 28;
 const DETAIL: u32 = 32;
 
 impl Key {
-    pub const COUNT: usize = 1 << REASON;
+    pub const COUNT: usize = 2 << HARDWARE_DIVISION;
 
     #[inline]
-    pub fn of(machine: &Besm6) -> Self {
-        let registers = &machine.registers;
+    pub fn of(registers: &Registers, division: Division) -> Self {
         let key = Self {
             position: registers.position,
             mode: Mode::default(),
             modified: registers.modifier != Address::ZERO,
-            division: machine.division(),
+            division,
         };
         key.with_mode(registers.mode)
     }
@@ -110,6 +110,10 @@ pub enum Reason {
     Stop,
     /// The detail is the opcode.
     Extracode,
+    /// The whole machine has come to a system instruction.
+    System,
+    /// The region does not fit the whole machine's mapping, and has done nothing.
+    Misplaced,
 }
 
 pub fn exit_code(key: Key, reason: Reason, detail: Int) -> Int {
@@ -119,7 +123,8 @@ pub fn exit_code(key: Key, reason: Reason, detail: Int) -> Int {
 #[inline]
 pub fn split_exit(code: u64) -> (Position, Reason, usize) {
     use Reason::*;
-    let reasons = [Untranslated, Budget, Interpret, Rewritten, Illegal, Stop, Extracode];
+    let reasons =
+        [Untranslated, Budget, Interpret, Rewritten, Illegal, Stop, Extracode, System, Misplaced];
     let reason = reasons[(code as u32 >> REASON) as usize];
     (Key::from_index(code as usize).position, reason, (code >> DETAIL) as usize)
 }

@@ -1,27 +1,75 @@
 //! Loads, stores and the stack. A store ends its span, and must notice watched code.
 
-use bezam_emu::besm6::{Register, layout};
+use bezam_emu::besm6::{Address, Register, layout};
 use cranelift_codegen::ir::types::{I8, I64};
 
-use super::ADDRESS;
 use super::float::Doubt;
 use super::flow::Cursor;
 use super::helpers::Helper;
 use super::index::Index;
 use super::key::Key;
 use super::lazy::Accumulator;
-use crate::emit::{Flag, Path};
+use super::paging::Cell;
+use super::region::Space;
+use super::{ADDRESS, WORD};
+use crate::emit::{Flag, Int, Path};
 use crate::options::Optimisation;
 
+/// A word that may be read, once its span has been committed.
+#[derive(Clone, Copy)]
+pub enum Operand<'a> {
+    Zero,
+    Flat(Index<'a>),
+    Paged(Cell<'a>),
+}
+
 impl<'a> Cursor<'a, '_> {
-    pub(super) fn load(&self, address: Index<'a>) -> Accumulator<'a> {
+    pub(super) fn load(&mut self, address: Index<'a>) -> Accumulator<'a> {
+        let operand = self.locate(address);
+        self.read(operand)
+    }
+
+    /// Makes the checks of a load. An instruction that stores first must have them made before.
+    pub(super) fn locate(&mut self, address: Index<'a>) -> Operand<'a> {
         if address.known() == Some(0) {
-            return Accumulator::Word(0.into());
+            return Operand::Zero;
+        } else if self.space() == Space::Flat {
+            return Operand::Flat(address);
         }
-        let stored = self.state.stored_at(address).filter(|_| self.has(Optimisation::Forwarding));
-        stored.unwrap_or_else(|| {
-            Accumulator::Word(self.builder.load(I64, layout::WORDS, address.value()))
-        })
+        let cell = self.cell(address);
+        self.doubt_if_negative(cell.bits(self.builder));
+        Operand::Paged(cell)
+    }
+
+    pub(super) fn read(&self, operand: Operand<'a>) -> Accumulator<'a> {
+        match operand {
+            Operand::Zero => Accumulator::Word(0.into()),
+            Operand::Paged(cell) => Accumulator::Word(cell.bits(self.builder) & WORD),
+            Operand::Flat(address) => {
+                let stored =
+                    self.state.stored_at(address).filter(|_| self.has(Optimisation::Forwarding));
+                stored.unwrap_or_else(|| {
+                    Accumulator::Word(self.builder.load(I64, layout::WORDS, address.value()))
+                })
+            }
+        }
+    }
+
+    /// The word of an instruction. Any bit above it means that it is an instruction no longer.
+    pub(super) fn load_code(&mut self, address: Address) -> Int<'a> {
+        match self.space() {
+            Space::Flat => self.load((address.index() as i64).into()).word(),
+            space => Cell::of_instruction(self.builder, space, address).tagged_word(self.builder),
+        }
+    }
+
+    /// Address 0 is in no page. It is left to the interpreter, unless this instruction often has it.
+    fn cell(&mut self, address: Index<'a>) -> Cell<'a> {
+        let (address, may_be_zero) = (address.value(), self.node.habits.is_unusual());
+        if !may_be_zero {
+            self.doubt_if_negative(address - 1);
+        }
+        Cell::of_operand(self.builder, address, may_be_zero)
     }
 
     /// Stores the accumulator and emits the `rest` of the instruction, after which control comes to
@@ -34,7 +82,14 @@ impl<'a> Cursor<'a, '_> {
         rest: impl Fn(&mut Self),
     ) -> Option<()> {
         let (builder, acc) = (self.builder, self.state.acc.word());
-        if index.known() != Some(0) {
+        if index.known() == Some(0) {
+            // The word is dropped.
+        } else if self.space() != Space::Flat {
+            let cell = self.cell(index);
+            self.doubt_if_negative(cell.watch_flag(builder));
+            self.commit()?;
+            cell.store(builder, acc);
+        } else {
             let address = index.value();
             let watch = builder.load(I8, layout::WATCHED, address);
             if self.node.habits.is_unusual() {
@@ -74,16 +129,6 @@ impl<'a> Cursor<'a, '_> {
             this.move_stack_if(Flag::Known(true), 1);
             rest(this);
         })
-    }
-
-    pub(super) fn pop_accumulator(&mut self) {
-        self.move_stack_if(Flag::Known(true), -1);
-        self.load_top();
-    }
-
-    pub(super) fn load_top(&mut self) {
-        let top = self.m(Register::STACK);
-        self.fetch(self.load(top));
     }
 
     pub(super) fn move_stack_if(&mut self, condition: Flag<'a>, words: i64) {

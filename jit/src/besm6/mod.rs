@@ -15,16 +15,18 @@ mod instructions;
 mod key;
 mod lazy;
 mod memory;
+mod paging;
 mod region;
 mod span;
 mod state;
+mod whole;
 
 use bezam_emu::besm6::{Address, Besm6, Instruction, Mode, Opcode, Trap, Word, layout};
 use cranelift_codegen::ir::types::{I8, I64};
 
 pub use self::helpers::Helper;
 use self::key::{Key, Reason};
-use self::region::Region;
+use self::region::{Code, Region, Space};
 use crate::emit::{Builder, Helpers, Int};
 use crate::guest::{Exit, Guest, Habits, Survey};
 use crate::options::Options;
@@ -43,7 +45,7 @@ impl Guest for Besm6 {
 
     #[inline]
     fn key(&self) -> usize {
-        Key::of(self).index()
+        Key::of(&self.registers, self.division()).index()
     }
 
     #[inline]
@@ -57,7 +59,7 @@ impl Guest for Besm6 {
     }
 
     fn members(region: &Region) -> impl Iterator<Item = (usize, Habits)> {
-        region.nodes.iter().map(|node| (node.key.position.index(), node.habits))
+        region.nodes.iter().map(|node| (node.position, node.habits))
     }
 
     fn translate<'a>(
@@ -70,7 +72,7 @@ impl Guest for Besm6 {
     }
 
     fn helpers() -> Helpers {
-        helpers::addresses()
+        helpers::for_user_mode()
     }
 
     fn load_carried<'a>(builder: &'a Builder<'a>) -> Vec<Int<'a>> {
@@ -90,7 +92,7 @@ impl Guest for Besm6 {
         self.registers.position = position;
         let opcode = || Opcode::from_code(detail as u8).expect("the translator gave an opcode");
         match reason {
-            Reason::Untranslated => Exit::Dispatch,
+            Reason::Untranslated | Reason::System | Reason::Misplaced => Exit::Dispatch,
             Reason::Budget => Exit::Budget,
             Reason::Interpret => Exit::Interpret(detail),
             Reason::Rewritten => Exit::Rewritten,
@@ -98,5 +100,23 @@ impl Guest for Besm6 {
             Reason::Stop => Exit::Trap(Trap::Stop(Address::new(detail))),
             Reason::Extracode => Exit::Trap(Trap::Extracode(opcode())),
         }
+    }
+}
+
+impl Code for Besm6 {
+    fn space(&self) -> Space {
+        Space::Flat
+    }
+
+    fn instructions(&self, address: Address) -> Option<Word> {
+        (address != Address::ZERO).then(|| self.memory.load(address))
+    }
+
+    fn likely_operand(&self, address: Address) -> Word {
+        self.memory.load(address)
+    }
+
+    fn locate(&self, key: Key) -> (usize, usize) {
+        (key.index(), key.position.index())
     }
 }

@@ -1,8 +1,6 @@
 //! Finds the guest instructions that belong in one translation.
 
-use bezam_emu::besm6::{
-    Address, Besm6, Dubna, Function, Instruction, Mode, Operation, Register, Word,
-};
+use bezam_emu::besm6::{Address, Dubna, Function, Instruction, Mode, Operation, Register, Word};
 
 use super::key::Key;
 use super::span::{Span, must_end_span};
@@ -16,10 +14,34 @@ const CALL_DEPTH: usize = 3;
 pub struct Region {
     /// The first is the entry.
     pub nodes: Vec<Node>,
+    pub space: Space,
+}
+
+/// How a region's addresses come to memory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Space {
+    /// The machine has only user mode, and no paging.
+    Flat,
+    /// On the whole machine, operands may be mapped but instructions are not.
+    Supervisor,
+    /// On the whole machine, instructions are mapped too.
+    User,
+}
+
+/// The memory that a region is found in.
+pub trait Code {
+    fn space(&self) -> Space;
+    /// The word at an address, if a region may take it in.
+    fn instructions(&self, address: Address) -> Option<Word>;
+    fn likely_operand(&self, address: Address) -> Word;
+    /// The key and the position by which the engine knows an instruction.
+    fn locate(&self, key: Key) -> (usize, usize);
 }
 
 pub struct Node {
     pub key: Key,
+    /// The engine's position, which on the whole machine is physical.
+    pub position: usize,
     pub instruction: Instruction,
     pub habits: Habits,
     pub edges: Edges,
@@ -29,6 +51,8 @@ pub struct Node {
     /// What the operand was at discovery, if its address is fixed. It is only a guess.
     pub operand: Option<Word>,
     pub service: Option<Service>,
+    /// It may be one of the whole machine's system instructions, and so is left to a plain step.
+    pub is_system: bool,
 }
 
 /// An extracode that translated code serves by itself.
@@ -49,32 +73,50 @@ struct Site {
 }
 
 impl Region {
-    pub fn discover(machine: &Besm6, key: Key, options: &Options, survey: &Survey) -> Option<Self> {
+    pub fn discover(
+        code: &impl Code,
+        key: Key,
+        options: &Options,
+        survey: &Survey,
+    ) -> Option<Self> {
+        let space = code.space();
+        let fetch = |key: Key| {
+            Instruction::at(
+                key.position,
+                code.instructions(key.position.address()).unwrap_or_default(),
+            )
+        };
         let graph = Graph::explore(
             Site { key, calls: [None; CALL_DEPTH] },
             options.region_size,
             |Site { key, .. }, arrival| {
-                survey(key.index(), key.position.index(), arrival)
-                    .filter(|_| key.position.address() != Address::ZERO)
+                code.instructions(key.position.address())?;
+                let (key, position) = code.locate(key);
+                survey(key, position, arrival)
             },
-            |site, habits| site.successors(machine.fetch(site.key.position), habits, options),
+            |site, habits| match space.leaves_out(site.key, fetch(site.key), habits) {
+                true => [None, None],
+                false => site.successors(fetch(site.key), habits, options),
+            },
         )?;
         let node = |(Site { key, .. }, habits, edges): (Site, Habits, Edges)| {
-            let instruction = machine.fetch(key.position);
+            let instruction = fetch(key);
             let is_address_fixed = !key.modified && !habits.is_patched;
             let is_fixed = is_address_fixed && instruction.register == Register::ZERO;
             Node {
                 key,
+                position: code.locate(key).1,
                 instruction,
                 habits,
                 edges,
                 span: None,
                 ends_span: must_end_span(instruction, is_address_fixed) || options.stop_anywhere,
-                operand: is_fixed.then(|| machine.memory.load(instruction.address)),
+                operand: is_fixed.then(|| code.likely_operand(instruction.address)),
                 service: Service::of(key, instruction, habits, options),
+                is_system: space.leaves_out(key, instruction, habits),
             }
         };
-        let mut region = Self { nodes: graph.nodes.into_iter().map(node).collect() };
+        let mut region = Self { nodes: graph.nodes.into_iter().map(node).collect(), space };
         region.mark_spans();
         Some(region)
     }
@@ -100,7 +142,27 @@ impl Region {
             operations.clear();
             operations.extend(nodes.map(|node| node.instruction.opcode.operation()));
             let (span, node) = (Span::of(&operations), &mut self.nodes[first]);
-            node.span = Some(if node.habits.is_patched { span.needing_everything() } else { span });
+            // On the whole machine any operand may fault, and the handler sees all the registers.
+            let is_seen = node.habits.is_patched || self.space != Space::Flat;
+            node.span = Some(if is_seen { span.needing_everything() } else { span });
+        }
+    }
+}
+
+impl Space {
+    /// Whether an instruction may turn out to be a system instruction.
+    fn leaves_out(self, key: Key, instruction: Instruction, habits: Habits) -> bool {
+        use Operation::*;
+        let Instruction { register, opcode, address } = instruction;
+        let may_name_high_register =
+            key.modified || habits.is_patched || address.index() & 0o20 != 0;
+        match opcode.operation() {
+            Privileged | Extracode | Stop => self != Self::Flat,
+            _ if self != Self::Supervisor => false,
+            Vtm | Utm => register == Register::ZERO,
+            Ati | Sti | Ita | Its => may_name_high_register || register != Register::ZERO,
+            Mtj | JaddM => may_name_high_register,
+            _ => false,
         }
     }
 }

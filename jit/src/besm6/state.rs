@@ -1,6 +1,6 @@
 //! What is known of the guest's registers at one point of the code being emitted.
 
-use bezam_emu::besm6::{Register, layout};
+use bezam_emu::besm6::{Register, layout, whole};
 use cranelift_codegen::ir::types::{I8, I16};
 
 use super::GROUP;
@@ -23,6 +23,8 @@ pub struct State<'a> {
     unsaved: u16,
     /// A new mode that is not yet in the machine.
     pub unsaved_mode: Option<Int<'a>>,
+    /// A new value for the whole machine's M20 that is not yet in it.
+    last_modifier: Option<Int<'a>>,
     /// The last words that were stored, the newest first, unless a later store may have hit them.
     stored: [Option<(Index<'a>, Accumulator<'a>)>; 2],
     budget: Int<'a>,
@@ -40,6 +42,7 @@ impl<'a> State<'a> {
             m: [None; 16],
             unsaved: 0,
             unsaved_mode: None,
+            last_modifier: None,
             stored: [None; 2],
             budget,
             completed: 0,
@@ -101,6 +104,17 @@ impl<'a> State<'a> {
         }
     }
 
+    /// The whole machine keeps the modifier in M20, unless it is zero.
+    pub fn note_modifier(&mut self, builder: &'a Builder<'a>) {
+        let (new, old) = (self.modifier.value(), self.last_modifier);
+        let old = || old.unwrap_or_else(|| builder.load(I16, whole::layout::LAST_MODIFIER, 0));
+        match new {
+            Int::Known(0) => {}
+            Int::Known(_) => self.last_modifier = Some(new),
+            _ => self.last_modifier = Some(new.eq(0).select(old(), new)),
+        }
+    }
+
     pub fn note_store(&mut self, address: Index<'a>) {
         let mut survivors = self.stored.into_iter().flatten();
         let older = survivors.find(|(earlier, _)| earlier.equals(address) == Some(false));
@@ -127,6 +141,9 @@ impl<'a> State<'a> {
         let unsaved = std::mem::take(&mut self.unsaved);
         for (number, value) in (0..).zip(self.m).filter(|(number, _)| unsaved >> number & 1 != 0) {
             builder.store(I16, layout::M, number, value.expect("it has been set").value());
+        }
+        if let Some(modifier) = self.last_modifier.take() {
+            builder.store(I16, whole::layout::LAST_MODIFIER, 0, modifier);
         }
         if let Some(mode) = self.unsaved_mode.take() {
             builder.store(I8, layout::MODE, 0, mode);

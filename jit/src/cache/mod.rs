@@ -59,7 +59,7 @@ struct Region {
 struct Reader {
     region: RegionId,
     /// Having it here saves a look at the region.
-    key: u32,
+    slot: u32,
     watched: u64,
     /// These are the watched words and the patched ones.
     read: u64,
@@ -101,7 +101,7 @@ impl<M: Guest> Cache<M> {
     #[inline]
     #[allow(unsafe_code, reason = "the entry to translated code")]
     pub fn enter(&self, machine: &mut M, budget: &mut i64) -> Option<u64> {
-        let offset = self.table[machine.key()] as usize;
+        let offset = self.table[machine.key() % M::KEYS] as usize;
         if offset == 0 {
             return None;
         }
@@ -161,6 +161,7 @@ impl<M: Guest> Cache<M> {
         let fits = |region: &Region| {
             region.key == key
                 && region.watched.hold(machine)
+                && machine.can_run(&region.source)
                 && (!region.has_patched_words || region.source.holds(machine))
         };
         let mut newest_first = self.by_entry.get(&machine.position())?.iter().rev().copied();
@@ -168,7 +169,7 @@ impl<M: Guest> Cache<M> {
         let region = &mut self.regions[id.index()];
         region.watched.watch(machine);
         self.is_active[id.index()] = true;
-        self.table[key] = region.offset;
+        self.table[key % M::KEYS] = region.offset;
         Some(Activation { region: id, is_revival: mem::replace(&mut region.has_been_active, true) })
     }
 
@@ -181,13 +182,20 @@ impl<M: Guest> Cache<M> {
         change: Change,
         mut report: impl FnMut(RegionId, usize),
     ) {
-        for &Reader { region, key, watched, read } in &self.by_block[block] {
+        for &Reader { region, slot, watched, read } in &self.by_block[block] {
             let affected = words & if let Change::Store = change { watched } else { read };
             if affected != 0 && mem::take(&mut self.is_active[region.index()]) {
-                self.table[key as usize] = 0;
+                self.table[slot as usize] = 0;
                 report(region, block * BLOCK_WORDS + affected.trailing_zeros() as usize);
             }
         }
+    }
+
+    /// Makes the region dormant that is in the slot of the machine's present key.
+    pub fn vacate(&mut self, machine: &M) {
+        let is_in_slot = |&id: &RegionId| self.region(id).key % M::KEYS == machine.key() % M::KEYS;
+        let occupants: Vec<_> = self.starting_at(machine.position()).filter(is_in_slot).collect();
+        occupants.into_iter().for_each(|id| self.deactivate(id));
     }
 
     /// Drops a region for good. Its host code stays in the arena until the next flush.
@@ -202,7 +210,7 @@ impl<M: Guest> Cache<M> {
 
     /// Drops every region, and frees all their code.
     pub fn flush(&mut self) -> Result<(), Error> {
-        self.regions.drain(..).for_each(|region| self.table[region.key] = 0);
+        self.regions.drain(..).for_each(|region| self.table[region.key % M::KEYS] = 0);
         self.is_active.clear();
         self.by_entry.clear();
         self.by_block.iter_mut().for_each(Vec::clear);
@@ -246,7 +254,7 @@ impl<M: Guest> Cache<M> {
 
     fn deactivate(&mut self, id: RegionId) {
         if mem::take(&mut self.is_active[id.index()]) {
-            self.table[self.regions[id.index()].key] = 0;
+            self.table[self.regions[id.index()].key % M::KEYS] = 0;
         }
     }
 
@@ -272,7 +280,12 @@ fn readers_of<M: Guest>(
         let watched = members.iter().filter(|member| member.is_watched()).fold(0, add);
         (
             block(&members[0]),
-            Reader { region, key: source.key as u32, watched, read: members.iter().fold(0, add) },
+            Reader {
+                region,
+                slot: (source.key % M::KEYS) as u32,
+                watched,
+                read: members.iter().fold(0, add),
+            },
         )
     })
 }

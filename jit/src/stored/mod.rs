@@ -30,7 +30,7 @@ impl Writer {
     /// Chooses the archive for this build, this host's features and these options.
     pub fn new<M: Guest>(folder: CacheFolder, isa: &dyn TargetIsa, options: &Options) -> Self {
         let mut hasher = DefaultHasher::new();
-        (env!("BEZAM_JIT_BUILD"), cranelift_codegen::VERSION).hash(&mut hasher);
+        (env!("BEZAM_JIT_BUILD"), cranelift_codegen::VERSION, M::KEYS).hash(&mut hasher);
         isa.isa_flags_hash_key().hash(&mut hasher);
         options.hash_switches(&mut hasher);
         Self(Archive::new(folder, format!("{}-{:016x}", M::NAME, hasher.finish())))
@@ -65,11 +65,13 @@ impl Loader {
         machine: &M,
         is_wanted: impl Fn(&Source) -> bool,
     ) -> Option<(Source, Vec<u8>)> {
-        let key = machine.key();
-        let (hash, tags) = filing::<M>(key, machine.word(M::address_of(machine.position())));
+        let (key, position) = (machine.key(), machine.position());
+        let (hash, tags) = filing::<M>(key, machine.code_word(M::address_of(position)));
         self.0.records(hash, tags).find_map(|record| {
             let (source, code) = postcard::take_from_bytes::<Source>(&record).ok()?;
-            let fits = source.key == key && source.holds(machine) && is_wanted(&source);
+            let is_for_key = M::portable_key(source.key) == M::portable_key(key);
+            let source = is_for_key.then(|| source.moved(key, position))?;
+            let fits = machine.can_run(&source) && source.holds(machine) && is_wanted(&source);
             fits.then(|| (source, code.to_vec()))
         })
     }
@@ -87,7 +89,7 @@ impl Loader {
 fn filing<M: Guest>(key: usize, word: u64) -> (u64, [u32; 2]) {
     let hash = |bits: u64| {
         let mut hasher = DefaultHasher::new();
-        (key, bits).hash(&mut hasher);
+        (M::portable_key(key), bits).hash(&mut hasher);
         hasher.finish()
     };
     let operations = hash(word & M::operation_bits(word));

@@ -32,6 +32,12 @@ impl<M: Translatable> Jit<M> {
         self.interpret_exactly(Reason::Rewritten, 1)
     }
 
+    /// Deals with a region that is active for another mapping than the present one.
+    pub(super) fn misplaced(&mut self) -> Pause<M::Trap> {
+        self.cache.iter_mut().for_each(|cache| cache.vacate(&self.machine));
+        Pause::Asked
+    }
+
     /// Takes the instructions that translated code has declined.
     pub(super) fn side_exit(&mut self, count: usize) -> Pause<M::Trap> {
         let position = self.machine.position();

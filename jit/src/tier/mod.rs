@@ -60,7 +60,8 @@ impl<M: Translatable> Jit<M> {
     fn enter(&mut self, budget: u64) -> Option<Exit<M::Trap>> {
         let allowed = i64::try_from(budget).unwrap_or(i64::MAX);
         let mut remaining = allowed;
-        let code = self.cache.as_ref()?.enter(&mut self.machine, &mut remaining)?;
+        let code =
+            self.cache.as_ref().filter(|_| budget > 0)?.enter(&mut self.machine, &mut remaining)?;
         let completed = allowed.abs_diff(remaining);
         self.machine.count(completed);
         self.statistics.translated_instructions += completed;
@@ -84,6 +85,12 @@ impl<M: Translatable> Jit<M> {
             _ => Reason::Cold,
         };
         self.interpret(reason, budget)
+    }
+
+    /// A region has come to the instruction, so it is within the budget and not at a breakpoint.
+    fn system_step(&mut self) -> Pause<M::Trap> {
+        let result = self.because(Reason::System, |this| this.machine.step());
+        result.map_or_else(Pause::Trap, |()| Pause::Asked)
     }
 
     /// Leaves the rest of the run to the interpreter.
@@ -143,12 +150,16 @@ impl<M: Translatable> Engine<M> for Jit<M> {
             if self.invalidate_changed_code() {
                 return None;
             }
-            let pause = match self.enter(budget(&self.machine)) {
+            let allowed = |machine: &M| budget(machine).min(machine.horizon());
+            let pause = match self.enter(allowed(&self.machine)) {
+                None if allowed(&self.machine) == 0 => self.interpret_exactly(Reason::System, 1),
                 None => self.miss(budget(&self.machine)),
+                Some(Exit::System) => self.system_step(),
+                Some(Exit::Misplaced) => self.misplaced(),
                 Some(Exit::Trap(trap)) => Pause::Trap(trap),
                 Some(Exit::Dispatch) => Pause::Asked,
                 Some(Exit::Budget) => {
-                    self.interpret_exactly(Reason::NearLimit, budget(&self.machine))
+                    self.interpret_exactly(Reason::NearLimit, allowed(&self.machine))
                 }
                 Some(Exit::Interpret(count)) => self.side_exit(count),
                 Some(Exit::Rewritten) => self.rewritten(),

@@ -191,6 +191,6 @@ impl<M: Translatable> Jit<M> {
     }
 
     pub(super) fn place(&self, position: usize) -> Place {
-        (position, self.machine.word(M::address_of(position)))
+        (position, self.machine.code_word(M::address_of(position)))
     }
 }

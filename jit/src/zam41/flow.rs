@@ -57,7 +57,7 @@ pub fn translate<'a>(
     loop {
         while let Some(index) = onward {
             cursor.node = &region.nodes[index];
-            onward = if cursor.has_budget(index) { cursor.instruction() } else { None };
+            onward = if cursor.has_budget() { cursor.instruction() } else { None };
         }
         let Some((index, start)) = worklist.resume() else { return };
         cursor.state = match start {
@@ -114,10 +114,8 @@ impl<'a> Cursor<'a, '_> {
         self.builder.leave(code, self.state.budget(), &self.state.carried());
     }
 
-    fn has_budget(&self, index: usize) -> bool {
-        let Some(needed) =
-            self.node.edges.budget_needed(index, self.region.nodes.len(), self.options)
-        else {
+    fn has_budget(&self) -> bool {
+        let Some(needed) = self.node.edges.budget_needed(self.options) else {
             return true;
         };
         let is_short = self.state.budget.lt(needed + self.state.completed);
