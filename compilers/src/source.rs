@@ -17,7 +17,10 @@ pub struct Source {
 impl Source {
     /// `name` is what messages call the text. Lines may end in LF, CR LF or CR.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let text: String = match text.contains('\r') {
+            true => text.replace("\r\n", "\n").replace('\r', "\n"),
+            false => text.into(),
+        };
         let line_starts =
             [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
         Self { name: name.into(), text, line_starts }
@@ -31,6 +34,10 @@ impl Source {
     /// The text, with every line ending in LF.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    pub(crate) fn line_starts(&self) -> impl Iterator<Item = usize> {
+        self.line_starts.iter().copied()
     }
 
     /// The line on which `span` starts, counted from 1.

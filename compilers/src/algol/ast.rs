@@ -1,6 +1,6 @@
 //! The syntax of both languages. The parser admits only what the dialect has.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use super::token::{Name, Symbol};
 use crate::source::Span;
@@ -125,7 +125,7 @@ pub struct Procedure {
     pub formals: Vec<Formal>,
     pub body: Statement,
     /// The names that the body uses as whole actual parameters.
-    pub passed_on: HashSet<Name>,
+    pub passed_on: FxHashSet<Name>,
 }
 
 pub struct Formal {

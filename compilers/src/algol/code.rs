@@ -1,7 +1,8 @@
 //! Collects the IR of a program of static routines. It knows nothing of names, types or syntax.
 
-use std::collections::HashMap;
 use std::mem;
+
+use rustc_hash::FxHashMap;
 
 use crate::ir::{
     self, Binary, Call, Callee, DataId, Expr, FaultId, Label, Landmark, Number, PartId, RoutineId,
@@ -15,8 +16,8 @@ pub struct Code {
     /// The size of each variable.
     slots: Vec<usize>,
     data: Vec<ir::Data>,
-    constants: HashMap<Vec<u64>, DataId>,
-    faults: HashMap<String, FaultId>,
+    constants: FxHashMap<Vec<u64>, DataId>,
+    faults: FxHashMap<String, FaultId>,
     labels: usize,
     /// A temporary must be able to hold any value, and a real is the widest.
     real_words: usize,
@@ -52,8 +53,8 @@ impl Code {
             routines: Vec::new(),
             slots: Vec::new(),
             data: Vec::new(),
-            constants: HashMap::new(),
-            faults: HashMap::new(),
+            constants: FxHashMap::default(),
+            faults: FxHashMap::default(),
             labels: 0,
             real_words,
         }

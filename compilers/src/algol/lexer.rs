@@ -80,21 +80,27 @@ struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     fn token(&mut self) -> Result<Token, String> {
-        if let Some(keyword) = self.keyword() {
-            return Ok(Token::Symbol(keyword));
-        }
         let rest = self.rest();
         let first = rest.chars().next().unwrap_or_default();
+        if let Some(sign) = sign_alone(first) {
+            self.at += 1;
+            return Ok(Token::Symbol(sign));
+        } else if let Some(keyword) = self.keyword() {
+            return Ok(Token::Symbol(keyword));
+        }
         let is_digit = |character: char| character.is_ascii_digit();
-        if rest.strip_prefix('.').unwrap_or(rest).starts_with(is_digit) || self.ten().is_some() {
-            return self.number();
-        } else if first.is_alphabetic() {
+        if first.is_alphabetic() {
             return Ok(self.name());
+        } else if rest.strip_prefix('.').unwrap_or(rest).starts_with(is_digit)
+            || self.ten().is_some()
+        {
+            return self.number();
         } else if is_apostrophe(first) || matches!(first, '`' | '"' | '“') {
             return self.quotation(first);
         }
+        let may_be_here = |sign: &str| sign.bytes().next() == rest.bytes().next();
         if let Some(&(_, symbol)) =
-            SIGNS.iter().find(|(sign, _)| sign.starts_with(first) && self.passes(sign))
+            SIGNS.iter().find(|(sign, _)| may_be_here(sign) && self.passes(sign))
         {
             return Ok(Token::Symbol(symbol));
         }
@@ -116,6 +122,15 @@ impl<'a> Lexer<'a> {
 
     /// Takes a keyword, if one starts here.
     fn keyword(&mut self) -> Option<Symbol> {
+        // Most names start with two capitals, or with one that stands alone.
+        if let [first, second, ..] = self.text.as_bytes()[self.at..]
+            && self.spelling.marking == Marking::Case
+            && first.is_ascii_uppercase()
+            && second.is_ascii()
+            && !second.is_ascii_lowercase()
+        {
+            return None;
+        }
         let mut ahead = *self;
         let mut word = ahead.marked_word()?;
         if word == "go" && ahead.skip_blanks() && ahead.marked_word()? == "to" {
@@ -146,9 +161,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn name(&mut self) -> Token {
-        let mut name = String::new();
+        let mut name = Cow::from("");
         loop {
-            name.extend(self.run(is_word_part).chars().map(gost::fold));
+            let word = self.run(is_word_part);
+            name += match word.bytes().all(|byte| matches!(byte, b'A'..=b'Z' | b'0'..=b'9')) {
+                true => Cow::from(word),
+                false => word.chars().map(gost::fold).collect(),
+            };
             let mut ahead = *self;
             if !ahead.skip_blanks() || !ahead.rest().starts_with(is_word_part) || { ahead }
                 .keyword()
@@ -253,8 +272,13 @@ impl<'a> Lexer<'a> {
 
     /// Passes blanks, and tells whether any text is left after them.
     fn skip_blanks(&mut self) -> bool {
-        self.run(char::is_whitespace);
-        !self.rest().is_empty()
+        while self.text.as_bytes().get(self.at) == Some(&b' ') {
+            self.at += 1;
+        }
+        if self.text.as_bytes().get(self.at).is_some_and(|byte| !byte.is_ascii_graphic()) {
+            self.run(char::is_whitespace);
+        }
+        self.at < self.text.len()
     }
 
     fn run(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
@@ -275,6 +299,19 @@ impl<'a> Lexer<'a> {
     fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }
+}
+
+/// The commonest signs start no longer one, and so need no search.
+fn sign_alone(character: char) -> Option<Symbol> {
+    Some(match character {
+        ',' => Symbol::Comma,
+        ';' => Symbol::Semicolon,
+        '(' => Symbol::Open,
+        ')' => Symbol::Close,
+        '[' => Symbol::OpenSquare,
+        ']' => Symbol::CloseSquare,
+        _ => return None,
+    })
 }
 
 fn is_word_part(character: char) -> bool {

@@ -52,10 +52,9 @@ fn lower(
     let Some(program) = parser::parse(source.text(), dialect, &mut errors) else {
         return Err(errors.into_sorted());
     };
-    let library_source = library::source(dialect, target);
-    let library = library::parse(&library_source);
-    let sources = Sources { program: source, library: &library_source, assembled: routines };
-    match Lowerer::new(dialect, target, sources).program(&library, &program) {
+    let library = library::outline(dialect, target);
+    let sources = Sources { program: source, library: &library, assembled: routines };
+    match Lowerer::new(dialect, target, sources).program(&program) {
         Ok(lowered) => errors.or(lowered),
         Err(further) => {
             further.into_iter().for_each(|error| errors.push(error));

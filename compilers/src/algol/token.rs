@@ -108,6 +108,9 @@ impl Spelling {
     pub fn keyword(self, word: &str) -> Option<Symbol> {
         let own = if self.dialect == Dialect::Algec { ALGEC } else { ALGAMS };
         let quoted = if self.marking == Marking::Apostrophes { QUOTED } else { &[] };
+        if let Some(&(symbol, ..)) = COMMON.iter().find(|(_, english, _)| is_same(english, word)) {
+            return Some(symbol);
+        }
         let singular =
             word.strip_suffix("es").filter(|&stem| stem == "switch").or(word.strip_suffix('s'));
         let singular = singular.filter(|_| self.dialect == Dialect::Algec);
@@ -122,6 +125,11 @@ impl Spelling {
         };
         COMMON.iter().chain(own).chain(quoted).find(matches).map(|&(symbol, ..)| symbol)
     }
+}
+
+/// Most words differ in their first letters, which are quicker to compare than the whole.
+fn is_same(a: &str, b: &str) -> bool {
+    a.bytes().next() == b.bytes().next() && a == b
 }
 
 impl Symbol {

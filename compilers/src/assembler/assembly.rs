@@ -79,7 +79,7 @@ pub struct Sum {
     pub terms: Vec<(bool, Term)>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
     Name(String),
     /// The address of a word with this content.

@@ -4,7 +4,7 @@ mod assembly;
 mod names;
 
 use bezam_emu::image::{Image, Layer, LineMark, Note, Overlay, RoutineMark, Symbol};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 pub use self::assembly::{Assembly, Item, Sum, Symbolic, Term, quote, unquote, with_lines};
 use self::names::{Meaning, Names};
@@ -17,7 +17,7 @@ pub fn assemble<I: Symbolic>(assembly: &Assembly<I>) -> Result<Image, Vec<Diagno
         errors: Errors::default(),
         names: Names::default(),
         has_pool: false,
-        cells: Vec::new(),
+        cells: Vec::with_capacity(assembly.items.len()),
         position: I::PER_WORD * I::DEFAULT_ORIGIN,
         highest: 0,
         overlay: None,
@@ -252,7 +252,7 @@ impl<'a, I: Symbolic> Assembler<'a, I> {
         let value = self.names.value(sum, here)?;
         let address =
             usize::try_from(value).ok().filter(|&address| address < I::MACHINE.addresses());
-        address.ok_or(format!("{value} does not fit into an address"))
+        address.ok_or_else(|| format!("{value} does not fit into an address"))
     }
 
     fn encode_all(&mut self) {
@@ -269,7 +269,7 @@ impl<'a, I: Symbolic> Assembler<'a, I> {
             }
         }
 
-        let mut taken = FxHashSet::default();
+        let mut taken = FxHashSet::with_capacity_and_hasher(cells.len(), FxBuildHasher);
         let mut word = 0;
         for Cell { overlay, position, content, span } in cells {
             let address = position / I::PER_WORD;

@@ -1,8 +1,6 @@
 //! The values of names and literals.
 
-use std::collections::HashSet;
-
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Sum, Term};
 use crate::source::MAX_NESTING;
@@ -11,7 +9,7 @@ use crate::source::MAX_NESTING;
 pub struct Names<'a> {
     meanings: FxHashMap<&'a str, Meaning<'a>>,
     /// The names that have been reported as not defined. Their further uses count as zero.
-    reported: HashSet<String>,
+    reported: FxHashSet<String>,
     /// The address of each literal.
     pub literals: FxHashMap<u64, usize>,
 }

@@ -1,6 +1,6 @@
 //! The scopes of labels (6.1). A label is known in the whole of its procedure, before it and after.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::ast::{Entry, Name, Section, Statement, SwitchKind};
 use super::errors::Code;
@@ -12,13 +12,17 @@ pub struct Labels<'a> {
     /// The procedure that each statement is in. The section itself is 0.
     scope_of: Vec<usize>,
     parents: Vec<Option<usize>>,
-    declared: HashMap<(usize, &'a str), usize>,
+    declared: FxHashMap<(usize, &'a str), usize>,
 }
 
 impl<'a> Labels<'a> {
     pub fn of(section: &'a Section, errors: &mut Errors) -> Self {
-        let mut this =
-            Self { section, scope_of: Vec::new(), parents: vec![None], declared: HashMap::new() };
+        let mut this = Self {
+            section,
+            scope_of: Vec::new(),
+            parents: vec![None],
+            declared: FxHashMap::default(),
+        };
         let mut scope = 0;
         for (place, (statement, _)) in section.statements.iter().enumerate() {
             this.scope_of.push(scope);

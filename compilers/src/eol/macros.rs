@@ -1,7 +1,8 @@
 //! A section's list of macros, and the expansion of calls (chapter 7).
 
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::errors::Code;
 use super::lexer::{Kind, LONGEST, Lexer, Token};
@@ -12,7 +13,7 @@ use crate::source::{MAX_NESTING, Span};
 pub const MAX_EXPANSION: usize = 1_000_000;
 
 #[derive(Default)]
-pub struct Macros(HashMap<Rc<str>, Macro>);
+pub struct Macros(FxHashMap<Rc<str>, Macro>);
 
 struct Macro {
     parameters: usize,
@@ -86,7 +87,7 @@ impl Macros {
 /// Reads the body of a macro up to its closing bracket. Gives `None` if the text ends first.
 fn read_body(
     lexer: &mut Lexer,
-    parameters: &HashMap<Rc<str>, usize>,
+    parameters: &FxHashMap<Rc<str>, usize>,
     errors: &mut Errors,
 ) -> Option<Result<Vec<Element>, Diagnostic>> {
     let mut tokens: Vec<Token> = Vec::new();

@@ -1,9 +1,9 @@
 //! Programs, sections, procedures and declarations (5.11, chapter 6).
 
-use std::collections::HashSet;
 use std::rc::Rc;
 
 use bezam_emu::zam41::kw;
+use rustc_hash::FxHashSet;
 
 use super::arguments::Arguments;
 use super::ast::{Entry, Name, Program, Resident, Section, Statement, SwitchKind};
@@ -345,7 +345,7 @@ fn entries(
 }
 
 fn check_tables(tokens: &[Token], errors: &mut Errors) {
-    let (mut texts, mut numbers) = (HashSet::new(), HashSet::new());
+    let (mut texts, mut numbers) = (FxHashSet::default(), FxHashSet::default());
     for token in tokens {
         let (count, what) = match &token.kind {
             Kind::Text(codes) if codes.len() > 1 && texts.insert(codes) => {

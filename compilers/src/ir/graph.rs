@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Label, Node, Program, Statement, walk};
 
@@ -88,9 +88,11 @@ impl Entries {
 
 impl FlowGraph {
     pub fn of(body: &[Statement], entries: &Entries) -> Self {
-        let mut blocks = Vec::with_capacity(body.len() / 2 + 2);
+        let labels =
+            body.iter().filter(|statement| matches!(statement, Statement::Label(_))).count();
+        let mut blocks = Vec::with_capacity(3 * labels + 2);
         blocks.push(Block::default());
-        let mut places = FxHashMap::default();
+        let mut places = FxHashMap::with_capacity_and_hasher(labels, FxBuildHasher);
         let mut has_ended = false;
         for (index, statement) in body.iter().enumerate() {
             let is_entry = entries.include(statement);

@@ -125,7 +125,9 @@ pub enum Data {
     Zeros(usize),
 }
 
+// A tag of its own is much quicker to match on than one that is packed into a field.
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
 pub enum Statement {
     /// What follows comes from this source line.
     Line(u32),
@@ -198,6 +200,7 @@ pub enum Callee {
 
 /// Truth values are 0 and 1. Operands are evaluated from left to right.
 #[derive(Clone, Debug, PartialEq)]
+#[repr(u8)]
 pub enum Expr {
     Integer(i64),
     Real(f64),

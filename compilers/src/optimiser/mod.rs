@@ -18,6 +18,7 @@ use crate::ir::{self, Program};
 /// The second round works on what the first has inlined.
 const ROUNDS: usize = 2;
 /// A parameter called by name takes two more: one to lose its address, and one to gain by that.
+/// The library has no such parameters, and sits those rounds out.
 const ROUNDS_BY_NAME: usize = 4;
 
 pub fn optimise(program: &mut Program, abilities: &Abilities, passes: Passes) {
@@ -44,11 +45,13 @@ pub fn optimise(program: &mut Program, abilities: &Abilities, passes: Passes) {
         simplify(context);
         run(context, Pass::DeadStores, dead::run);
         if round < rounds {
+            context.is_library_settled = round >= ROUNDS;
             inline::run(context);
             check(context.program, "inlining");
             context.analyse();
         }
     }
+    context.is_library_settled = true;
     run(context, Pass::Flatten, flatten::run);
 
     run(context, Pass::Hoist, hoist::from_tests);
@@ -56,6 +59,7 @@ pub fn optimise(program: &mut Program, abilities: &Abilities, passes: Passes) {
         context.analyse();
         simplify(context);
     }
+    context.is_library_settled = false;
     run(context, Pass::Rotate, rotate::run);
     run(context, Pass::Jumps, jumps::run);
     run(context, Pass::Hoist, hoist::from_bodies);

@@ -1,8 +1,10 @@
 //! The tokens of the language.
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use bezam_emu::besm6::{Word, gost};
+use rustc_hash::FxHashMap;
 
 use crate::source::Span;
 
@@ -131,20 +133,21 @@ impl Symbol {
 
     /// The keyword that `name` is when underscored. Of a keyword too, six characters count.
     pub fn keyword(name: Name) -> Option<Self> {
-        let name = name.to_string();
-        Self::find_keyword(|word| word[..word.len().min(SHORT)] == name)
+        static KEYWORDS: LazyLock<FxHashMap<Name, Symbol>> = LazyLock::new(|| keywords(Name::new));
+        KEYWORDS.get(&name).copied()
     }
 
     /// The keyword that `name` is in plain Pascal, which leaves the dialect's own words free.
     pub fn reserved(name: Name) -> Option<Self> {
-        let name = name.to_string();
-        Self::find_keyword(|word| word == name).filter(|keyword| {
+        static KEYWORDS: LazyLock<FxHashMap<Name, Symbol>> =
+            LazyLock::new(|| keywords(Name::whole));
+        KEYWORDS.get(&name).copied().filter(|keyword| {
             !matches!(keyword, Self::Back | Self::Branch | Self::Exit | Self::Go | Self::Select)
         })
     }
+}
 
-    fn find_keyword(matches: impl Fn(&str) -> bool) -> Option<Self> {
-        let is_it = |spelling: &str| spelling.strip_prefix('_').is_some_and(&matches);
-        SPELLINGS.iter().find(|(_, spelling)| is_it(spelling)).map(|&(symbol, _)| symbol)
-    }
+fn keywords(name: fn(&str) -> Name) -> FxHashMap<Name, Symbol> {
+    let entry = |&(symbol, spelling): &(_, &str)| Some((name(spelling.strip_prefix('_')?), symbol));
+    SPELLINGS.iter().filter_map(entry).collect()
 }

@@ -40,6 +40,13 @@ pub struct Attempt<T> {
     pub(super) declarations: Vec<Span>,
 }
 
+impl<T> Attempt<T> {
+    /// Gives the tree, or the first error of any kind.
+    pub fn without_recovery(self) -> Parsed<T> {
+        self.complaints.into_iter().next().map_or(self.result, Err)
+    }
+}
+
 impl<'a, K, S> Cursor<'a, K, S> {
     pub fn new(tokens: &'a [Token<K>], state: S) -> Self {
         Self {

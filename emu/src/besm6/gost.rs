@@ -88,10 +88,16 @@ pub fn is_letter(code: u8) -> bool {
 }
 
 /// The one spelling that all the spellings of a character share.
+#[inline]
 pub fn fold(character: char) -> char {
-    if character.is_ascii_alphanumeric() {
-        return character.to_ascii_uppercase();
+    match character {
+        '\n' | ' ' | '('..='?' | 'A'..='[' | ']' | '_' => character,
+        'a'..='z' => character.to_ascii_uppercase(),
+        _ => fold_rarer(character),
     }
+}
+
+fn fold_rarer(character: char) -> char {
     let mut capitals = character.to_uppercase();
     let capital = if capitals.len() == 1 { capitals.next() } else { None };
     match capital.unwrap_or(character) {

@@ -6,16 +6,16 @@
 //! and RES take nothing negative, and `and` and `or` stop as soon as they can.
 //! A procedure with a parameter called by name is a macro, which is expanded at each call.
 
+mod outline;
+
 use bezam_emu::besm6::gost;
 use bezam_emu::zam41::{System, kw};
 
-use super::ast::Statement;
+pub use self::outline::{Deferred, Outline};
+use super::Dialect;
 use super::code::Code;
 use super::symbols::{KEYWORDS, Packing, text_code};
-use super::{Dialect, parser};
-use crate::diagnostic::Errors;
 use crate::ir::{Expr, Landmark};
-use crate::source::Source;
 use crate::target::{PerMachine, Target};
 
 /// The part of the library that is written for one machine.
@@ -58,27 +58,14 @@ const ALGEC: &str = concat!(
 const STAND_INS: [(&str, &str); 2] =
     [("⏨×‘’′\"⩽⩾÷―", "E*''''<>/-"), ("БГДЖЗИЙЛПФЦЧШЩЫЬЭЮЯЪ", "BGDVZIJLPFCCSSY'EUA'")];
 
-pub fn source(dialect: Dialect, target: &Target) -> Source {
+pub fn outline(dialect: Dialect, target: &Target) -> Outline {
     let devices = target.select(&DEVICES).procedures;
-    Source::new(
-        "library",
-        &["begin\n", COMMON, dialect.select(ALGAMS, ALGEC), devices, "end"].concat(),
-    )
-}
-
-/// A mistake in a library is one of ours, and so is no error to report to the user.
-pub fn parse(library: &Source) -> Statement {
-    let mut errors = Errors::default();
-    let tree = parser::parse(library.text(), Dialect::Algams, &mut errors);
-    let tree =
-        errors.or(tree).unwrap_or_else(|errors| panic!("{}", errors[0].render(library, false)));
-    tree.expect("a text without errors has a tree")
+    Outline::of(&[&[COMMON, dialect.select(ALGAMS, ALGEC), devices]])
 }
 
 /// The library of another language is a block within the storage routines and the devices of this one.
-pub fn source_around(declarations: &str, target: &Target) -> Source {
-    let outer = [include_str!("core.algams"), target.select(&DEVICES).procedures].concat();
-    Source::new("library", &format!("begin\n{outer}begin\n{declarations}end end"))
+pub fn outline_around(declarations: &[&str], target: &Target) -> Outline {
+    Outline::of(&[&[include_str!("core.algams"), target.select(&DEVICES).procedures], declarations])
 }
 
 /// Gives the routines in assembly that the library reaches through EXTERNAL.
@@ -149,4 +136,18 @@ fn tables(packing: Packing) -> [(&'static str, Vec<u64>); 4] {
         // The number of each keyword, and then its letters.
         ("SPELLINGS", packing.pack(&spelt.collect::<Vec<_>>())),
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Language;
+
+    #[test]
+    fn every_procedure_can_be_read() {
+        for &machine in Language::Algams.machines() {
+            outline(Dialect::Algams, Target::of(machine)).read_whole();
+            outline(Dialect::Algec, Target::of(machine)).read_whole();
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Lowers blocks: their declarations, and the storage that they take and give back.
 
-use super::{Context, Lowerer};
+use super::{Context, Lowerer, Syntax};
 use crate::algol::Dialect;
 use crate::algol::ast::{Action, Content, Declaration, Ident, Segment, Statement, UpperBound};
 use crate::algol::model::{Entity, Layout, Type};
@@ -74,7 +74,7 @@ impl<'a> Lowerer<'a> {
                     self.introduce(name, switch);
                 }
                 Declaration::Procedure(procedure) => {
-                    let entity = self.new_procedure(procedure);
+                    let entity = self.new_procedure(Syntax::Read(procedure));
                     self.introduce(&procedure.name, entity);
                 }
             }

@@ -28,7 +28,7 @@ impl<'a> Lowerer<'a> {
     pub fn many(&mut self, selected: Selected) -> Many {
         Many {
             count: self.code.keep(selected.selection.count()),
-            origin: Origin::Selected(selected),
+            origin: Origin::Selected(Box::new(selected)),
         }
     }
 
@@ -166,7 +166,9 @@ impl<'a> Lowerer<'a> {
             }
         };
         let structure = match &many.origin {
-            Origin::Selected(right) if right.selection.types().len() > 1 => Some(right.clone()),
+            Origin::Selected(right) if right.selection.types().len() > 1 => {
+                Some(Selected::clone(right))
+            }
             _ => None,
         };
         let is_left_plain = left.selection.types().len() == 1;

@@ -4,7 +4,7 @@
 //! with its body, by the copy rule of ALGOL 60. A condition that this makes constant keeps only the
 //! branch that it chooses. So one text serves several machines and cases at no cost at run time.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::instances::specified_type;
 use super::{Context, Lowerer};
@@ -15,7 +15,7 @@ use crate::source::Span;
 
 /// The routines that hold an expansion, by the macro and its arguments.
 #[derive(Default)]
-pub struct Expansions(HashMap<(usize, String), RoutineId>);
+pub struct Expansions(FxHashMap<(usize, String), RoutineId>);
 
 impl<'a> Lowerer<'a> {
     pub(super) fn is_macro(&self, procedure: ProcedureId) -> bool {

@@ -17,23 +17,22 @@ type Constants<'a> = &'a dyn Fn(&mut Code) -> Vec<(&'static str, Expr)>;
 impl Library<'_> {
     /// Gives the program that `build` makes of `source`, and what `build` returns.
     ///
-    /// `text` is a list of declarations. It sees the devices of ALGAMS, and must declare a procedure
+    /// `texts` are lists of declarations. They see the devices of ALGAMS, and must declare a procedure
     /// FINISH, which is called before a fault stops the program.
     pub fn link<T>(
         source: &Source,
         target: &'static Target,
-        text: &str,
+        texts: &[&str],
         constants: Constants,
         build: impl FnOnce(&mut Library) -> T,
     ) -> (ir::Program, T) {
-        let text = library::source_around(text, target);
-        let syntax = library::parse(&text);
-        let sources = Sources { program: source, library: &text, assembled: &[] };
+        let outline = library::outline_around(texts, target);
+        let sources = Sources { program: source, library: &outline, assembled: &[] };
         let mut lowerer = Lowerer::new(Dialect::Algams, target, sources);
         lowerer.code.add_routine("program", Span::NOWHERE, Some(0), None);
         let mut all = library::constants(Dialect::Algams, target, &mut lowerer.code);
         all.extend(constants(&mut lowerer.code));
-        lowerer.declare_library(&syntax, all);
+        lowerer.declare_library(all);
         lowerer.scopes.current = lowerer.scopes.library;
 
         let mut library = Library(lowerer);
@@ -76,5 +75,13 @@ impl Library<'_> {
             Some(&Entity::Procedure(procedure)) => procedure,
             _ => panic!("the library has no macro {name}"),
         }
+    }
+}
+
+#[cfg(test)]
+impl Library<'_> {
+    /// Panics if there is a mistake in the syntax of `texts`.
+    pub fn read_whole(texts: &[&str], target: &Target) {
+        library::outline_around(texts, target).read_whole();
     }
 }

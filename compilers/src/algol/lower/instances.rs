@@ -4,10 +4,13 @@
 //! procedure, or the elements of a compound. So the body is lowered once for each different way in
 //! which it is called, and a call that needs the text of an actual parameter has a copy of its own.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
 
 use super::{Context, Lowerer};
 use crate::algol::ast::{self, Kind};
+use crate::algol::library::Deferred;
 use crate::algol::model::{
     Dimension, Entity, Layout, NameSource, ProcedureId, ScopeId, Shape, Standard, Type, Value,
 };
@@ -24,11 +27,17 @@ pub struct Procedures<'a> {
     /// Instances whose bodies have not been lowered.
     waiting: VecDeque<InstanceId>,
     /// The headings that have an instance, whichever copy of their block declared them.
-    seen: HashSet<*const ast::Procedure>,
+    seen: FxHashSet<*const ast::Procedure>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Syntax<'a> {
+    Read(&'a ast::Procedure),
+    Deferred(&'a Deferred),
 }
 
 struct Procedure<'a> {
-    syntax: &'a ast::Procedure,
+    syntax: Syntax<'a>,
     scope: ScopeId,
     shared: Vec<(Vec<Passing>, InstanceId)>,
     value_used_at: Option<Span>,
@@ -75,7 +84,7 @@ impl Argument<'_> {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn new_procedure(&mut self, syntax: &'a ast::Procedure) -> Entity<'a> {
+    pub(super) fn new_procedure(&mut self, syntax: Syntax<'a>) -> Entity<'a> {
         let declared = &mut self.procedures.declared;
         declared.push(Procedure {
             syntax,
@@ -89,7 +98,10 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn syntax_of(&self, procedure: ProcedureId) -> &'a ast::Procedure {
-        self.procedures.declared[procedure.0].syntax
+        match self.procedures.declared[procedure.0].syntax {
+            Syntax::Read(syntax) => syntax,
+            Syntax::Deferred(deferred) => deferred.syntax(&self.sources.library.source),
+        }
     }
 
     /// Gives the scope that declares a procedure.
@@ -161,7 +173,8 @@ impl<'a> Lowerer<'a> {
             let Some(&Procedure { syntax, scope, .. }) = self.procedures.declared.get(next) else {
                 break;
             };
-            if !self.within(scope, |this| this.is_in_library())
+            if let Syntax::Read(syntax) = syntax
+                && !self.scopes.belongs_to_library(scope)
                 && !self.procedures.seen.contains(&(syntax as _))
             {
                 let arguments: Vec<_> = syntax.formals.iter().map(stand_in).collect();
@@ -171,15 +184,14 @@ impl<'a> Lowerer<'a> {
         }
         for place in 0..self.procedures.declared.len() {
             if let Procedure {
-                syntax,
                 scope,
                 value_used_at: Some(span),
                 is_value_assigned: false,
-                is_lowered,
+                is_lowered: true,
                 ..
             } = self.procedures.declared[place]
+                && let syntax = self.syntax_of(ProcedureId(place))
                 && syntax.result.is_some()
-                && is_lowered
                 && !syntax.is_code()
             {
                 let clause = self.dialect.clause("5.4.4", "5.5.4");
@@ -205,15 +217,16 @@ impl<'a> Lowerer<'a> {
         call: Span,
     ) -> Option<InstanceId> {
         let passings: Option<Vec<_>> = arguments.iter().map(Argument::passing).collect();
-        let Procedure { syntax, shared, .. } = &self.procedures.declared[procedure.0];
+        let (syntax, shared) =
+            (self.syntax_of(procedure), &self.procedures.declared[procedure.0].shared);
         if let Some((_, id)) = shared.iter().find(|(key, _)| Some(key) == passings.as_ref()) {
             return Some(*id);
         }
         // Otherwise a recursive procedure would be copied without end.
         let instances = &self.procedures.instances;
         let mut callers = std::iter::successors(self.context.instance, |id| instances[id.0].caller);
-        if self.procedures.seen.contains(&(*syntax as _))
-            && callers.any(|id| std::ptr::eq(instances[id.0].syntax, *syntax))
+        if self.procedures.seen.contains(&(syntax as _))
+            && callers.any(|id| std::ptr::eq(instances[id.0].syntax, syntax))
         {
             self.report_recursion(call);
             return None;
@@ -229,7 +242,7 @@ impl<'a> Lowerer<'a> {
         arguments: &[Argument<'a>],
         copied_for: Option<Span>,
     ) -> InstanceId {
-        let Procedure { syntax, scope: outer, .. } = self.procedures.declared[procedure.0];
+        let (syntax, outer) = (self.syntax_of(procedure), self.scope_of(procedure));
         // A copy for one call lies with that call, and so takes no room once its part has gone.
         let part = if copied_for.is_some() {
             self.code.current_part()

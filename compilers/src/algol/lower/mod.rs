@@ -32,10 +32,11 @@ mod walks;
 use self::algec::Repeats;
 use self::expansion::Expansions;
 pub use self::guest::Library;
-use self::instances::{InstanceId, Procedures};
+use self::instances::{InstanceId, Procedures, Syntax};
 use self::jumps::Jumps;
-use super::ast::{Action, Statement};
+use super::ast::Statement;
 use super::code::Code;
+use super::library::Outline;
 use super::model::{CallGraph, Entity, Notes, ScopeId, Scopes, Standard, Type, Value};
 use super::symbols::Packing;
 use super::{Dialect, library};
@@ -69,7 +70,7 @@ pub struct Lowerer<'a> {
 
 pub struct Sources<'a> {
     pub program: &'a Source,
-    pub library: &'a Source,
+    pub library: &'a Outline,
     /// The labels that the user's assembly libraries define.
     pub assembled: &'a [&'a str],
 }
@@ -121,15 +122,11 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub fn program(
-        mut self,
-        library: &'a Statement,
-        program: &'a Statement,
-    ) -> Result<ir::Program, Vec<Diagnostic>> {
+    pub fn program(mut self, program: &'a Statement) -> Result<ir::Program, Vec<Diagnostic>> {
         self.scopes.current = self.scopes.add_root(Standard::of(self.dialect), false);
         self.new_routine("program", program.span, None);
         let constants = library::constants(self.dialect, self.target, &mut self.code);
-        self.declare_library(library, constants);
+        self.declare_library(constants);
 
         self.mark_line(program.span);
         self.library_call("START", []);
@@ -161,19 +158,24 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The library is one block or several within each other, whose declarations stay in force.
-    fn declare_library(&mut self, library: &'a Statement, constants: Vec<(&str, ir::Expr)>) {
+    fn declare_library(&mut self, constants: Vec<(&str, ir::Expr)>) {
         let root = self.scopes.add_root(Standard::of_library(), true);
         self.within(root, |this| {
             for (name, value) in constants {
-                this.scopes.define(name, Entity::Constant(value, Type::Integer));
+                this.scopes.define(&name.into(), Entity::Constant(value, Type::Integer));
             }
         });
         self.scopes.library = root;
-        let mut block = Some(library);
-        while let Some(Statement { action: Action::Block(declarations, inner), .. }) = block {
+        for block in &self.sources.library.blocks {
             self.scopes.library = self.scopes.add(self.scopes.library, None);
-            self.within(self.scopes.library, |this| this.declare(declarations));
-            block = inner.first();
+            self.within(self.scopes.library, |this| {
+                for procedure in &block.procedures {
+                    let entity = this.new_procedure(Syntax::Deferred(procedure));
+                    let is_new = this.scopes.introduce(procedure.name[..].into(), entity, None);
+                    assert!(is_new, "the library declares {} twice", procedure.name);
+                }
+                this.declare(&block.variables);
+            });
         }
     }
 
@@ -188,7 +190,7 @@ impl<'a> Lowerer<'a> {
 
     /// Gives the text that the current scope belongs to.
     fn source(&self) -> &'a Source {
-        if self.is_in_library() { self.sources.library } else { self.sources.program }
+        if self.is_in_library() { &self.sources.library.source } else { self.sources.program }
     }
 
     /// Gives the source text of `span` in backquotes, shortened for a message.

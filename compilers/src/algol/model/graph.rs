@@ -1,7 +1,7 @@
 //! Records which routine calls which. This finds recursion, and the parts that must be in core
 //! together.
 
-use std::collections::{HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{Expr, PartId, RoutineId};
 use crate::source::Span;
@@ -21,7 +21,7 @@ pub enum NameSource {
 
 #[derive(Default)]
 pub struct CallGraph {
-    nodes: HashMap<RoutineId, Node>,
+    nodes: FxHashMap<RoutineId, Node>,
     formals: Vec<Formal>,
     parts: Vec<RoutineId>,
 }
@@ -90,7 +90,7 @@ impl CallGraph {
 
     /// Two parts are on different levels if one can be entered while the other is running.
     pub fn levels_of_parts(&self) -> Vec<usize> {
-        let numbers: HashMap<_, _> = self.parts.iter().zip(0..).collect();
+        let numbers: FxHashMap<_, _> = self.parts.iter().zip(0..).collect();
         let mut earlier_rivals = vec![Vec::new(); self.parts.len()];
         for (number, &part) in self.parts.iter().enumerate() {
             let reach = self.reach(vec![part], Vec::new());
@@ -104,7 +104,7 @@ impl CallGraph {
         }
         let mut levels: Vec<usize> = Vec::new();
         for rivals in earlier_rivals {
-            let taken: HashSet<_> = rivals.into_iter().map(|rival| levels[rival]).collect();
+            let taken: FxHashSet<_> = rivals.into_iter().map(|rival| levels[rival]).collect();
             levels.extend((0..).find(|level| !taken.contains(level)));
         }
         levels
@@ -152,8 +152,8 @@ impl CallGraph {
         &self,
         mut routines: Vec<RoutineId>,
         mut formals: Vec<FormalId>,
-    ) -> HashSet<RoutineId> {
-        let (mut reached, mut evaluated) = (HashSet::new(), HashSet::new());
+    ) -> FxHashSet<RoutineId> {
+        let (mut reached, mut evaluated) = (FxHashSet::default(), FxHashSet::default());
         loop {
             while let Some(routine) = routines.pop() {
                 if let (true, Some(node)) = (reached.insert(routine), self.nodes.get(&routine)) {

@@ -24,7 +24,7 @@ pub struct Many {
 }
 
 pub enum Origin {
-    Selected(Selected),
+    Selected(Box<Selected>),
     /// A prefix, an infix or `if`, with its operands.
     Operation(Symbol, Vec<(Operand, Span)>),
 }

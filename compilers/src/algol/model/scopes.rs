@@ -1,7 +1,8 @@
 //! What names stand for. Scopes are kept to the end, because a body is lowered when it is called.
 
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::graph::FormalId;
 use super::shapes::Shape;
@@ -30,7 +31,7 @@ pub struct Scopes<'a> {
 #[derive(Default)]
 pub struct Scope<'a> {
     parent: Option<ScopeId>,
-    names: HashMap<Name, Meaning<'a>>,
+    names: FxHashMap<Name, Meaning<'a>>,
     is_library: bool,
     /// Its bounds and formats are being evaluated, and they may not use its own names.
     pub is_being_entered: bool,
@@ -100,9 +101,9 @@ impl<'a> Scopes<'a> {
     }
 
     /// Gives a name a meaning in the current scope, whether or not it had one.
-    pub fn define(&mut self, name: &str, entity: Entity<'a>) {
+    pub fn define(&mut self, name: &Name, entity: Entity<'a>) {
         let names = &mut self.all[self.current.0].names;
-        names.entry(name.into()).or_insert((Entity::Unknown, None)).0 = entity;
+        names.entry(name.clone()).or_insert((Entity::Unknown, None)).0 = entity;
     }
 
     /// Lists what the current scope itself declares, in the order of the alphabet.

@@ -1,7 +1,8 @@
 //! Declarations, and the headings of procedures.
 
-use std::collections::HashMap;
 use std::mem;
+
+use rustc_hash::FxHashMap;
 
 use super::Parser;
 use crate::algol::ast::{
@@ -169,7 +170,7 @@ impl Parser<'_> {
         })?;
         self.expect(Semicolon)?;
 
-        let mut places = HashMap::new();
+        let mut places = FxHashMap::default();
         for (place, Formal { name, .. }) in formals.iter().enumerate() {
             if places.insert(name.name.clone(), place).is_some() {
                 self.complain_of(name, "is a parameter twice");

@@ -5,12 +5,12 @@ mod declarations;
 mod expressions;
 mod statements;
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use super::Dialect;
-use super::ast::{Action, Ident, Statement};
+use super::ast::{Action, Declaration, Ident, Statement};
 use super::lexer::{spelling_of, tokenize};
-use super::token::{Name, Spelling, Symbol, Token};
+use super::token::{Marking, Name, Spelling, Symbol, Token};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Span;
 use crate::syntax::{self, Attempt, Cursor, Grammar, Parsed, Role};
@@ -20,6 +20,24 @@ pub fn parse(text: &str, dialect: Dialect, errors: &mut Errors) -> Option<Statem
     let spelling = spelling_of(text, dialect);
     let tokens = tokenize(text, Span { start: 0, end: text.len() }, spelling, errors)?;
     syntax::parse(&Text { text, spelling }, text, tokens, errors)
+}
+
+/// Reads a part of a library's text, which is ALGAMS with its keywords in small letters.
+pub fn parse_declarations(text: &str, part: Span) -> Parsed<Vec<Declaration>> {
+    let spelling =
+        Spelling { dialect: Dialect::Algams, marking: Marking::Case, has_russian: false };
+    let mut errors = Errors::default();
+    let tokens = tokenize(text, part, spelling, &mut errors);
+    let tokens = errors.or(tokens.unwrap_or_default()).map_err(|mut errors| errors.remove(0))?;
+    let attempt = Parser::new(&tokens, State::new(text, spelling)).run(|parser| {
+        let mut declarations = Vec::new();
+        while *parser.peek(0) != Token::EndOfText {
+            parser.declaration(&mut declarations)?;
+            parser.expect(Symbol::Semicolon)?;
+        }
+        Ok(declarations)
+    });
+    attempt.without_recovery()
 }
 
 #[derive(Clone, Copy)]
@@ -32,7 +50,7 @@ struct State<'a> {
     text: &'a str,
     spelling: Spelling,
     /// The names that the procedure being read uses as whole actual parameters.
-    passed_on: HashSet<Name>,
+    passed_on: FxHashSet<Name>,
 }
 
 type Parser<'a> = Cursor<'a, Token, State<'a>>;
@@ -82,7 +100,7 @@ impl Grammar for Text<'_> {
 
 impl<'a> State<'a> {
     fn new(text: &'a str, spelling: Spelling) -> Self {
-        Self { text, spelling, passed_on: HashSet::new() }
+        Self { text, spelling, passed_on: FxHashSet::default() }
     }
 }
 

@@ -2,7 +2,12 @@
 //!
 //! `docs/assembler.md` lists what is taken from Madlen and what is added to it.
 
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+use std::sync::LazyLock;
+
 use bezam_emu::besm6::{Opcode, Word, gost, koi7};
+use rustc_hash::FxHashMap;
 
 use super::{Assembly, Code, Half, Item, Sum, Term};
 use crate::assembler::unquote;
@@ -18,7 +23,7 @@ pub fn parse_madlen(source: &Source) -> Result<Assembly, Vec<Diagnostic>> {
 
 pub fn parse_items(text: &str) -> Result<Vec<(Item, Span)>, Vec<Diagnostic>> {
     let mut errors = Errors::default();
-    let mut items = Vec::new();
+    let (mut items, mut found) = (Vec::new(), Vec::new());
     let mut next = 0;
     for line in text.split('\n') {
         let statement = line.trim();
@@ -33,40 +38,43 @@ pub fn parse_items(text: &str) -> Result<Vec<(Item, Span)>, Vec<Diagnostic>> {
         if statement.is_empty() || is_remark {
             continue;
         }
-        match parse_statement(statement) {
-            Ok(Some(found)) => items.extend(found.into_iter().map(|item| (item, span))),
-            Ok(None) => break,
+        found.clear();
+        match parse_statement(statement, &mut found) {
+            Ok(ControlFlow::Continue(())) => items.extend(found.drain(..).map(|item| (item, span))),
+            Ok(ControlFlow::Break(())) => break,
             Err(message) => errors.push(Diagnostic::new(span, message)),
         }
     }
     errors.or(items)
 }
 
-/// Gives the items of a statement, or `None` if it ends the program.
-fn parse_statement(statement: &str) -> Result<Option<Vec<Item>>, String> {
-    let [head, operation, rest] = statement.splitn(3, ',').collect::<Vec<_>>()[..] else {
+/// Fills `items`, and tells whether the program goes on after this statement.
+fn parse_statement(statement: &str, items: &mut Vec<Item>) -> Result<ControlFlow<()>, String> {
+    let mut fields = statement.splitn(3, [',']);
+    let (Some(head), Some(operation), Some(rest)) = (fields.next(), fields.next(), fields.next())
+    else {
         return Err(
             "the operation must stand between two commas, as in `label: 1,xta, address`".into()
         );
     };
-    let (label, register) = match head.split_once(':') {
+    let (label, register) = match head.split_once([':']) {
         Some((label, register)) => (Some(name(label.trim())?), register),
         None => (None, head),
     };
-    let operation = operation.trim().to_lowercase();
+    let operation = in_small_letters(operation.trim());
     let operand = without_comment(rest);
-    let named = || label.clone().ok_or(format!("`{operation}` needs a label"));
+    let named = || label.clone().ok_or_else(|| format!("`{operation}` needs a label"));
 
-    let mut items = Vec::from_iter(label.clone().map(Item::Label));
-    match operation.as_str() {
-        "end" => return Ok(None),
-        "equ" => items = vec![Item::Equate(named()?, sum(&operand)?)],
-        "fault" => items = vec![Item::Fault { name: named()?, code: None, cause: unquote(rest)? }],
-        "overlay" => items = vec![Item::Overlay(named()?, sum(&operand)?)],
-        "resident" => items = vec![Item::Resident(named()?)],
+    items.extend(label.clone().map(Item::Label));
+    match &*operation {
+        "end" => return Ok(ControlFlow::Break(())),
+        "equ" => *items = vec![Item::Equate(named()?, sum(&operand)?)],
+        "fault" => *items = vec![Item::Fault { name: named()?, code: None, cause: unquote(rest)? }],
+        "overlay" => *items = vec![Item::Overlay(named()?, sum(&operand)?)],
+        "resident" => *items = vec![Item::Resident(named()?)],
         "value" => items.push(Item::Constant(sum(&operand)?)),
         "name" => items.push(Item::Start(Sum::name(named()?))),
-        "entry" => items = vec![Item::Label(named()?)],
+        "entry" => *items = vec![Item::Label(named()?)],
         "org" => items.insert(0, Item::Origin(sum(&operand)?)),
         "start" => items.push(Item::Start(sum(&operand)?)),
         "bss" if operand.is_empty() && label.is_some() => {}
@@ -89,7 +97,7 @@ fn parse_statement(statement: &str) -> Result<Option<Vec<Item>>, String> {
             items.push(Item::Instruction(Half { register, operation: code(&operation)?, address }));
         }
     }
-    Ok(Some(items))
+    Ok(ControlFlow::Continue(()))
 }
 
 fn word(word: Word) -> Item {
@@ -99,7 +107,10 @@ fn word(word: Word) -> Item {
 fn code(operation: &str) -> Result<Code, String> {
     let number = |digits: &str| u8::from_str_radix(digits, 8).ok();
     let by_number = if operation.is_empty() { Some(0) } else { number(operation) };
-    Opcode::from_mnemonic(operation)
+    static MNEMONICS: LazyLock<FxHashMap<&str, Opcode>> =
+        LazyLock::new(|| Opcode::all().map(|opcode| (opcode.mnemonic(), opcode)).collect());
+    (MNEMONICS.get(operation).copied())
+        .or_else(|| Opcode::from_mnemonic(operation))
         .map(Code::Mnemonic)
         .or_else(|| by_number.and_then(Opcode::from_code).map(Code::Number))
         .or_else(|| {
@@ -118,13 +129,21 @@ fn code(operation: &str) -> Result<Code, String> {
 }
 
 /// Drops blanks and the comment. A point starts a comment unless it touches a digit of a number.
-fn without_comment(field: &str) -> String {
+fn without_comment(field: &str) -> Cow<'_, str> {
     let is_comment = |&(at, _): &(usize, &str)| {
         let digit = |character: char| character.is_ascii_digit();
         !field[..at].ends_with(digit) && !field[at + 1..].starts_with(digit)
     };
-    let end = field.match_indices('.').find(is_comment).map_or(field.len(), |(at, _)| at);
-    field[..end].replace(char::is_whitespace, "").to_lowercase()
+    let end = field.match_indices(['.']).find(is_comment).map_or(field.len(), |(at, _)| at);
+    match field[..end].trim() {
+        text if text.bytes().all(|byte| byte.is_ascii_graphic()) => in_small_letters(text),
+        text => text.replace(char::is_whitespace, "").to_lowercase().into(),
+    }
+}
+
+fn in_small_letters(text: &str) -> Cow<'_, str> {
+    let is_small = text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
+    if is_small { text.into() } else { text.to_lowercase().into() }
 }
 
 fn is_name_part(character: char) -> bool {
@@ -139,7 +158,10 @@ fn name(text: &str) -> Result<String, String> {
     {
         return Err(format!("`{text}` is not a name"));
     }
-    Ok(text.chars().map(gost::fold).collect::<String>().to_lowercase())
+    Ok(match text.is_ascii() {
+        true => text.to_ascii_lowercase(),
+        false => text.chars().map(gost::fold).collect::<String>().to_lowercase(),
+    })
 }
 
 fn sum(text: &str) -> Result<Sum, String> {
@@ -178,7 +200,7 @@ fn octal(digits: &str) -> Result<Word, String> {
     let bits = if digits.is_empty() { Some(0) } else { u64::from_str_radix(digits, 8).ok() };
     bits.filter(|_| digits.len() <= 16)
         .map(Word::new)
-        .ok_or(format!("`{digits}` is not a word of at most 16 octal digits"))
+        .ok_or_else(|| format!("`{digits}` is not a word of at most 16 octal digits"))
 }
 
 fn octal_from_left(digits: &str) -> Result<Word, String> {
@@ -189,14 +211,14 @@ fn integer(text: &str) -> Result<Word, String> {
     let word = text.parse().ok().map(|value| (value, Word::from_parts(INTEGER_EXPONENT, value)));
     word.filter(|(value, word)| word.mantissa() == *value)
         .map(|(_, word)| word)
-        .ok_or(format!("`{text}` is not an integer of 41 bits"))
+        .ok_or_else(|| format!("`{text}` is not an integer of 41 bits"))
 }
 
 fn real(text: &str) -> Result<Word, String> {
     text.parse()
         .ok()
         .and_then(Word::from_f64)
-        .ok_or(format!("`{text}` is not a number that a word can hold"))
+        .ok_or_else(|| format!("`{text}` is not a number that a word can hold"))
 }
 
 /// `nHtext`, in which `'ooo'` is one byte. Blanks make up the count and fill the last word.
@@ -207,7 +229,9 @@ fn text(field: &str, encode: fn(char) -> Option<u8>) -> Result<Vec<Word>, String
         .and_then(|(count, rest)| {
             Some((count.parse().ok().filter(|&count| count <= LONGEST)?, rest))
         })
-        .ok_or(format!("a text starts with its length, at most {LONGEST}, as in `5hHELLO`"))?;
+        .ok_or_else(|| {
+            format!("a text starts with its length, at most {LONGEST}, as in `5hHELLO`")
+        })?;
     let mut bytes = Vec::new();
     while let Some(character) = rest.chars().next().filter(|_| bytes.len() < count) {
         rest = &rest[character.len_utf8()..];
@@ -217,9 +241,8 @@ fn text(field: &str, encode: fn(char) -> Option<u8>) -> Result<Vec<Word>, String
                 u8::from_str_radix(digits, 8)
                     .map_err(|_| format!("`{digits}` is not an octal byte"))?
             }
-            None => {
-                encode(character).ok_or(format!("the BESM-6 has no character {character:?}"))?
-            }
+            None => encode(character)
+                .ok_or_else(|| format!("the BESM-6 has no character {character:?}"))?,
         });
     }
     let blank = encode(' ').unwrap_or_default();

@@ -88,7 +88,7 @@ impl Symbolic for Half {
         let word = integer(number);
         (word.mantissa() == number)
             .then_some(word.bits())
-            .ok_or(format!("{number} does not fit into a word"))
+            .ok_or_else(|| format!("{number} does not fit into a word"))
     }
 }
 

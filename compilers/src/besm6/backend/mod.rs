@@ -19,10 +19,9 @@ mod returns;
 mod statements;
 mod statics;
 
-use std::collections::HashMap;
-
 use bezam_emu::besm6::{Address, Operation, Register, gost};
 use bezam_emu::image::{Link, Note};
+use rustc_hash::FxHashMap;
 
 use self::emitter::Emitter;
 use self::frames::Frames;
@@ -75,7 +74,7 @@ pub fn generate(
         line: 0,
         stubs: Vec::new(),
         faults: Vec::new(),
-        divisors: HashMap::new(),
+        divisors: FxHashMap::default(),
         links: 0,
         entered_from_outside: statics::entered_from_outside(program, &reach),
         stack_words: 0,
@@ -138,7 +137,7 @@ struct Generator<'a> {
     stubs: Vec<(String, u32, String)>,
     faults: Vec<FaultId>,
     /// The label of the table for each constant divisor.
-    divisors: HashMap<i64, String>,
+    divisors: FxHashMap<i64, String>,
     /// How many static routines there are.
     links: usize,
     /// For each routine, whether something other than static library code calls it.

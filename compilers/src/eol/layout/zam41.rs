@@ -5,10 +5,9 @@
 //! manual's example fixes PPAO at 7680. The core above that is more workspace, and takes whatever
 //! does not fit below.
 
-use std::collections::HashSet;
-
 use bezam_emu::zam41::Address;
 use bezam_emu::zam41::Operation::{Oda, Pza, Sko, Ssl, Uma};
+use rustc_hash::FxHashSet;
 
 use super::{Layout, Linked, check_workspace};
 use crate::Compiled;
@@ -51,7 +50,7 @@ pub fn link(mut layout: Layout, mut lowered: ir::Program) -> Linked {
     ));
 
     let everything = resident.iter().map(|(item, _)| item).chain(pieces.parts.iter().flatten());
-    let literals: HashSet<_> = everything.flat_map(Item::literals).collect();
+    let literals: FxHashSet<_> = everything.flat_map(Item::literals).collect();
     let size = literals.len() + resident.iter().map(|(item, _)| words(item)).sum::<usize>();
     let floor = DIRECTORY + DIRECTORY_ENTRY_WORDS * layout.program.sections.len();
     let (origin, gap, above) = match FIRST_FIXED_WORD.checked_sub(size) {
@@ -107,8 +106,9 @@ fn with_cause(mut item: Item) -> Item {
 /// A section in MSAS sees its own labels, other such sections and numbers, but not the library.
 fn assembly_sections(layout: &mut Layout) -> Items {
     let sections = std::mem::take(&mut layout.program.resident);
-    let assembled: HashSet<_> = sections.iter().map(|section| section.name.text.clone()).collect();
-    let own: HashSet<_> =
+    let assembled: FxHashSet<_> =
+        sections.iter().map(|section| section.name.text.clone()).collect();
+    let own: FxHashSet<_> =
         layout.program.sections.iter().map(|section| &*section.name.text).collect();
     let mut items = Vec::new();
     for Resident { name, statements } in sections {

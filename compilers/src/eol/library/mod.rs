@@ -76,8 +76,8 @@ impl Devices {
         target.select(&DEVICES)
     }
 
-    pub fn text(&self) -> String {
-        [COMMON, self.procedures].concat()
+    pub fn texts(&self) -> [&'static str; 2] {
+        [COMMON, self.procedures]
     }
 
     /// The address of the word where the return stack starts.
@@ -137,5 +137,19 @@ fn terminal_code(code: u8) -> u64 {
         Some('◊') => '$'.into(),
         Some('\x0e' | '\x0f' | '\x1b' | '\x1d') | None => 0,
         Some(ascii) => ascii.into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Language;
+    use crate::algol::Library;
+
+    #[test]
+    fn every_procedure_can_be_read() {
+        for target in Language::Eol.machines().iter().copied().map(Target::of) {
+            Library::read_whole(&Devices::of(target).texts(), target);
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! Jumps, calls and switches (5.5).
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use super::steps::Argument;
@@ -14,7 +16,7 @@ use crate::ir::{Expr, Label, Statement};
 pub struct Targets<'a> {
     names: Labels<'a>,
     /// The label of the IR for each place in the section that needs one.
-    labels: HashMap<usize, Label>,
+    labels: FxHashMap<usize, Label>,
     /// The switches that are jumped through, by their place, each with the labels that it lists.
     switches: BTreeMap<usize, Vec<Label>>,
 }
@@ -24,7 +26,7 @@ type Mention<'a> = (&'a Name, usize);
 
 impl<'a> Targets<'a> {
     pub fn new(names: Labels<'a>) -> Self {
-        Self { names, labels: HashMap::new(), switches: BTreeMap::new() }
+        Self { names, labels: FxHashMap::default(), switches: BTreeMap::new() }
     }
 
     pub fn label(&mut self, place: usize, code: &mut Code) -> Label {

@@ -8,8 +8,10 @@ mod jumps;
 mod operands;
 mod steps;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use self::jumps::Targets;
 use self::steps::Steps;
@@ -50,7 +52,7 @@ pub fn lower(
     let (mut lowered, exports) = Library::link(
         source,
         target,
-        &devices.text(),
+        &devices.texts(),
         &|code| devices.constants(code),
         |library| {
             let mut lowerer = Lowerer {
@@ -74,7 +76,7 @@ struct Lowerer<'a, 'l> {
     devices: &'static Devices,
     library: &'a mut Library<'l>,
     errors: &'a mut Errors,
-    passages: HashMap<Rc<str>, Passage>,
+    passages: FxHashMap<Rc<str>, Passage>,
     steps: Steps,
     /// The files that the program names.
     files: BTreeSet<Index>,
@@ -197,7 +199,7 @@ fn passages(
     program: &Program,
     library: &mut Library,
     errors: &mut Errors,
-) -> HashMap<Rc<str>, Passage> {
+) -> FxHashMap<Rc<str>, Passage> {
     let own = program
         .sections
         .iter()
@@ -206,7 +208,7 @@ fn passages(
         .resident
         .iter()
         .map(|section| (&section.name, Passage::Assembly(entry_name(&section.name.text))));
-    let mut passages = HashMap::new();
+    let mut passages = FxHashMap::default();
     for (Name { text, span }, passage) in own.chain(assembled) {
         if passages.insert(text.clone(), passage).is_some() {
             errors.push(Code::DoubleLabel.at(*span, format!("there is another section `{text}`")));

@@ -4,7 +4,7 @@
 //! share that differ only in their operands. A step that keeps coming gets a routine of its own,
 //! whose call is both shorter and quicker.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use crate::algol::Library;
 use crate::ir::Expr;
@@ -28,7 +28,7 @@ pub enum Argument {
 pub struct Steps {
     pub expands: bool,
     /// How often each step has come.
-    seen: HashMap<String, usize>,
+    seen: FxHashMap<String, usize>,
     own_routines: usize,
     /// The variables that carry operands to the shared routines.
     carriers: Vec<Expr>,

@@ -30,7 +30,8 @@ pub struct Summary {
 }
 
 impl CallGraph {
-    pub fn of(program: &Program) -> Self {
+    /// `visit` is shown every node of the routines that can run, which saves another analysis a walk.
+    pub fn of<'a>(program: &'a Program, mut visit: impl FnMut(RoutineId, Node<'a>)) -> Self {
         let indirect = program.routines.len();
         let mut statements = program.routines.iter().flat_map(|routine| &routine.body);
         let is_observed = statements.any(Statement::reads_accumulator);
@@ -47,7 +48,10 @@ impl CallGraph {
         let mut pending: Vec<_> = roots.iter().chain(&graph.callees[indirect]).copied().collect();
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut graph.routines[id].is_reachable, true) {
-                walk(&program.routines[id].body, &mut |node| graph.note(id, node, &mut pending));
+                walk(&program.routines[id].body, &mut |node| {
+                    visit(RoutineId(id), node);
+                    graph.note(id, node, &mut pending)
+                });
             }
         }
         for &id in roots.iter().chain(&graph.callees[indirect]) {
@@ -93,6 +97,7 @@ impl CallGraph {
         self.callees.len() - 1
     }
 
+    #[inline]
     fn note(&mut self, caller: usize, node: Node, pending: &mut Vec<usize>) {
         let indirect = self.indirect();
         match (node, node.call().map(|call| &call.callee)) {

@@ -33,6 +33,17 @@ impl Writes {
         self.through_pointers |= other.through_pointers;
     }
 
+    /// Tells quickly of most nodes that they change nothing.
+    #[inline]
+    fn concerns(node: Node) -> bool {
+        use Statement::{Assembly, Call, Copy, Resume, Store};
+        matches!(
+            node,
+            Node::Statement(Store { .. } | Copy { .. } | Assembly(_) | Resume(_) | Call(_))
+                | Node::Expr(Expr::Call(_))
+        )
+    }
+
     /// Adds what `node` itself changes, unless it is a call of the program's own code.
     fn note(&mut self, node: Node, usage: &Usage) {
         match node {
@@ -57,11 +68,18 @@ impl Writes {
 
 impl Effects {
     pub fn of(program: &Program, declared: &[usize]) -> Self {
-        let calls = CallGraph::of(program);
-        let usage = Usage::of(program, &calls, declared);
+        let mut usage = Usage::new(program);
+        let mut actions = vec![Vec::new(); program.routines.len()];
+        let calls = CallGraph::of(program, |id, node| {
+            usage.note(node);
+            if Writes::concerns(node) {
+                actions[id.0].push(node);
+            }
+        });
+        usage.complete(program, &calls, declared);
         let own = |id: RoutineId| {
             let mut writes = Writes::default();
-            walk(&program.routines[id.0].body, &mut |node| {
+            for &node in &actions[id.0] {
                 // A routine's own frame is gone when it returns, so no caller sees that change.
                 let is_local = id != RoutineId::MAIN
                     && matches!(node, Node::Statement(Statement::Store { address, .. })
@@ -69,7 +87,7 @@ impl Effects {
                 if !is_local {
                     writes.note(node, &usage);
                 }
-            });
+            }
             writes
         };
         let writes = calls.accumulate(own, Writes::add);
@@ -105,6 +123,7 @@ impl Effects {
         writes
     }
 
+    #[inline]
     pub fn may_change(&self, writes: &Writes, slot: Slot) -> bool {
         writes.slots.contains(SlotSet::member_for(slot))
             || writes.through_pointers && self.usage.is_exposed(slot)
@@ -126,6 +145,9 @@ impl Effects {
     }
 
     fn add(&self, node: Node, writes: &mut Writes) {
+        if !Writes::concerns(node) {
+            return;
+        }
         writes.note(node, &self.usage);
         match node.call().map(|call| &call.callee) {
             Some(Callee::Routine(id)) => writes.add(&self.writes[id.0]),

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::{Bounds, Effects, Writes};
 use crate::ir::Binary::{Add, And, Remainder, ShortRemainder, Subtract};
 use crate::ir::Number::Integer;
@@ -25,6 +27,10 @@ pub struct Fact {
 impl Fact {
     pub const NONE: Self = Self { bounds: Bounds::ANY, equal: None, is_pointer: false };
 
+    fn is_none(&self) -> bool {
+        self.bounds == Bounds::ANY && self.equal.is_none() && !self.is_pointer
+    }
+
     fn original(&self) -> Option<Slot> {
         self.equal.as_ref()?.variable()
     }
@@ -35,6 +41,10 @@ impl Facts {
         self.0.iter().find(|(known, _)| *known == slot).map_or(&Fact::NONE, |(_, fact)| fact)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Adds to what is known of a variable that has not changed.
     pub fn learn(&mut self, slot: Slot, learn: impl FnOnce(&mut Fact)) {
         if let Some((_, fact)) = self.0.iter_mut().find(|(known, _)| *known == slot) {
@@ -42,7 +52,11 @@ impl Facts {
         }
         let mut fact = Fact::NONE;
         learn(&mut fact);
-        if fact == Fact::NONE {
+        self.add(slot, fact);
+    }
+
+    fn add(&mut self, slot: Slot, fact: Fact) {
+        if fact.is_none() {
             return;
         }
         if self.0.len() == MOST_FACTS {
@@ -53,12 +67,22 @@ impl Facts {
         self.0.push((slot, fact));
     }
 
+    /// Notes that a variable has a new value.
+    pub fn replace(&mut self, slot: Slot, new: Fact) {
+        let is_about_it =
+            |(known, fact): &(Slot, Fact)| *known == slot || fact.original() == Some(slot);
+        if self.0.iter().any(is_about_it) {
+            self.forget(|known| known == slot);
+        }
+        self.add(slot, new);
+    }
+
     pub fn forget(&mut self, is_changed: impl Fn(Slot) -> bool) {
         self.0.retain_mut(|(slot, fact)| {
             if fact.original().is_some_and(&is_changed) {
                 fact.equal = None;
             }
-            !is_changed(*slot) && *fact != Fact::NONE
+            !is_changed(*slot) && !fact.is_none()
         });
     }
 
@@ -73,7 +97,7 @@ impl Facts {
             fact.bounds = fact.bounds.hull(other.bounds);
             fact.equal.take_if(|equal| other.equal.as_ref() != Some(equal));
             fact.is_pointer &= other.is_pointer;
-            *fact != Fact::NONE
+            !fact.is_none()
         });
     }
 
@@ -92,10 +116,14 @@ impl Facts {
     /// Turns what holds on entry to a loop into what holds at the start of every turn. A variable
     /// that only grows keeps its lower bound, and one that only shrinks its upper.
     pub fn widen(&mut self, body: &[Statement], effects: &Effects) {
+        if self.is_empty() {
+            return;
+        }
         self.forget_writes(&effects.hidden_in(body), effects);
         let mut steady = self.clone();
         let assignments = || body.iter().filter_map(Statement::assignment);
-        assignments().for_each(|(slot, _)| steady.forget(|known| known == slot));
+        let assigned: FxHashSet<_> = assignments().map(|(slot, _)| slot).collect();
+        steady.forget(|known| assigned.contains(&known));
         for (slot, value) in assignments() {
             let (old, value) = (self.get(slot).bounds, value.without_overflow_check());
             let step = match value {
@@ -114,8 +142,7 @@ impl Facts {
                 },
                 None => old.hull(steady.estimate(value)),
             };
-            self.forget(|known| known == slot);
-            self.learn(slot, |fact| fact.bounds = bounds);
+            self.replace(slot, Fact { bounds, ..Fact::NONE });
         }
     }
 

@@ -1,7 +1,7 @@
 //! Sets of slots, and how the whole program uses each slot.
 
 use super::CallGraph;
-use crate::ir::{Expr, Node, Program, Slot, walk};
+use crate::ir::{Expr, Node, Program, Slot};
 
 const WORDS: usize = 8;
 
@@ -58,31 +58,34 @@ struct Use {
 }
 
 impl Usage {
-    /// `declared` tells how many slots of each routine the front end has made. Assembly can reach
-    /// those of the program's own routines by their place in the frame.
-    pub fn of(program: &Program, calls: &CallGraph, declared: &[usize]) -> Self {
+    /// Starts with no uses. They are added by [`Usage::note`], and then by [`Usage::complete`].
+    pub(super) fn new(program: &Program) -> Self {
         let slots =
             program.routines.iter().map(|routine| vec![Use::default(); routine.slots.len()]);
-        let mut usage = Self(slots.collect());
+        Self(slots.collect())
+    }
+
+    /// Adds the uses that are not in the code. `declared` tells how many slots of each routine the
+    /// front end has made. Assembly can reach those of the program's own routines by their place in
+    /// the frame.
+    pub(super) fn complete(&mut self, program: &Program, calls: &CallGraph, declared: &[usize]) {
         for id in calls.callees_first() {
             let routine = &program.routines[id.0];
-            walk(&routine.body, &mut |node| usage.note(node));
             for variable in &routine.variables {
-                usage.name(&variable.address);
+                self.name(&variable.address);
             }
             if calls.is_observed && routine.line.is_some() {
-                let own = usage.0[id.0].iter_mut().take(declared.get(id.0).copied().unwrap_or(0));
+                let own = self.0[id.0].iter_mut().take(declared.get(id.0).copied().unwrap_or(0));
                 own.for_each(|slot| slot.addresses += 1);
             }
         }
-        let bounds = std::cell::RefCell::new(&mut usage);
+        let bounds = std::cell::RefCell::new(self);
         for shape in &program.shapes {
             shape.convert(|number| {
                 bounds.borrow_mut().name(number);
                 Some(())
             });
         }
-        usage
     }
 
     /// Whether something other than a load or a store that names it can reach it.
@@ -104,7 +107,8 @@ impl Usage {
         self.0.get(routine.0)?.get(slot)
     }
 
-    fn note(&mut self, node: Node) {
+    #[inline]
+    pub(super) fn note(&mut self, node: Node) {
         match node {
             Node::Expr(&Expr::Slot(routine, slot)) => self.0[routine.0][slot].addresses += 1,
             Node::Expr(expression) => {

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::switches::Passes;
-use crate::ir::{Entries, Expr, FlowGraph, Label, Loop, Number, Program, RoutineId, Statement};
+use crate::ir::{
+    Entries, Expr, FlowGraph, Label, Loop, Number, Program, RoutineId, Slot, Statement,
+};
 use crate::optimiser::analysis::Effects;
 
 /// Copies of code may add this many nodes to a program in all. Core is small, and what they take
@@ -39,6 +41,10 @@ pub struct Context<'a> {
     pub cold_loops: FxHashSet<Label>,
     /// The routines whose entries the front end has used as values.
     pub named_entries: FxHashSet<RoutineId>,
+    /// While this is set, the passes leave the library as it is.
+    pub is_library_settled: bool,
+    /// The variables that carry values into or out of the routines of the library.
+    pub shared_by_library: FxHashSet<Slot>,
     /// How many slots the front end has made in each routine.
     declared: Vec<usize>,
     room: usize,
@@ -64,6 +70,8 @@ impl<'a> Context<'a> {
             entries,
             cold_loops,
             named_entries,
+            is_library_settled: false,
+            shared_by_library: FxHashSet::default(),
             declared,
             room: GROWTH,
         }
@@ -73,9 +81,15 @@ impl<'a> Context<'a> {
         (self.effects, self.entries) = analyse(self.program, &self.declared);
     }
 
-    /// Lets `change` at the body of each routine that can run, the callees first.
+    /// The routines that a pass should work on, the callees first.
+    pub fn routines(&self) -> Vec<RoutineId> {
+        let is_open = |&id: &RoutineId| !(self.is_library_settled && self.is_library(id));
+        self.effects.calls.callees_first().filter(is_open).collect()
+    }
+
+    /// Lets `change` at the body of each of those.
     pub fn each_body(&mut self, mut change: impl FnMut(&mut Self, RoutineId, &mut Vec<Statement>)) {
-        for id in self.effects.calls.callees_first().collect::<Vec<_>>() {
+        for id in self.routines() {
             let mut body = std::mem::take(&mut self.program.routines[id.0].body);
             change(self, id, &mut body);
             self.program.routines[id.0].body = body;

@@ -4,6 +4,8 @@
 //! Liveness is found for one routine at a time. A variable that carries a value from one routine
 //! to another is *shared*, and is left alone everywhere.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::Context;
@@ -16,14 +18,18 @@ const MOST_SWEEPS: usize = 12;
 const LARGEST_MOVED: usize = 40;
 
 pub fn run(context: &mut Context) {
-    let mut shared = FxHashSet::default();
+    let (mut shared, mut by_library) = (FxHashSet::default(), FxHashSet::default());
     let mut findings = FxHashMap::default();
     context.each_body(|context, id, body| {
-        let result = context.program.routines[id.0].returns.then_some((id, 0));
-        shared.extend(result);
-        let mut liveness = Liveness::new(&context.effects, body, &mut shared);
+        let shared = if context.is_library(id) { &mut by_library } else { &mut shared };
+        shared.extend(context.program.routines[id.0].returns.then_some((id, 0)));
+        let mut liveness = Liveness::new(&context.effects, body, shared);
         findings.insert(id, liveness.of(body, &FlowGraph::of(body, &context.entries)));
     });
+    if !context.is_library_settled {
+        context.shared_by_library = by_library;
+    }
+    shared.extend(&context.shared_by_library);
     context.each_body(|context, id, body| {
         let mut found = findings.remove(&id).unwrap_or_default();
         found.retain(|finding| !shared.contains(&finding.slot));
@@ -58,8 +64,14 @@ struct Liveness<'a> {
     /// The variables that this routine reads. Each is the member of a set that its place says.
     slots: Vec<Slot>,
     members: FxHashMap<Slot, usize>,
-    /// For each statement, the members that it reads, and whether it calls.
-    reads: Vec<(SlotSet, bool)>,
+    /// What each statement does with them.
+    uses: Vec<Use>,
+}
+
+struct Use {
+    reads: SlotSet,
+    sets: Option<usize>,
+    calls: bool,
 }
 
 impl<'a> Liveness<'a> {
@@ -69,7 +81,7 @@ impl<'a> Liveness<'a> {
             shared,
             slots: Vec::new(),
             members: FxHashMap::default(),
-            reads: Vec::new(),
+            uses: Vec::with_capacity(body.len()),
         };
         for statement in body {
             let (mut reads, mut calls) = (SlotSet::NONE, false);
@@ -81,7 +93,11 @@ impl<'a> Liveness<'a> {
                     reads.insert(member);
                 }
             });
-            this.reads.push((reads, calls));
+            this.uses.push(Use { reads, sets: None, calls });
+        }
+        for (statement, usage) in body.iter().zip(&mut this.uses) {
+            usage.sets =
+                statement.assignment().and_then(|(slot, _)| this.members.get(&slot).copied());
         }
         this
     }
@@ -94,14 +110,17 @@ impl<'a> Liveness<'a> {
         if !self.is_private(slot) {
             return None;
         }
-        if self.slots.len() < SlotSet::CAPACITY && !self.members.contains_key(&slot) {
-            self.members.insert(slot, self.slots.len());
-            self.slots.push(slot);
+        match self.members.entry(slot) {
+            Entry::Occupied(known) => Some(*known.get()),
+            Entry::Vacant(fresh) if self.slots.len() < SlotSet::CAPACITY => {
+                self.slots.push(slot);
+                Some(*fresh.insert(self.slots.len() - 1))
+            }
+            Entry::Vacant(_) => {
+                self.shared.insert(slot);
+                None
+            }
         }
-        self.members.get(&slot).copied().or_else(|| {
-            self.shared.insert(slot);
-            None
-        })
     }
 
     fn of(&mut self, body: &[Statement], graph: &FlowGraph) -> Vec<Finding> {
@@ -115,11 +134,10 @@ impl<'a> Liveness<'a> {
             let mut is_steady = true;
             for (index, block) in graph.blocks.iter().enumerate().rev() {
                 let mut live = on_exit(&on_entry, index);
-                block
-                    .statements
-                    .clone()
-                    .rev()
-                    .for_each(|place| self.step_back(&mut live, body, place));
+                for Use { reads, sets, .. } in self.uses[block.statements.clone()].iter().rev() {
+                    sets.inspect(|&member| live.remove(member));
+                    live.add_all(reads);
+                }
                 let is_seen_early = graph.is_led_back_to(index);
                 is_steady &=
                     std::mem::replace(&mut on_entry[index], live) == live || !is_seen_early;
@@ -144,7 +162,7 @@ impl<'a> Liveness<'a> {
                     .assignment()
                     .map(|(slot, _)| slot)
                     .filter(|&slot| self.is_private(slot));
-                let member = stored.and_then(|slot| self.members.get(&slot).copied());
+                let member = self.uses[place].sets;
                 let is_in = |set: &SlotSet| member.is_some_and(|member| set.contains(member));
                 let reader = next.filter(|(_, after)| !is_in(after)).map(|(reader, _)| reader);
                 match stored {
@@ -158,22 +176,13 @@ impl<'a> Liveness<'a> {
                 }
                 member.inspect(|&member| live.remove(member));
                 next = Some((place, live));
-                live.add_all(&self.reads[place].0);
-                if self.reads[place].1 {
+                live.add_all(&self.uses[place].reads);
+                if self.uses[place].calls {
                     self.share_results(&body[place], live);
                 }
             }
         }
         findings
-    }
-
-    fn step_back(&self, live: &mut SlotSet, body: &[Statement], place: usize) {
-        if let Some(&member) =
-            body[place].assignment().and_then(|(slot, _)| self.members.get(&slot))
-        {
-            live.remove(member);
-        }
-        live.add_all(&self.reads[place].0);
     }
 
     /// Whatever is live across a call, and may be set by it, can carry a value out of the callee.

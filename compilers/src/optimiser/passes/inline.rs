@@ -23,12 +23,21 @@ enum Frequency {
 
 pub fn run(context: &mut Context) {
     let mut sizes = vec![None; context.program.routines.len()];
+    if context.is_library_settled {
+        for id in context.effects.calls.callees_first().filter(|&id| context.is_library(id)) {
+            sizes[id.0] = size_of_copy(context, id, &context.program.routines[id.0].body);
+        }
+    }
     context.each_body(|context, caller, body| {
         if body.iter().any(|statement| statement.callee().is_some_and(|id| sizes[id.0].is_some())) {
             expand(context, caller, body, &sizes);
         }
-        sizes[caller.0] = context.can_copy(caller, body).then(|| Statement::size_of(body));
+        sizes[caller.0] = size_of_copy(context, caller, body);
     });
+}
+
+fn size_of_copy(context: &Context, id: RoutineId, body: &[Statement]) -> Option<usize> {
+    context.can_copy(id, body).then(|| Statement::size_of(body))
 }
 
 /// `sizes` has the size of each routine that can be copied.
@@ -41,7 +50,8 @@ fn expand(
     let frequencies = frequencies(context, body);
     let mut line = context.program.routines[caller.0].line;
     let mut described = Vec::new();
-    for (statement, frequency) in std::mem::take(body).into_iter().zip(frequencies) {
+    let original = std::mem::replace(body, Vec::with_capacity(2 * body.len()));
+    for (statement, frequency) in original.into_iter().zip(frequencies) {
         if let Statement::Line(number) = statement {
             line = Some(number);
         }

@@ -2,30 +2,58 @@
 //!
 //! On the BESM-6 a label starts a word, so each one that goes may fill half a word.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::context::Context;
-use crate::ir::{Entries, FlowGraph, Label, Node, Program, Statement};
+use crate::ir::{Entries, Label, Node, Program, Statement};
 
 /// A longer chain is a loop.
 const LONGEST_CHAIN: usize = 8;
 
 /// Leaves each loop its one jump back, which the passes on loops look for.
 pub fn run(context: &mut Context) {
-    context.each_body(|context, _, body| tidy(body, &context.entries, false));
+    let mut places = Places::of(context.program);
+    context.each_body(|context, _, body| tidy(body, &context.entries, &mut places, false));
 }
 
 pub fn finish(context: &mut Context) {
-    context.each_body(|context, _, body| tidy(body, &context.entries, true));
+    let mut places = Places::of(context.program);
+    context.each_body(|context, _, body| tidy(body, &context.entries, &mut places, true));
 }
 
 /// For a program that the other passes must leave alone.
 pub fn run_alone(program: &mut Program) {
-    let entries = Entries::of(program);
-    program.routines.iter_mut().for_each(|routine| tidy(&mut routine.body, &entries, true));
+    let (entries, mut places) = (Entries::of(program), Places::of(program));
+    for routine in &mut program.routines {
+        tidy(&mut routine.body, &entries, &mut places, true);
+    }
 }
 
-fn tidy(body: &mut Vec<Statement>, entries: &Entries, follows_back: bool) {
+/// A place in the present body for some of its labels. One table serves all the routines in turn.
+struct Places {
+    /// Each entry has the number of the use that made it, and earlier entries count as empty.
+    entries: Vec<(usize, usize)>,
+    uses: usize,
+}
+
+impl Places {
+    fn of(program: &Program) -> Self {
+        Self { entries: vec![(0, 0); program.labels + 1], uses: 1 }
+    }
+
+    fn clear(&mut self) {
+        self.uses += 1;
+    }
+
+    fn insert(&mut self, label: Label, place: usize) {
+        self.entries[label.0] = (self.uses, place);
+    }
+
+    fn get(&self, label: Label) -> Option<usize> {
+        let (made_in, place) = self.entries[label.0];
+        (made_in == self.uses).then_some(place)
+    }
+}
+
+fn tidy(body: &mut Vec<Statement>, entries: &Entries, places: &mut Places, follows_back: bool) {
     let goes_straight = |statement: &Statement| {
         statement.falls_through()
             && !matches!(statement, Statement::Label(_) | Statement::Branch { .. })
@@ -33,28 +61,34 @@ fn tidy(body: &mut Vec<Statement>, entries: &Entries, follows_back: bool) {
     if body.iter().all(goes_straight) {
         return;
     }
-    let is_dropped = shorten(body, follows_back);
+    let is_dropped = shorten(body, places, follows_back);
     remove(body, &is_dropped);
-    if drop_unreachable(body, entries) {
-        let is_dropped = shorten(body, follows_back);
+    if drop_unreachable(body, entries, places) {
+        let is_dropped = shorten(body, places, follows_back);
         remove(body, &is_dropped);
     }
-    let mut used = FxHashSet::default();
-    body.iter()
-        .for_each(|statement| Node::Statement(statement).targets(|label| _ = used.insert(label)));
+    places.clear();
+    for (place, statement) in body.iter().enumerate() {
+        Node::Statement(statement).targets(|label| places.insert(label, place));
+    }
     body.retain(|statement| match statement {
-        Statement::Label(label) => used.contains(label) || entries.include(statement),
+        Statement::Label(label) => places.get(*label).is_some() || entries.include(statement),
         _ => true,
     });
 }
 
-fn remove(body: &mut Vec<Statement>, is_dropped: &[bool]) {
-    let mut is_dropped = is_dropped.iter();
-    body.retain(|_| is_dropped.next() != Some(&true));
+/// Tells whether there was anything to remove.
+fn remove(body: &mut Vec<Statement>, is_dropped: &[bool]) -> bool {
+    let has_any = is_dropped.contains(&true);
+    if has_any {
+        let mut is_dropped = is_dropped.iter();
+        body.retain(|_| is_dropped.next() != Some(&true));
+    }
+    has_any
 }
 
 /// Tells which statements are no longer needed.
-fn shorten(body: &mut [Statement], follows_back: bool) -> Vec<bool> {
+fn shorten(body: &mut [Statement], places: &mut Places, follows_back: bool) -> Vec<bool> {
     let mut is_dropped = vec![false; body.len()];
     for (place, statement) in body.iter_mut().enumerate() {
         if let Statement::Branch { condition, when, target } = statement
@@ -64,8 +98,8 @@ fn shorten(body: &mut [Statement], follows_back: bool) -> Vec<bool> {
             *statement = Statement::Jump(*target);
         }
     }
-    // For each label, the statement that control comes to there.
-    let mut places = FxHashMap::default();
+    // The place of a label is here that of the statement which control comes to.
+    places.clear();
     let mut next_action = vec![body.len(); body.len() + 1];
     for (place, statement) in body.iter().enumerate().rev() {
         let is_idle =
@@ -80,11 +114,11 @@ fn shorten(body: &mut [Statement], follows_back: bool) -> Vec<bool> {
         let end_of_chain = |mut label: Label| {
             for _ in 0..LONGEST_CHAIN {
                 let Some((at, Some(&Statement::Jump(further)))) =
-                    places.get(&label).map(|&at| (at, body.get(at)))
+                    places.get(label).map(|at| (at, body.get(at)))
                 else {
                     break;
                 };
-                let leads_back = places.get(&further).is_some_and(|&end| end <= at);
+                let leads_back = places.get(further).is_some_and(|end| end <= at);
                 if is_dropped[at] || leads_back && !follows_back {
                     break;
                 }
@@ -92,7 +126,7 @@ fn shorten(body: &mut [Statement], follows_back: bool) -> Vec<bool> {
             }
             label
         };
-        let leads_after = |label, place: usize| places.get(&label) == Some(&next_action[place + 1]);
+        let leads_after = |label, place: usize| places.get(label) == Some(next_action[place + 1]);
         match body[place] {
             _ if is_dropped[place] => {}
             Statement::Jump(target) if leads_after(target, place) => is_dropped[place] = true,
@@ -122,21 +156,29 @@ fn shorten(body: &mut [Statement], follows_back: bool) -> Vec<bool> {
 }
 
 /// Tells whether there was anything to drop. Marks stay, since they also describe what follows.
-fn drop_unreachable(body: &mut Vec<Statement>, entries: &Entries) -> bool {
-    let graph = FlowGraph::of(body, entries);
-    let blocks = &graph.blocks;
-    let mut is_reached = vec![false; blocks.len()];
-    let mut pending: Vec<_> =
-        (0..blocks.len()).filter(|&id| id == 0 || blocks[id].is_entry).collect();
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut is_reached[id], true) {
-            pending.extend(graph.successors(id));
+fn drop_unreachable(body: &mut Vec<Statement>, entries: &Entries, places: &mut Places) -> bool {
+    places.clear();
+    let mut pending = vec![0];
+    for (place, statement) in body.iter().enumerate() {
+        if let Statement::Label(label) = statement {
+            places.insert(*label, place);
+        }
+        pending.extend(entries.include(statement).then_some(place));
+    }
+    let mut is_dropped = vec![true; body.len()];
+    while let Some(start) = pending.pop() {
+        for (statement, is_dropped) in body[start..].iter().zip(&mut is_dropped[start..]) {
+            if !std::mem::take(is_dropped) {
+                break;
+            }
+            Node::Statement(statement).targets(|label| pending.extend(places.get(label)));
+            if !statement.falls_through() {
+                break;
+            }
         }
     }
-    let mut is_dropped = vec![false; body.len()];
-    for (block, _) in blocks.iter().zip(is_reached).filter(|(_, is_reached)| !is_reached) {
-        block.statements.clone().for_each(|place| is_dropped[place] = !body[place].is_mark());
+    for (statement, is_dropped) in body.iter().zip(&mut is_dropped) {
+        *is_dropped &= !statement.is_mark();
     }
-    remove(body, &is_dropped);
-    is_dropped.contains(&true)
+    remove(body, &is_dropped)
 }

@@ -14,6 +14,7 @@ use crate::ir::{RoutineId, Slot, Statement};
 use crate::optimiser::analysis::{Bounds, Effects, Fact, Facts};
 
 pub fn run(context: &mut Context) {
+    let routines = context.routines();
     let Context { program, abilities, passes, effects, entries, .. } = context;
     if ![Pass::Constants, Pass::Ranges, Pass::Strength].iter().any(|&pass| passes.contains(pass)) {
         return;
@@ -26,7 +27,7 @@ pub fn run(context: &mut Context) {
         at_calls: vec![None; program.routines.len()],
         operands: [Bounds::ANY; 2],
     };
-    for id in effects.calls.callees_first().rev() {
+    for id in routines.into_iter().rev() {
         let body = &mut program.routines[id.0].body;
         walker.routine(id, &FlowGraph::of(body, entries), body);
     }
@@ -79,6 +80,12 @@ impl Walker<'_> {
                 arriving[index + 1] = Some(std::mem::take(&mut self.facts));
                 continue;
             };
+            if let Statement::Jump(label) = *last {
+                if let Some(to) = graph.block_of(label).filter(|&to| to > index) {
+                    arrive(&mut arriving[to], std::mem::take(&mut self.facts));
+                }
+                continue;
+            }
             Node::Statement(last).targets(|label| {
                 if let Some(to) = graph.block_of(label).filter(|&to| to > index)
                     && let Some(facts) = self.on_edge(last, true, self.facts.clone())
@@ -113,12 +120,14 @@ impl Walker<'_> {
 
     fn statement(&mut self, statement: &mut Statement) {
         match statement {
+            Statement::Line(_) | Statement::Label(_) | Statement::Jump(_) => return,
             Statement::Call(call) => self.call(call),
             Statement::Branch { condition, .. } => {
                 let bounds = self.value(condition);
                 if condition.is_constant() && bounds.low > 0 {
                     *condition = Expr::Integer(1);
                 }
+                return;
             }
             _ => {
                 let mut bounds = Bounds::ANY;
@@ -131,12 +140,7 @@ impl Walker<'_> {
                 }
             }
         }
-        if !statement.is_mark()
-            && !matches!(statement, Statement::Label(_) | Statement::Branch { .. })
-        {
-            self.facts
-                .forget_writes(&self.effects.of_node(Node::Statement(statement)), self.effects);
-        }
+        self.facts.forget_writes(&self.effects.of_node(Node::Statement(statement)), self.effects);
     }
 
     fn assign(&mut self, slot: Slot, value: &Expr, bounds: Bounds) {
@@ -147,8 +151,7 @@ impl Walker<'_> {
             None => value.is_constant() && !matches!(value, Expr::Integer(_) | Expr::Real(_)),
         };
         let equal = is_worth_noting.then(|| Rc::new(value.clone()));
-        self.facts.forget(|known| known == slot);
-        self.facts.learn(slot, |fact| *fact = Fact { bounds, equal, is_pointer });
+        self.facts.replace(slot, Fact { bounds, equal, is_pointer });
     }
 
     /// The caller forgets what the call may change.
@@ -162,7 +165,9 @@ impl Walker<'_> {
         {
             call.callee = Callee::Routine(id);
         }
-        if let Callee::Routine(id) = call.callee {
+        if let Callee::Routine(id) = call.callee
+            && self.at_calls[id.0].as_ref().is_none_or(|known| !known.is_empty())
+        {
             arrive(&mut self.at_calls[id.0], self.facts.of_globals());
         }
     }
@@ -186,7 +191,9 @@ impl Walker<'_> {
             Expr::Landmark(Landmark::Entry(_)) => return Bounds::at_least(1),
             Expr::Slot(..) | Expr::Data(_) | Expr::Real(_) | Expr::Bits(_) => return Bounds::ANY,
             Expr::Load(address) | Expr::LoadReal(address) => {
-                self.value(address);
+                if address.slot().is_none() {
+                    self.value(address);
+                }
                 return self.load(expression);
             }
             Expr::After(statements, value) => {

@@ -1,6 +1,6 @@
 //! The declarations of a block, and routine headings.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::routines::MAIN_SLOTS;
@@ -15,7 +15,7 @@ use crate::pascal::token::Name;
 const SPARE_WORDS: usize = 6;
 
 /// Routines that have been declared forward and still lack their blocks.
-type Promised = HashMap<Name, (Ident, RoutineId)>;
+type Promised = FxHashMap<Name, (Ident, RoutineId)>;
 
 impl Checker<'_> {
     pub(super) fn declarations(&mut self, block: &ast::Block) {
@@ -32,7 +32,7 @@ impl Checker<'_> {
         }
         self.open_files();
 
-        let mut promised = Promised::new();
+        let mut promised = Promised::default();
         for routine in &block.routines {
             self.routine_declaration(routine, &mut promised);
         }

@@ -2,10 +2,10 @@
 //!
 //! Those names reach across routines. A routine whose heading is read under C- has a scope of its own.
 
-use std::collections::HashSet;
 use std::fmt::Write;
 
 use bezam_emu::besm6::gost;
+use rustc_hash::FxHashSet;
 
 use super::Checker;
 use super::constants::pack;
@@ -32,7 +32,7 @@ pub(super) struct Inserts {
     parents: Vec<usize>,
     pub scope: usize,
     section: Section,
-    defined: HashSet<(usize, Name)>,
+    defined: FxHashSet<(usize, Name)>,
     used: Vec<(Place, Name, Span)>,
     is_present: bool,
 }
@@ -108,7 +108,7 @@ impl Checker<'_> {
         }
         let mut text = library::SERVICES.to_owned();
         let is_sound = self.errors.is_empty();
-        let mut linked = HashSet::new();
+        let mut linked = FxHashSet::default();
         for (place, name, span) in std::mem::take(&mut self.inserts.used) {
             let label = place.label_for_use(name);
             let meaning = match self.inserts.definition(place.scope, name) {

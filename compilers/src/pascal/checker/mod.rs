@@ -34,7 +34,7 @@ mod types;
 mod wide_sets;
 mod writing;
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use self::scope::{Entity, Scopes, Signature};
 use self::types::{TypeId, Types};
@@ -79,7 +79,7 @@ impl<'a> Unit<'a> {
 pub struct Checker<'a> {
     unit: &'a Unit<'a>,
     /// The names that the run-time library declares. Empty while it is being checked itself.
-    library: HashMap<Name, Entity>,
+    library: FxHashMap<Name, Entity>,
     reserved: library::Reserved,
     errors: Errors,
     types: Types,
@@ -87,11 +87,11 @@ pub struct Checker<'a> {
     /// The routines being checked, the main program first.
     frames: Vec<routines::Frame>,
     routines: Vec<ir::Routine>,
-    signatures: HashMap<RoutineId, Signature>,
+    signatures: FxHashMap<RoutineId, Signature>,
     /// For each routine that is passed as an argument, the one that takes calls through a formal.
-    adapters: HashMap<RoutineId, RoutineId>,
+    adapters: FxHashMap<RoutineId, RoutineId>,
     data: Vec<ir::Data>,
-    constants: HashMap<Vec<u64>, DataId>,
+    constants: FxHashMap<Vec<u64>, DataId>,
     faults: Vec<String>,
     labels: usize,
     /// The first place where the heap is used.
@@ -133,17 +133,17 @@ impl<'a> Checker<'a> {
     ) -> Result<(ir::Program, Option<String>), Vec<Diagnostic>> {
         let mut checker = Self {
             unit: library,
-            library: HashMap::new(),
+            library: FxHashMap::default(),
             reserved: library::Reserved::new(super::library::routines(unit.dialect)),
             errors,
             types: Types::new(unit.dialect),
             scopes: Scopes::default(),
             frames: Vec::new(),
             routines: Vec::new(),
-            signatures: HashMap::new(),
-            adapters: HashMap::new(),
+            signatures: FxHashMap::default(),
+            adapters: FxHashMap::default(),
             data: Vec::new(),
-            constants: HashMap::new(),
+            constants: FxHashMap::default(),
             faults: Vec::new(),
             labels: 0,
             heap_use: None,

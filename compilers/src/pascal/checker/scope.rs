@@ -1,7 +1,8 @@
 //! What names stand for.
 
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::Value;
 use super::standard::{Function, Procedure};
@@ -51,14 +52,14 @@ pub(super) enum Parameter {
 pub(super) struct Scopes(Vec<Scope>);
 
 enum Scope {
-    Block(HashMap<Name, Entity>),
+    Block(FxHashMap<Name, Entity>),
     /// The fields of a record that WITH has opened.
     With(Rc<Record>, Expr),
 }
 
 impl Scopes {
     pub fn open(&mut self) {
-        self.0.push(Scope::Block(HashMap::new()));
+        self.0.push(Scope::Block(FxHashMap::default()));
     }
 
     pub fn open_record(&mut self, record: Rc<Record>, address: Expr) {
@@ -66,10 +67,10 @@ impl Scopes {
     }
 
     /// Closes the innermost scope, and gives the names that it declared.
-    pub fn close(&mut self) -> HashMap<Name, Entity> {
+    pub fn close(&mut self) -> FxHashMap<Name, Entity> {
         match self.0.pop() {
             Some(Scope::Block(names)) => names,
-            _ => HashMap::new(),
+            _ => FxHashMap::default(),
         }
     }
 
@@ -86,7 +87,7 @@ impl Scopes {
     }
 
     /// The names of the innermost block.
-    pub fn block(&mut self) -> &mut HashMap<Name, Entity> {
+    pub fn block(&mut self) -> &mut FxHashMap<Name, Entity> {
         let blocks = self.0.iter_mut().rev().filter_map(|scope| match scope {
             Scope::Block(names) => Some(names),
             Scope::With(..) => None,

@@ -3,8 +3,9 @@
 //! A routine that crosses from one to another is called through a *link*, a word that holds its
 //! closure while it is loaded. A segment's global variables are the program's, by position.
 
-use std::collections::HashMap;
 use std::mem;
+
+use rustc_hash::FxHashMap;
 
 use super::scope::Signature;
 use super::{Checker, Unit};
@@ -16,7 +17,7 @@ use crate::pascal::token::Name;
 #[derive(Default)]
 pub(super) struct Linkage {
     /// Each name's link, with whether its routine gives a result and how many parameters it takes.
-    links: HashMap<Name, (Expr, (bool, usize))>,
+    links: FxHashMap<Name, (Expr, (bool, usize))>,
     /// The exported routines with their segments, in the order of their declarations.
     exported: Vec<(Option<PartId>, Name, RoutineId)>,
     imported: Vec<Name>,

@@ -1,7 +1,9 @@
 //! Connects the CODE of a program of 1988 to the stand-ins for the system that it ran under.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::fmt::Write;
+
+use rustc_hash::FxHashSet;
 
 use super::Checker;
 use crate::ir::{Data, Expr, Number, Relation, RoutineId, Statement};
@@ -30,7 +32,7 @@ pub(super) struct System {
     /// The labels that its jumps into the system go to, each with its address and routine.
     jumps: BTreeSet<(String, u16, usize)>,
     /// The routines that may leave through the entry `Е`.
-    returning: HashSet<usize>,
+    returning: FxHashSet<usize>,
     pub has_entries: bool,
     /// Whether it talks to the terminal, so that OUTPUT must lie where its CODE looks for it.
     pub has_dialogue: bool,

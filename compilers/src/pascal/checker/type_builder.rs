@@ -1,9 +1,9 @@
 //! Turns the syntax of a type into a type.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use bezam_emu::besm6::Address;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::Entity;
 use super::types::{Field, Kind, Record, SET_MEMBERS, Shape, TypeId, WIDE_SET_MEMBERS};
@@ -18,7 +18,7 @@ use crate::pascal::token::Name;
 #[derive(Default)]
 pub(super) struct Forward {
     /// Unknown names, which the dialect takes for pointer types.
-    names: HashMap<Name, (Ident, TypeId)>,
+    names: FxHashMap<Name, (Ident, TypeId)>,
     /// Pointer types and the names of their targets.
     targets: Vec<(TypeId, Ident)>,
 }
@@ -119,7 +119,7 @@ impl Checker<'_> {
             TypeKind::Subrange(low, high) => self.subrange(low, high),
             TypeKind::Array { indices, element } => self.array(indices, element, pending),
             TypeKind::Record(fields) => {
-                let mut all = HashMap::new();
+                let mut all = FxHashMap::default();
                 let shape = self.fields(fields, 0, &mut all, pending);
                 self.types.add(Kind::Record(Rc::new(Record { fields: all, shape })))
             }
@@ -246,7 +246,7 @@ impl Checker<'_> {
         &mut self,
         list: &ast::Fields,
         mut offset: usize,
-        all: &mut HashMap<Name, Field>,
+        all: &mut FxHashMap<Name, Field>,
         pending: &mut Pending,
     ) -> Shape {
         let mut add = |this: &mut Self, name: Ident, ty, if_taken| {
@@ -273,7 +273,7 @@ impl Checker<'_> {
             add(self, tag, tag_type, 11);
         }
         let mut shape = Shape { size: offset, variants: Vec::new() };
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         for (labels, fields) in &variants.arms {
             let labels = labels
                 .iter()
@@ -290,7 +290,7 @@ impl Checker<'_> {
         &mut self,
         label: &ast::Expr,
         tag_type: TypeId,
-        seen: &mut HashSet<i64>,
+        seen: &mut FxHashSet<i64>,
     ) -> Option<i64> {
         let value = self.constant(label, Code(FIELDS, -1));
         let number = value

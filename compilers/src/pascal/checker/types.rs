@@ -1,7 +1,8 @@
 //! Types, their sizes in words, and when two of them fit together.
 
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use crate::ir::{Number, Range};
 use crate::pascal::dialect::Dialect;
@@ -61,7 +62,7 @@ pub enum Kind {
 }
 
 pub struct Record {
-    pub fields: HashMap<Name, Field>,
+    pub fields: FxHashMap<Name, Field>,
     pub shape: Shape,
 }
 
@@ -123,9 +124,9 @@ impl Types {
     /// The size of a file is that of one component; its bookkeeping is added where it is declared.
     pub fn add(&mut self, kind: Kind) -> TypeId {
         let size = match &kind {
-            Kind::Array { bounds, element, .. } => {
-                self.size(*element).saturating_mul(bounds.count() as usize)
-            }
+            Kind::Array { bounds, element, .. } => self
+                .size(*element)
+                .saturating_mul(usize::try_from(bounds.count()).unwrap_or(usize::MAX)),
             Kind::Record(record) => record.shape.size,
             Kind::File { element, .. } => self.size(*element),
             Kind::Set => self.size(TypeId::ANY_SET),

@@ -20,7 +20,8 @@ impl Lexer<'_> {
             '_' => return Some(self.keyword()),
             _ if is_letter(first) => {
                 let name = self.name(self.start);
-                let code = name.is("CODE").then(|| self.autocode()).flatten();
+                let code =
+                    (name.codes().len() == 4 && name.is("CODE")).then(|| self.autocode()).flatten();
                 return code.or(Some(Token::Name(name, Symbol::keyword(name))));
             }
             _ => return self.sign(first),

@@ -26,7 +26,7 @@ impl Routines {
     pub fn of(parts: &[&'static str]) -> Self {
         let mut texts = Vec::new();
         for part in parts {
-            let starts = part.match_indices("\n_").map(|(at, _)| at + 1);
+            let starts = part.match_indices('\n').map(|(at, _)| at + 1);
             let mut headings: Vec<_> = [0]
                 .into_iter()
                 .chain(starts)

@@ -102,7 +102,8 @@ impl Symbolic for Order {
     }
 
     fn constant(number: i64) -> Result<u64, String> {
-        let word = Word::from_number(number).ok_or(format!("{number} does not fit into a word"))?;
+        let word = Word::from_number(number)
+            .ok_or_else(|| format!("{number} does not fit into a word"))?;
         Ok(word.bits().into())
     }
 }

@@ -2,9 +2,8 @@
 //!
 //! `docs/zam41.md` tells the syntax that the manual of EOL-2 shows from what is added to it.
 
-use std::collections::HashSet;
-
 use bezam_emu::zam41::{Operation, Word, kw};
+use rustc_hash::FxHashSet;
 
 use super::{Assembly, Item, Mnemonic, Order};
 use crate::assembler::{Sum, Term, unquote};
@@ -111,7 +110,7 @@ impl Reader<'_> {
                 _ => None,
             })
             .collect();
-        let own: HashSet<String> =
+        let own: FxHashSet<String> =
             items.iter().filter_map(|(defined, _)| defined.as_deref().cloned()).collect();
         for (defined, used) in items.drain(..) {
             for local in defined.into_iter().chain(used).filter(|local| own.contains(*local)) {
@@ -209,7 +208,7 @@ fn parse_statement(mut text: &str) -> Result<Vec<Statement>, String> {
     }
     let (keyword, operand) = text.split_at(text.find(|c| !is_name_part(c)).unwrap_or(text.len()));
     let operand = operand.trim();
-    let mut named = || labels.pop().ok_or(format!("`{keyword}` needs a label"));
+    let mut named = || labels.pop().ok_or_else(|| format!("`{keyword}` needs a label"));
 
     let items = match keyword {
         "" if operand.is_empty() => Vec::new(),
@@ -294,7 +293,7 @@ fn constant(text: &str) -> Result<Vec<Word>, String> {
             .ok()
             .filter(|bits| bits >> Word::BITS == 0)
             .map(Word::new)
-            .ok_or(format!("`{digits}` is not a word of at most 8 octal digits"))?,
+            .ok_or_else(|| format!("`{digits}` is not a word of at most 8 octal digits"))?,
         Some(sign @ ('+' | '-')) => match u64::from(decimal(digits)?) {
             magnitude if magnitude <= Word::MAX.magnitude() => {
                 Word::from_parts(sign == '-', magnitude)
@@ -321,7 +320,8 @@ fn characters(text: &str) -> Result<Vec<u8>, String> {
                 .next()
                 .and_then(kw::escaped)
                 .ok_or("`*` must start one of the escapes of KW-ZAM")?,
-            _ => kw::encode(character).ok_or(format!("KW-ZAM has no character {character:?}"))?,
+            _ => kw::encode(character)
+                .ok_or_else(|| format!("KW-ZAM has no character {character:?}"))?,
         });
     }
     Ok(codes)
@@ -350,7 +350,7 @@ fn decimal(digits: &str) -> Result<u32, String> {
         .parse()
         .ok()
         .filter(|_| !digits.starts_with('+'))
-        .ok_or(format!("`{digits}` is not a decimal number"))
+        .ok_or_else(|| format!("`{digits}` is not a decimal number"))
 }
 
 fn is_name_part(character: char) -> bool {
@@ -360,5 +360,5 @@ fn is_name_part(character: char) -> bool {
 fn name(text: &str) -> Result<String, String> {
     let is_name =
         text.starts_with(|first: char| !first.is_ascii_digit()) && text.chars().all(is_name_part);
-    is_name.then(|| text.into()).ok_or(format!("`{text}` is not a name"))
+    is_name.then(|| text.into()).ok_or_else(|| format!("`{text}` is not a name"))
 }

@@ -1,9 +1,8 @@
 //! The routines in assembly that a program calls. Each is entered by `SSL`.
 
-use std::collections::{HashMap, HashSet};
-
 use bezam_emu::image::{Link, Note, Routine};
 use bezam_emu::zam41::Operation::{Bcz, Bpi, Czy, Pis, Sko};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::assembler::Sum;
 use crate::zam41::{Item, Mnemonic, Order};
@@ -11,8 +10,8 @@ use crate::zam41::{Item, Mnemonic, Order};
 pub struct Externals {
     items: Vec<Item>,
     /// The routines that consist of one request to the system, with that request.
-    requests: HashMap<String, Order>,
-    called: HashSet<String>,
+    requests: FxHashMap<String, Order>,
+    called: FxHashSet<String>,
 }
 
 impl Externals {
@@ -27,7 +26,7 @@ impl Externals {
             _ => None,
         };
         let requests = items.windows(4).filter_map(request).collect();
-        Self { items, requests, called: HashSet::new() }
+        Self { items, requests, called: FxHashSet::default() }
     }
 
     /// Gives the one instruction that does all the work of a routine, if there is one.

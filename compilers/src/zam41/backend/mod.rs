@@ -13,12 +13,13 @@ mod redundancy;
 mod statements;
 mod variables;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::mem;
 
 use bezam_emu::image::{Link, Note};
 use bezam_emu::zam41::Operation::{self, Sko};
 use bezam_emu::zam41::{Address, Instruction};
+use rustc_hash::FxHashMap;
 
 use self::externals::Externals;
 pub use self::pieces::Pieces;
@@ -61,7 +62,7 @@ pub fn generate_pieces(program: &mut Program, libraries: Vec<Item>, passes: Pass
         externals: Externals::new(library(&program.externals).chain(libraries).collect()),
         items: Vec::new(),
         constants: Vec::new(),
-        pooled: HashMap::new(),
+        pooled: FxHashMap::default(),
         labels: 0,
         line: 0,
         stubs: Vec::new(),
@@ -85,7 +86,7 @@ struct Generator<'a> {
     items: Vec<Item>,
     /// The constants of the layer being generated, which it keeps to itself.
     constants: Vec<Item>,
-    pooled: HashMap<String, String>,
+    pooled: FxHashMap<String, String>,
     labels: usize,
     line: u32,
     /// The current routine's jumps to faults.

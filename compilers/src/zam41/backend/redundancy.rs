@@ -3,9 +3,8 @@
 //! What each register is known to equal flows forwards through the generated code. At a label only
 //! what holds on every way to it is kept, and after a call nothing is.
 
-use std::collections::{HashMap, HashSet};
-
 use bezam_emu::zam41::Operation::{self, *};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::variables::{Access, Variables};
 use crate::assembler::Term;
@@ -58,7 +57,7 @@ pub fn remove(layers: &mut [Vec<Item>], variables: &Variables) {
         matches!(operation, Pza | Pmm | Pmb) && !source.is_modified && !source.is_indirect
     };
     let kept = steps.iter().zip(&is_redundant).filter(|(_, is_redundant)| !**is_redundant);
-    let read: HashSet<_> = kept
+    let read: FxHashSet<_> = kept
         .filter_map(|(step, _)| match step {
             Step::Wired(operation, source) if !is_plain_store(*operation, source) => {
                 Some(source.address)
@@ -67,19 +66,18 @@ pub fn remove(layers: &mut [Vec<Item>], variables: &Variables) {
         })
         .collect();
     let operands = operands_of_calls(layers);
-    let mut verdicts = steps.iter().zip(is_redundant);
-    for layer in layers {
-        layer.retain(|item| match (verdicts.next().expect("each item has a step"), item) {
-            ((_, true), _) => false,
-            ((Step::Wired(operation, source), _), Item::Instruction(order)) => {
-                !is_plain_store(*operation, source)
-                    || source.access != Access::Private
-                    || read.contains(&source.address)
-                    || operands.contains(&key(order))
-            }
-            _ => true,
-        });
+    for ((step, item), is_redundant) in
+        steps.iter().zip(layers.iter().flatten()).zip(&mut is_redundant)
+    {
+        if let (Step::Wired(operation, source), Item::Instruction(order)) = (step, item) {
+            *is_redundant |= is_plain_store(*operation, source)
+                && source.access == Access::Private
+                && !read.contains(&source.address)
+                && !operands.contains(&key(order));
+        }
     }
+    let mut verdicts = is_redundant.into_iter();
+    layers.iter_mut().for_each(|layer| layer.retain(|_| verdicts.next() != Some(true)));
 }
 
 /// Goes through the code once, and tells whether anything has changed at a label that it had passed.
@@ -143,7 +141,8 @@ impl Known {
     fn load(&mut self, register: usize, source: Source) -> bool {
         let is_there = self.0[register].contains(&source);
         if !is_there {
-            self.0[register] = vec![source];
+            self.0[register].clear();
+            self.0[register].push(source);
             if register == B {
                 self.forget(|known| known.is_modified);
             }
@@ -178,18 +177,18 @@ impl Known {
 
 /// Gives a step for each item, and what is known at each label before any jump is followed. That is
 /// nothing for a label whose address is taken, and as yet undecided for the others.
-fn steps(layers: &[Vec<Item>], variables: &Variables) -> (Vec<Step>, Vec<Option<Known>>) {
+fn steps<'a>(layers: &'a [Vec<Item>], variables: &Variables) -> (Vec<Step>, Vec<Option<Known>>) {
     let items = || layers.iter().flatten();
     let names =
         items().filter_map(|item| if let Item::Label(name) = item { Some(&**name) } else { None });
-    let labels: HashMap<&str, usize> = names.zip(0..).collect();
+    let labels: FxHashMap<&str, usize> = names.zip(0..).collect();
     let label_in = |terms: &[(bool, Term)]| match terms {
         [(_, Term::Name(name))] => labels.get(&**name).copied(),
         _ => None,
     };
-    let (mut entered, mut addresses) = (vec![None; labels.len()], HashMap::new());
+    let (mut entered, mut addresses) = (vec![None; labels.len()], FxHashMap::default());
     let mut may_be_skipped = false;
-    let step = |item: &Item| {
+    let step = |item: &'a Item| {
         let order = match item {
             Item::Instruction(order) => order,
             Item::Label(name) => return Step::Label(labels[&**name]),
@@ -229,22 +228,19 @@ fn steps(layers: &[Vec<Item>], variables: &Variables) -> (Vec<Step>, Vec<Option<
 }
 
 /// A programmed instruction may read the two words of a real at its address.
-fn operands_of_calls(layers: &[Vec<Item>]) -> HashSet<(String, i64)> {
+fn operands_of_calls(layers: &[Vec<Item>]) -> FxHashSet<Key<'_>> {
     let programmed = layers.iter().flatten().filter_map(|item| match item {
         Item::Instruction(order) if !matches!(order.mnemonic, Mnemonic::Wired(_)) => {
             Some(key(order))
         }
         _ => None,
     });
-    programmed.flat_map(|(name, offset)| [(name.clone(), offset), (name, offset + 1)]).collect()
+    programmed.flat_map(|(name, offset)| [(name, offset), (name, offset + 1)]).collect()
 }
 
 /// The address of a generated instruction has at most one term.
-fn key(order: &Order) -> (String, i64) {
-    let term = match order.address.terms.first() {
-        Some((_, Term::Name(name))) => name.clone(),
-        Some((_, Term::Literal(word))) => word.to_string(),
-        Some((_, Term::Here)) | None => String::new(),
-    };
-    (term, order.address.number)
+type Key<'a> = (Option<&'a Term>, i64);
+
+fn key(order: &Order) -> Key<'_> {
+    (order.address.terms.first().map(|(_, term)| term), order.address.number)
 }

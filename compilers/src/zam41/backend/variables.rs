@@ -1,8 +1,7 @@
 //! Lays out the variables, and tells which words only their own name can reach.
 
-use std::collections::HashSet;
-
 use bezam_emu::image::Note;
+use rustc_hash::FxHashSet;
 
 use crate::assembler::{Sum, Term};
 use crate::ir::{Expr, Node, Program, Reach, RoutineId, Statement, walk};
@@ -16,9 +15,9 @@ pub struct Variables {
     /// The offset of each slot, and last their size.
     offsets: Vec<i64>,
     /// The offsets of the words whose address the program never takes.
-    private: HashSet<i64>,
+    private: FxHashSet<i64>,
     /// The offsets of the words that the debugger shows.
-    named: HashSet<i64>,
+    named: FxHashSet<i64>,
     /// The next word for a value that has to wait within an expression, and the number of such words.
     /// Each routine has its own, because an expression may call another.
     next_waiting: i64,
