@@ -23,7 +23,7 @@ mod supervisor;
 pub mod text;
 pub mod zam41;
 
-pub use console::{Console, InputQueue, Lines};
+pub use console::{Console, InputQueue, Lines, LiveHost};
 pub use engine::{Engine, Interpreter, Journal, Reason, Reference, Statistics};
 pub use host_file::replace_file;
 pub use line_error::LineError;

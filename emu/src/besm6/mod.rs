@@ -6,6 +6,7 @@
 //! differ; only [`Division::Hardware`] has been compared with results of a real machine.
 
 mod alu;
+pub mod aout;
 pub mod b6;
 pub mod cosy;
 mod decoding;

@@ -4,6 +4,7 @@
 
 mod input;
 mod lines;
+mod live;
 mod queue;
 
 use std::io::{self, BufRead, Write};
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use self::input::{Input, Source};
 pub use self::lines::Lines;
+pub use self::live::LiveHost;
 pub(crate) use self::queue::EmptyQueue;
 pub use self::queue::InputQueue;
 use crate::spelling::Spelling;
@@ -22,6 +24,7 @@ pub struct Console<'io> {
     inputs: [Option<Input<'io>>; Console::UNITS],
     outputs: [Option<Box<dyn Write + 'io>>; Console::UNITS],
     listener: Box<dyn FnMut(&str) + 'io>,
+    pub(crate) live: Option<Box<dyn LiveHost + 'io>>,
     encoding: Option<Encoding>,
     pub(crate) spelling: Option<Spelling>,
     pub(crate) input_is_terminal: bool,
@@ -59,6 +62,7 @@ impl<'io> Console<'io> {
             inputs: Default::default(),
             outputs: Default::default(),
             listener: Box::new(|_| {}),
+            live: None,
             encoding: None,
             spelling: None,
             input_is_terminal: false,
@@ -134,6 +138,21 @@ impl<'io> Console<'io> {
         Self { input_is_terminal: input, output_is_terminal: output, ..self }
     }
 
+    /// Connects a whole machine to keyboards and a clock. Other guests do not use them.
+    #[must_use]
+    pub fn with_live_host(self, host: impl LiveHost + 'io) -> Self {
+        Self { live: Some(Box::new(host)), ..self }
+    }
+
+    pub(crate) fn has_keyboards(&self) -> bool {
+        self.live.as_ref().is_some_and(|host| host.has_keyboards())
+    }
+
+    /// Whether an input is a queue that has no line yet.
+    pub(crate) fn must_wait(&self, unit: usize) -> bool {
+        self.inputs[unit].as_ref().is_some_and(Input::must_wait)
+    }
+
     pub(crate) fn warn(&mut self, warning: &str) {
         if !self.is_unseen() {
             return;
@@ -169,6 +188,16 @@ impl<'io> Console<'io> {
             text = text.replace('\u{c}', "\n").into();
         }
         output.write_all(text.as_bytes()).map_err(|error| in_output(unit, &error))
+    }
+
+    /// Writes bytes as they are, for a guest that has its own idea of text.
+    pub(crate) fn write_bytes(&mut self, unit: usize, bytes: &[u8]) -> io::Result<()> {
+        match (self.is_unseen(), &mut self.outputs[unit]) {
+            (true, Some(output)) => {
+                output.write_all(bytes).map_err(|error| in_output(unit, &error))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Flushes every output, even after one has failed.

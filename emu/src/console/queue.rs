@@ -51,7 +51,8 @@ impl InputQueue {
         queue.is_closed = true;
     }
 
-    pub(super) fn must_wait(&self) -> bool {
+    /// Whether it has no whole line and has not been closed.
+    pub fn must_wait(&self) -> bool {
         let queue = self.0.borrow();
         queue.lines.is_empty() && !queue.is_closed
     }

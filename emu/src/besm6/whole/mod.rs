@@ -20,6 +20,7 @@
 mod access;
 mod buffers;
 mod control;
+pub mod devices;
 mod idle;
 mod interpreter;
 mod interrupts;
