@@ -3,6 +3,7 @@
 use std::io;
 
 use bezam_emu::besm6::vector::Vector;
+use bezam_emu::besm6::whole::WholeBesm6;
 use bezam_emu::besm6::{Besm6, Site};
 use bezam_emu::check::{self, Capture, Contestant, Divergence, Pace};
 use bezam_emu::image::MachineKind;
@@ -61,6 +62,9 @@ pub fn check_engines<'io>(
 ) -> io::Result<Verdict> {
     match program.machine() {
         MachineKind::Zam41 => compare::<Zam41>(program, site, engines, console, limit, |_| None),
+        _ if program.equipment.is_some() => {
+            compare::<WholeBesm6>(program, site, engines, console, limit, |_| None)
+        }
         _ => compare(program, site, engines, console, limit, |divergence| {
             Some(reproduce(divergence, engines).to_line())
         }),

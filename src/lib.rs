@@ -37,6 +37,7 @@
 //! | Count instructions by routine, line and operation | [`profile`] |
 //! | See each instruction with the registers that it changes | [`trace`] |
 //! | Run many programs on all cores, and resume after a crash | [`batch`] |
+//! | Start a whole BESM-6 with its devices, and run an operating system | [`boot`] |
 //! | Compare the engines | [`check()`] |
 //!
 //! A caller that must not block gives the guest an [`InputQueue`]. The run then pauses whenever the
@@ -56,6 +57,7 @@
 //! ```
 
 pub mod batch;
+pub mod boot;
 mod channels;
 mod check;
 pub mod debug;
@@ -65,6 +67,7 @@ mod interrupt;
 mod outcome;
 pub mod profile;
 mod program;
+mod reading;
 mod run;
 mod session;
 mod snapshot;
@@ -77,8 +80,8 @@ pub use bezam_emu::image::{Image, MachineKind};
 pub use bezam_emu::inspect::{Call, spell_real};
 pub use bezam_emu::text::Encoding;
 pub use bezam_emu::{
-    Action, Console, Fault, InputQueue, Journal, Lines, Reason, Spelling, State, Statistics, Stop,
-    replace_file,
+    Action, Console, Fault, InputQueue, Journal, Lines, LiveHost, Reason, Spelling, State,
+    Statistics, Stop, replace_file,
 };
 pub use bezam_jit::{CacheContents, CacheFolder, Optimisation, Options as JitOptions};
 
@@ -88,7 +91,8 @@ pub use self::engine::EngineKind;
 pub use self::error::RunError;
 pub use self::interrupt::Interrupt;
 pub use self::outcome::{Ending, Outcome, describe_fault};
-pub use self::program::{CompileErrors, LoadError, LoadOptions, Program, read_text};
+pub use self::program::{LoadOptions, Program};
+pub use self::reading::{CompileErrors, LoadError, read_text};
 pub use self::session::Session;
 pub use self::snapshot::Snapshot;
 

@@ -1,25 +1,28 @@
 //! Reads any input that can be run, and compiles it if it is a source.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::{error, fmt};
 
-use bezam_compilers::{
-    Compiled, Diagnostic, Language, MAX_SOURCE_BYTES, Options, PascalDialect, Pass, Source,
-};
-use bezam_emu::besm6::{self, Besm6, Deck, Division, Job, Overlay, Task, b6};
+use bezam_compilers::{Compiled, Language, Options, PascalDialect, Pass, Source};
+use bezam_emu::besm6::whole::WholeBesm6;
+use bezam_emu::besm6::{self, Besm6, Deck, Division, Job, Overlay, Task, aout, b6};
 use bezam_emu::image::{Image, MachineKind};
 use bezam_emu::text::{self, Encoding};
 use bezam_emu::{Machine, zam41};
 
 use crate::Snapshot;
+use crate::boot::{BootOptions, Equipment};
+use crate::reading::{CompileErrors, LoadError, read_bytes, read_text};
+
+const NOT_BOOTABLE: &str = "this needs the supervisor of `run`; a whole machine takes a Unix a.out, \
+    a SIMH load file, a program in Madlen or one of its own snapshots";
 
 /// A program or a job that is ready to run.
 pub struct Program {
     pub(crate) job: Job,
     /// Where a run starts, if not at the beginning.
     pub(crate) snapshot: Option<Snapshot>,
+    /// What the whole machine has, if the program runs on one.
+    pub(crate) equipment: Option<Equipment>,
     compiled: Option<(Compiled, Source)>,
 }
 
@@ -42,37 +45,8 @@ pub struct LoadOptions {
     pub unoptimised: bool,
     /// The passes of the optimiser to leave out.
     pub without_passes: Vec<Pass>,
-}
-
-/// Why a program could not be had.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum LoadError {
-    /// The file could not be read.
-    #[error("cannot read {}: {cause}", path.display())]
-    Read {
-        /// The file.
-        path: PathBuf,
-        /// The host's error.
-        cause: io::Error,
-    },
-    /// The file is not what its name says, or its name says nothing.
-    #[error("{}: {cause}", path.display())]
-    Invalid {
-        /// The file.
-        path: PathBuf,
-        /// What is wrong with it.
-        cause: String,
-    },
-    /// The source has errors.
-    #[error(transparent)]
-    Compile(CompileErrors),
-}
-
-/// The errors in a source.
-pub struct CompileErrors {
-    source: Source,
-    diagnostics: Vec<Diagnostic>,
+    /// The discs, the drums and the other settings of a [whole machine](crate::boot).
+    pub boot: BootOptions,
 }
 
 impl Program {
@@ -86,6 +60,8 @@ impl Program {
         let invalid = |cause: String| LoadError::Invalid { path: path.into(), cause };
         let text = || text::decode(bytes, options.encoding).map_err(invalid);
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        // A text may start with the same letters, but has no zero in it.
+        let is_unix = bytes.starts_with(aout::MAGIC) && bytes.iter().take(8).any(|&byte| byte == 0);
         let mut snapshot = None;
         let job = match (extension.as_str(), Language::from_extension(&extension)) {
             _ if bytes.starts_with(Snapshot::MAGIC) => {
@@ -94,6 +70,7 @@ impl Program {
                 let image = snapshot.insert(saved).image().map_err(|error| error.to_string());
                 image.map(|image| image.map_or(Job::UnderWay, Job::Image))
             }
+            _ if is_unix => aout::parse(bytes).map(Job::Image),
             (_, Some(language)) => {
                 let (mut options, beside) = (options.clone(), path.with_extension("segment"));
                 if language == Language::Pascal && options.segments.is_empty() && beside.is_file() {
@@ -126,7 +103,12 @@ impl Program {
                 None => Err(unknown_extension(&extension)),
             },
         };
-        let program = Self { job: job.map_err(invalid)?, snapshot, compiled: None };
+        let mut program =
+            Self { job: job.map_err(invalid)?, snapshot, equipment: None, compiled: None };
+        let is_saved_whole = program.snapshot.as_ref().is_some_and(Snapshot::is_of_whole_machine);
+        if is_unix || is_saved_whole || options.boot.asks_for_whole_machine() {
+            program.equip(path, options)?;
+        }
         match options.machine {
             Some(asked) if asked != program.machine() => {
                 Err(invalid(format!("this is for the {}, not the {asked}", program.machine())))
@@ -152,14 +134,44 @@ impl Program {
     ) -> Result<Self, LoadError> {
         let source = Source::new(name, text);
         let settings = options.settings()?;
-        match bezam_compilers::compile(language, &source, &settings) {
-            Ok(compiled) => Ok(Self {
+        let mut program = match bezam_compilers::compile(language, &source, &settings) {
+            Ok(compiled) => Self {
                 job: Job::Image(compiled.image().clone()),
                 snapshot: None,
+                equipment: None,
                 compiled: Some((compiled, source)),
-            }),
-            Err(diagnostics) => Err(LoadError::Compile(CompileErrors { source, diagnostics })),
+            },
+            Err(diagnostics) => {
+                return Err(LoadError::Compile(CompileErrors { source, diagnostics }));
+            }
+        };
+        if options.boot.asks_for_whole_machine() {
+            if language != Language::Madlen {
+                return Err(LoadError::Invalid { path: name.into(), cause: NOT_BOOTABLE.into() });
+            }
+            program.equip(name.as_ref(), options)?;
         }
+        Ok(program)
+    }
+
+    /// Puts the program on a whole machine with the equipment that `options` describe.
+    fn equip(&mut self, path: &Path, options: &LoadOptions) -> Result<(), LoadError> {
+        let is_bare = matches!(&self.job, Job::Image(image) if image.machine == MachineKind::Besm6 && image.overlays.is_empty());
+        if !is_bare || self.snapshot.as_ref().is_some_and(|saved| !saved.is_of_whole_machine()) {
+            return Err(LoadError::Invalid { path: path.into(), cause: NOT_BOOTABLE.into() });
+        }
+        self.equipment = Some(options.boot.equipment(path, options.encoding)?);
+        Ok(())
+    }
+
+    /// The discs, drums and settings that its runs start with, if it runs on a whole machine.
+    pub fn equipment(&self) -> Option<&Equipment> {
+        self.equipment.as_ref()
+    }
+
+    /// The same, to be changed in ways that need no files.
+    pub fn equipment_mut(&mut self) -> Option<&mut Equipment> {
+        self.equipment.as_mut()
     }
 
     /// Makes runs start from the snapshot in a file, which must be one of this program.
@@ -173,6 +185,11 @@ impl Program {
         {
             return Err(invalid("this is a snapshot of another program".into()));
         }
+        if snapshot.is_of_whole_machine() {
+            self.equipment.get_or_insert_default();
+        } else if self.equipment.is_some() {
+            return Err(invalid(NOT_BOOTABLE.into()));
+        }
         if let (Some((_, source)), Some(image)) = (&mut self.compiled, &image) {
             // The source may have been reached by another path.
             *source = Source::new(&image.source, source.text());
@@ -185,6 +202,19 @@ impl Program {
         self.image().map_or(MachineKind::Besm6, |image| image.machine)
     }
 
+    /// How many words its machine has. On a whole machine, addresses are physical.
+    pub fn addresses(&self) -> usize {
+        if self.equipment.is_some() { WholeBesm6::ADDRESSES } else { self.machine().addresses() }
+    }
+
+    /// Reads an address of its machine, as the machine's documents write it.
+    pub fn parse_address(&self, text: &str) -> Option<usize> {
+        match self.equipment {
+            Some(_) => usize::from_str_radix(text, 8).ok().filter(|&at| at < self.addresses()),
+            None => self.machine().parse_address(text),
+        }
+    }
+
     /// The object image. A job for the Dubna monitor has none.
     pub fn image(&self) -> Option<&Image> {
         self.job.image()
@@ -193,7 +223,10 @@ impl Program {
     /// How the BESM-6 of its snapshot divides, if it starts from one. A run keeps that division.
     pub fn saved_division(&self) -> Option<Division> {
         let snapshot = self.snapshot.as_ref().filter(|_| self.machine() == MachineKind::Besm6)?;
-        Some(Besm6::restore(&snapshot.machine).ok()?.division())
+        Some(match snapshot.is_of_whole_machine() {
+            true => WholeBesm6::restore(&snapshot.machine).ok()?.division(),
+            false => Besm6::restore(&snapshot.machine).ok()?.division(),
+        })
     }
 
     /// Assembly text for the image: the compiler's own, or else a disassembly.
@@ -252,12 +285,6 @@ impl LoadOptions {
     }
 }
 
-/// Reads a text file by the same rules as a source.
-pub fn read_text(path: &Path, encoding: Option<Encoding>) -> Result<String, LoadError> {
-    text::decode(&read_bytes(path)?, encoding)
-        .map_err(|cause| LoadError::Invalid { path: path.into(), cause })
-}
-
 fn unknown_extension(extension: &str) -> String {
     let sources = Language::ALL.iter().map(|language| language.extension());
     let known: Vec<_> = sources.chain(["dub", "bzo", "bzs", "b6"]).collect();
@@ -265,56 +292,7 @@ fn unknown_extension(extension: &str) -> String {
     let likeliest = known.iter().max_by_key(likeness).filter(|best| likeness(best) >= 75);
     let hint = likeliest.map(|best| format!("; did you mean .{best}?")).unwrap_or_default();
     format!(
-        "the extension must be one of .{}, unless the file is an overlay executable{hint}",
+        "the extension must be one of .{}, unless the file is an overlay executable or a Unix a.out{hint}",
         known.join(", .")
     )
 }
-
-fn read_bytes(path: &Path) -> Result<Vec<u8>, LoadError> {
-    /// Beside memory, a snapshot holds drums and the guest's files.
-    const MAX_SNAPSHOT_BYTES: usize = 256 << 20;
-
-    let unreadable = |cause| LoadError::Read { path: path.into(), cause };
-    let (mut file, mut bytes) = (File::open(path).map_err(unreadable)?, Vec::new());
-    file.by_ref().take(Snapshot::MAGIC.len() as u64).read_to_end(&mut bytes).map_err(unreadable)?;
-    let limit = if bytes == Snapshot::MAGIC { MAX_SNAPSHOT_BYTES } else { MAX_SOURCE_BYTES };
-    file.take(limit as u64).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() > limit {
-        let cause = format!("the file is longer than the limit of {} MiB", limit >> 20);
-        return Err(LoadError::Invalid { path: path.into(), cause });
-    }
-    Ok(bytes)
-}
-
-impl CompileErrors {
-    /// The errors in the order of the text, each with its message and its place.
-    pub fn diagnostics(&self) -> &[Diagnostic] {
-        &self.diagnostics
-    }
-
-    /// The text that their places refer to. Its line ends are tidied, so it may differ from the file.
-    pub fn source_text(&self) -> &Source {
-        &self.source
-    }
-
-    /// The errors with their source lines, optionally with the codes for a terminal's colours.
-    pub fn render(&self, colour: bool) -> String {
-        let rendered: Vec<_> =
-            self.diagnostics.iter().map(|error| error.render(&self.source, colour)).collect();
-        rendered.join("\n\n")
-    }
-}
-
-impl fmt::Display for CompileErrors {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.render(false))
-    }
-}
-
-impl fmt::Debug for CompileErrors {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-impl error::Error for CompileErrors {}

@@ -4,6 +4,8 @@
 use std::io;
 use std::sync::Arc;
 
+use bezam_emu::besm6::whole::WholeBesm6;
+use bezam_emu::besm6::whole::devices::Bus;
 use bezam_emu::besm6::{Besm6, Dubna, Job, Site};
 use bezam_emu::zam41::{System, Zam41};
 use bezam_emu::{Console, Engine, Guards, Machine, Resumable, State, Statistics, Stop, roles};
@@ -27,7 +29,7 @@ pub struct Run<'io, M: Machine> {
 /// A machine together with the choice of its supervisor.
 pub trait Bootable: Translatable {
     fn boot<'io>(
-        job: &Job,
+        program: &Program,
         site: &Site,
         console: Console<'io>,
     ) -> io::Result<(Box<Self>, Devices<'io, Self>)>;
@@ -35,22 +37,36 @@ pub trait Bootable: Translatable {
 
 impl Bootable for Besm6 {
     fn boot<'io>(
-        job: &Job,
+        program: &Program,
         site: &Site,
         console: Console<'io>,
     ) -> io::Result<(Box<Self>, Devices<'io, Self>)> {
-        let (machine, supervisor) = Dubna::start(job, site, console)?;
+        let (machine, supervisor) = Dubna::start(&program.job, site, console)?;
         Ok((machine, Box::new(supervisor)))
+    }
+}
+
+impl Bootable for WholeBesm6 {
+    fn boot<'io>(
+        program: &Program,
+        _: &Site,
+        console: Console<'io>,
+    ) -> io::Result<(Box<Self>, Devices<'io, Self>)> {
+        let (image, equipment) = program.image().zip(program.equipment()).expect("it is equipped");
+        let (machine, bus) = Bus::start(image, equipment, console);
+        Ok((machine, Box::new(bus)))
     }
 }
 
 impl Bootable for Zam41 {
     fn boot<'io>(
-        job: &Job,
+        program: &Program,
         _: &Site,
         console: Console<'io>,
     ) -> io::Result<(Box<Self>, Devices<'io, Self>)> {
-        let Job::Image(image) = job else { unreachable!("only an image names the ZAM-41") };
+        let Job::Image(image) = &program.job else {
+            unreachable!("only an image names the ZAM-41")
+        };
         let (machine, supervisor) = System::start(image, console);
         Ok((machine, Box::new(supervisor)))
     }
@@ -67,7 +83,7 @@ impl<'io, M: Bootable> Run<'io, M> {
         if let EngineKind::Jit(options) = &mut kind {
             options.standard_extracodes = true;
         }
-        let (machine, supervisor) = M::boot(&program.job, site, console)?;
+        let (machine, supervisor) = M::boot(program, site, console)?;
         let mut run = Self {
             engine: kind.start(machine),
             supervisor,
@@ -107,7 +123,7 @@ impl<'io, M: Bootable> Run<'io, M> {
     }
 }
 
-/// A [`Run`] of either machine.
+/// A [`Run`] of any machine.
 pub trait AnyRun {
     fn advance(&mut self, limit: u64) -> Stop;
     fn observe(&mut self, limit: u64, observer: &mut dyn FnMut(State) -> bool) -> Stop;

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::io;
 use std::sync::Arc;
 
+use bezam_emu::besm6::whole::WholeBesm6;
 use bezam_emu::besm6::{Besm6, Site};
 use bezam_emu::image::{Image, MachineKind};
 use bezam_emu::inspect::{Call, Inspector};
@@ -37,6 +38,9 @@ impl<'io> Session<'io> {
     ) -> io::Result<Self> {
         let run: Box<dyn AnyRun> = match program.machine() {
             MachineKind::Zam41 => Box::new(Run::<Zam41>::new(program, engine, site, console)?),
+            _ if program.equipment.is_some() => {
+                Box::new(Run::<WholeBesm6>::new(program, engine, site, console)?)
+            }
             _ => Box::new(Run::<Besm6>::new(program, engine, site, console)?),
         };
         Ok(Self {

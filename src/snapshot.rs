@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bezam_emu::besm6::whole::devices::Bus;
 use bezam_emu::image::{Image, ImageError};
 use bezam_emu::stored::{Format, FormatError};
 use serde::{Deserialize, Serialize};
@@ -29,6 +30,10 @@ impl Snapshot {
 
     pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Self, FormatError> {
         FORMAT.read_since(OLDEST_VERSION, bytes)
+    }
+
+    pub(crate) fn is_of_whole_machine(&self) -> bool {
+        Bus::has_saved(&self.devices)
     }
 
     pub(crate) fn image(&self) -> Result<Option<Image>, ImageError> {

@@ -1,5 +1,7 @@
 //! The command line, through the real binary.
 
+#[path = "cli/boot.rs"]
+mod boot;
 #[cfg(unix)]
 #[path = "cli/cache.rs"]
 mod cache;

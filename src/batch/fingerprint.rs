@@ -106,7 +106,11 @@ fn tapes(folders: &[PathBuf]) -> Vec<PathBuf> {
 pub fn of_version_1(task: &Task, settings: &Settings) -> Option<String> {
     const MAX_BYTES: u64 = 1 << 28;
     let Settings { load, site, channels, spelling, limit, .. } = settings;
-    if site.division != Division::Dubna || site.manner.is_some() || !site.volumes.is_empty() {
+    if load.boot.asks_for_whole_machine()
+        || site.division != Division::Dubna
+        || site.manner.is_some()
+        || !site.volumes.is_empty()
+    {
         return None;
     }
     let options = format!(

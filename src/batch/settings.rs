@@ -57,6 +57,7 @@ impl Settings {
             .chain(&task.input)
             .chain(&self.load.libraries)
             .chain(self.load.segments.iter().map(|(_, path)| path))
+            .chain(self.load.boot.files())
             .chain(self.site.files.iter().map(|(_, path)| path))
             .chain(self.channels.inputs.iter().map(|(_, path)| path))
             .cloned()

@@ -68,6 +68,9 @@ fn run(
     printer: &File,
     record: &mut Record,
 ) -> Result<Measurement, RunError> {
+    if settings.load.boot.writes_back {
+        return Err(RunError::Refused("jobs share their images, so none is written back".into()));
+    }
     let program = Program::load(&task.file, &settings.load)?;
     record.machine = Some(program.machine().name().into());
     let input: Box<dyn BufRead> = match &task.input {

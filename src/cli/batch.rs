@@ -96,6 +96,7 @@ impl Arguments {
     fn settings(&self) -> Settings {
         let (running, mut settings) = (&self.running, Settings::default());
         settings.load = running.reading.options();
+        settings.load.boot = running.boot_options();
         settings.site = running.site();
         settings.channels = running.channels.channels();
         settings.spelling = running.spelling();

@@ -11,6 +11,7 @@ use bezam_emu::besm6::vector::Vector;
 use clap::Args;
 use tempfile::TempDir;
 
+use super::booting::Booting;
 use super::channels::ChannelFiles;
 use super::error::{Error, Status, report};
 use super::output::{print, say, write_file};
@@ -39,6 +40,9 @@ pub struct Arguments {
     reading: Reading,
 
     #[command(flatten)]
+    booting: Booting,
+
+    #[command(flatten)]
     tuning: Tuning,
 }
 
@@ -59,7 +63,8 @@ pub fn execute(arguments: &Arguments) -> Result<Status, Error> {
 
 /// Engines that agree on a fault or at the limit have passed.
 fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<Status, Error> {
-    let program = arguments.reading.load(path)?;
+    let program =
+        arguments.reading.load_with(path, arguments.booting.options(arguments.tapes.division))?;
     let channels = arguments.channels.channels();
     let inputs = channels.open_inputs()?.into_iter();
     let inputs: Vec<_> =
@@ -70,6 +75,9 @@ fn check_program(path: &Path, arguments: &Arguments, input: &Replay) -> Result<S
             .with_encoding(arguments.reading.encoding);
         for (channel, file) in &inputs {
             console = console.with_input(*channel, BufReader::new(file.clone()));
+        }
+        if program.equipment().is_some() {
+            console = console.with_output(2, output.clone());
         }
         let outputs = channels.outputs.iter();
         outputs.fold(console, |console, (channel, _)| console.with_output(*channel, output.clone()))

@@ -43,7 +43,7 @@ pub fn execute(Arguments { file, mut running }: Arguments) -> Result<Status, Err
     }
     // Every call of the program's own routines is kept, for breakpoints and backtraces to find.
     running.reading.without_passes.push(bezam::Pass::Inline);
-    let program = running.reading.load(&file)?;
+    let program = running.load(&file)?;
     let is_terminal = io::stdin().is_terminal();
     let console = match is_terminal {
         true => Console::new(interrupt::standard_input(), io::stdout()),
@@ -148,7 +148,7 @@ fn answer(debugger: &mut Debugger, command: Command) -> Result<String, DebugErro
         Registers => views::registers(debugger.state()),
         Memory { address, count } => {
             let first = debugger.address(address.trim_start_matches('*'))?;
-            views::memory(debugger.state(), first, count.unwrap_or(1))
+            views::memory(debugger, first, count.unwrap_or(1))
         }
         List { line } => views::list(debugger, line),
         movement => {

@@ -79,7 +79,8 @@ pub fn registers(state: State) -> String {
     )
 }
 
-pub fn memory(state: State, first: usize, count: usize) -> String {
+pub fn memory(debugger: &Debugger, first: usize, count: usize) -> String {
+    let state = debugger.state();
     let (machine, per_word) = (state.kind(), state.kind().instructions_per_word());
     let row = |address: usize| {
         let text: String = state
@@ -100,7 +101,7 @@ pub fn memory(state: State, first: usize, count: usize) -> String {
             digits = machine.word_bits() as usize / 3,
         )
     };
-    rows((first..machine.addresses()).take(count).map(row)).unwrap_or_default()
+    rows((first..debugger.program().addresses()).take(count).map(row)).unwrap_or_default()
 }
 
 /// Shows the source around a line, or the instructions around the next one if there is no source.

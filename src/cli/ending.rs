@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use bezam::{Ending, Outcome, Statistics};
+use bezam::{Ending, Outcome, State, Statistics};
 use serde::Serialize;
 
 use super::error::Status;
@@ -26,6 +26,15 @@ pub struct Figures<'a> {
     run_seconds: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     translator_failure: Option<&'a str>,
+    #[serde(flatten)]
+    panel: Option<Panel>,
+}
+
+/// What the console of a whole machine shows, in octal.
+#[derive(Serialize)]
+struct Panel {
+    address: String,
+    accumulator: String,
 }
 
 impl<'a> Figures<'a> {
@@ -51,7 +60,15 @@ impl<'a> Figures<'a> {
             translate_seconds: statistics.translate_time.as_secs_f64(),
             run_seconds: time.as_secs_f64(),
             translator_failure: statistics.failure.as_deref(),
+            panel: None,
         }
+    }
+
+    /// Adds the address of the next instruction and the accumulator.
+    pub fn with_panel(self, state: State) -> Self {
+        let address = format!("{:05o}", state.kind().address_of(state.position()));
+        let accumulator = format!("{:016o}", state.registers()[0].1);
+        Self { panel: Some(Panel { address, accumulator }), ..self }
     }
 }
 

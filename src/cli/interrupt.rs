@@ -16,7 +16,18 @@ static IS_REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 pub fn listen() {
-    for signal in [SIGINT, SIGTERM] {
+    listen_for([SIGINT, SIGTERM]);
+}
+
+/// Makes the other signals that end a process do so in good order too, for a run that has a
+/// terminal to put back or images to write.
+pub fn listen_for_hangup() {
+    #[cfg(unix)]
+    listen_for([signal_hook::consts::SIGHUP, signal_hook::consts::SIGQUIT]);
+}
+
+fn listen_for(signals: [i32; 2]) {
+    for signal in signals {
         // If a handler cannot be installed, the signal simply ends the process, so a failure is ignored.
         _ = flag::register_conditional_default(signal, IS_REQUESTED.clone())
             .and_then(|_| flag::register_usize(signal, SIGNAL.clone(), signal as usize))
@@ -33,6 +44,10 @@ pub fn is_requested() -> bool {
     IS_REQUESTED.load(Ordering::Relaxed)
 }
 
+pub fn has_signal_come() -> bool {
+    SIGNAL.load(Ordering::Relaxed) != 0
+}
+
 /// Forgets a Ctrl-C. A SIGTERM stays, since it is meant for the whole process.
 pub fn forget_ctrl_c() {
     if SIGNAL.load(Ordering::Relaxed) == SIGINT as usize {
@@ -42,7 +57,7 @@ pub fn forget_ctrl_c() {
 
 /// Dies of the signal, if there was one, so that a shell stops its loop too.
 pub fn pass_on() {
-    if is_requested() {
+    if is_requested() && has_signal_come() {
         _ = low_level::emulate_default_handler(SIGNAL.load(Ordering::Relaxed) as i32);
     }
 }

@@ -2,6 +2,8 @@
 //! else goes to standard error.
 
 mod batch;
+mod boot;
+mod booting;
 mod build;
 mod cache;
 mod channels;
@@ -23,6 +25,7 @@ mod replay;
 mod run;
 mod running;
 mod site;
+mod terminals;
 mod trace;
 mod tuning;
 
@@ -43,6 +46,7 @@ Examples:
   bezam run primes.pas
   bezam run job.dub --tapes ~/dubna/tapes
   bezam debug primes.pas
+  bezam boot unix --disc 0=root3072.disk
 
 Exit status:
   0  the guest stopped normally
@@ -57,6 +61,9 @@ enum Command {
     /// Run a program, compiling it first if it is a source
     #[command(after_help = run::EXAMPLES)]
     Run(run::Arguments),
+    /// Start a whole BESM-6, with its discs, drums and terminals
+    #[command(after_help = boot::EXAMPLES)]
+    Boot(boot::Arguments),
     /// Compile or assemble a program into a file
     #[command(
         after_help = "Examples:\n  bezam build primes.pas -o primes.bzo\n  bezam build sum.algams -o sum.dub --emit dub --input data.txt"
@@ -98,6 +105,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let result = match CommandLine::parse().command {
         Command::Run(arguments) => run::execute(arguments),
+        Command::Boot(arguments) => boot::execute(arguments),
         Command::Build(arguments) => build::execute(&arguments),
         Command::Disasm(arguments) => disasm::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),

@@ -7,7 +7,7 @@ use std::io;
 use std::path::PathBuf;
 
 use bezam::profile::{Profile, Translation};
-use bezam::{Console, JitOptions, Outcome, Stop, refuse_overwrite};
+use bezam::{Console, JitOptions, Outcome, Stop};
 use clap::Args;
 
 use super::ending::announce;
@@ -46,8 +46,8 @@ pub struct Arguments {
 }
 
 pub fn execute(Arguments { file, flame, json, top, running }: Arguments) -> Result<Status, Error> {
-    flame.iter().chain(&json).try_for_each(|output| refuse_overwrite(&file, output))?;
-    let program = running.reading.load(&file)?;
+    flame.iter().chain(&json).try_for_each(|output| running.refuse_overwrite(&file, output))?;
+    let program = running.load(&file)?;
     let mut options = JitOptions::default();
     options.keeps_journal = true;
     let console = Console::new(interrupt::standard_input(), io::sink())

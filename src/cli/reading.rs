@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use bezam::boot::BootOptions;
 use bezam::{Encoding, LoadOptions, MachineKind, PascalDialect, Pass, Program};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
@@ -94,7 +95,13 @@ impl Reading {
     }
 
     pub fn load(&self, path: &Path) -> Result<Program, Error> {
-        let program = Program::load(path, &self.options())?;
+        self.load_with(path, BootOptions::default())
+    }
+
+    pub fn load_with(&self, path: &Path, boot: BootOptions) -> Result<Program, Error> {
+        let mut options = self.options();
+        options.boot = boot;
+        let program = Program::load(path, &options)?;
         program.hint().inspect(|hint| say(format!("warning: {}: {hint}", path.display())));
         program.listing().inspect(|listing| say(listing.trim_end()));
         Ok(program)

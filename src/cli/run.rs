@@ -3,9 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use bezam::{
-    Ending, JitOptions, MachineKind, Outcome, Program, Session, Statistics, Stop, refuse_overwrite,
-};
+use bezam::{Ending, JitOptions, MachineKind, Outcome, Program, Session, Statistics, Stop};
 use clap::Args;
 
 use super::ending::{Figures, announce};
@@ -13,6 +11,7 @@ use super::error::{Error, Status};
 use super::interrupt;
 use super::output::{say, usage, write_figures, write_file};
 use super::running::{Running, standard_console};
+use super::terminals::Terminals;
 use super::trace::{Tracer, Tracing};
 
 pub const EXAMPLES: &str = "\
@@ -26,7 +25,8 @@ Examples:
 #[derive(Args)]
 pub struct Arguments {
     /// A source (.pas, .algams, .algec, .eol, .madlen, .msas), an object image (.bzo), a snapshot
-    /// (.bzs), a SIMH load file (.b6), a job for the Dubna monitor (.dub) or an overlay executable
+    /// (.bzs), a SIMH load file (.b6), a job for the Dubna monitor (.dub), an overlay executable or a
+    /// Unix a.out
     #[arg(required_unless_present_any = ["restore", "trace"])]
     file: Option<PathBuf>,
 
@@ -43,10 +43,22 @@ pub struct Arguments {
     restore: Option<PathBuf>,
 
     #[command(flatten)]
-    running: Running,
+    pub running: Running,
 
     #[command(flatten)]
     tracing: Tracing,
+
+    /// The port for the second terminal of a whole machine, which only `boot` offers.
+    #[arg(skip)]
+    pub telnet: Option<u16>,
+}
+
+/// A run that is about to start.
+struct Prepared {
+    program: Program,
+    session: Session<'static>,
+    tracer: Option<Tracer>,
+    terminals: Terminals,
 }
 
 pub fn execute(mut arguments: Arguments) -> Result<Status, Error> {
@@ -57,17 +69,15 @@ pub fn execute(mut arguments: Arguments) -> Result<Status, Error> {
     let Some(file) = arguments.file.as_ref().or(arguments.restore.as_ref()) else {
         usage("name the program to run")
     };
+    let Arguments { running, .. } = &arguments;
     let outputs = [&arguments.stats, &arguments.tracing.trace.clone().flatten()].map(Option::clone);
-    outputs.iter().flatten().try_for_each(|output| refuse_overwrite(file, output))?;
-    arguments
-        .file
-        .iter()
-        .zip(&arguments.save)
-        .try_for_each(|(program, save)| refuse_overwrite(program, save))?;
+    outputs.iter().flatten().try_for_each(|output| running.refuse_overwrite(file, output))?;
+    // A snapshot may replace the one that the run has started from.
+    let program = arguments.file.clone().unwrap_or_default();
+    arguments.save.iter().try_for_each(|save| running.refuse_overwrite(&program, save))?;
 
     interrupt::listen();
-    let Arguments { running, .. } = &arguments;
-    let (program, mut session, tracer) = match arguments.prepare(file) {
+    let Prepared { program, mut session, tracer, terminals } = match arguments.prepare(file) {
         Ok(prepared) => prepared,
         Err(error) => {
             let machine = running.reading.machine().unwrap_or(MachineKind::Besm6);
@@ -87,34 +97,46 @@ pub fn execute(mut arguments: Arguments) -> Result<Status, Error> {
         Some(tracer) => tracer.follow(&program, &mut session, running.limit()),
         None => session.advance(running.limit()),
     };
+    let stop = terminals.take_back(stop);
     let stop = arguments.conclude(&mut session, stop);
     let time = start.elapsed();
 
     let outcome = Outcome::of(&program, &session, &stop);
     let status = announce(&outcome);
-    arguments.write_stats(Figures::new(
+    let mut figures = Figures::new(
         program.machine().name(),
         running.engine,
         outcome.ending,
         outcome.instructions,
         &outcome.statistics,
         time,
-    ))?;
+    );
+    if program.equipment().is_some() {
+        figures = figures.with_panel(session.state());
+    }
+    arguments.write_stats(figures)?;
     // Everything has been written, and the end of the process frees memory faster than a drop would.
-    std::mem::forget(session);
+    std::mem::forget((session, program));
     Ok(status)
 }
 
 impl Arguments {
-    fn prepare(&self, file: &Path) -> Result<(Program, Session<'static>, Option<Tracer>), Error> {
-        let mut program = self.running.reading.load(file)?;
+    fn prepare(&self, file: &Path) -> Result<Prepared, Error> {
+        let mut program = self.running.load(file)?;
         if let Some(snapshot) = &self.restore {
             program = program.resume(snapshot)?;
         }
-        let tracer = self.tracing.open(program.machine())?;
-        let session =
-            self.running.start(&program, file, JitOptions::default(), standard_console())?;
-        Ok((program, session, tracer))
+        let tracer = self.tracing.open(&program)?;
+        let is_whole = program.equipment().is_some();
+        let (mut terminals, console) = match is_whole {
+            true => Terminals::open(&self.running, self.telnet)?,
+            false => (Terminals::default(), standard_console()),
+        };
+        let session = self.running.start(&program, file, JitOptions::default(), console)?;
+        if is_whole {
+            terminals.hand_over()?;
+        }
+        Ok(Prepared { program, session, tracer, terminals })
     }
 
     /// Saves the run or finishes it. A saved run is not over, so its devices keep what they hold.

@@ -3,10 +3,12 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
-use bezam::{Console, EngineKind, JitOptions, Program, Session, Site, Spelling};
+use bezam::boot::BootOptions;
+use bezam::{Console, EngineKind, JitOptions, Program, Session, Site, Spelling, refuse_overwrite};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
+use super::booting::Booting;
 use super::channels::ChannelFiles;
 use super::error::Error;
 use super::interrupt;
@@ -43,6 +45,9 @@ pub struct Running {
     pub reading: Reading,
 
     #[command(flatten)]
+    pub booting: Booting,
+
+    #[command(flatten)]
     pub tuning: Tuning,
 }
 
@@ -73,6 +78,20 @@ enum SpellingName {
 impl Running {
     pub fn limit(&self) -> u64 {
         self.limit.unwrap_or(u64::MAX)
+    }
+
+    pub fn boot_options(&self) -> BootOptions {
+        self.booting.options(self.tapes.division)
+    }
+
+    pub fn load(&self, file: &Path) -> Result<Program, Error> {
+        self.reading.load_with(file, self.boot_options())
+    }
+
+    /// Fails if writing `output` would destroy the program, an image or the script.
+    pub fn refuse_overwrite(&self, program: &Path, output: &Path) -> Result<(), Error> {
+        refuse_overwrite(program, output)?;
+        self.boot_options().files().try_for_each(|input| refuse_overwrite(input, output))
     }
 
     pub fn engine(&self, options: JitOptions) -> EngineKind {
@@ -120,7 +139,9 @@ impl Running {
             .with_encoding(self.reading.encoding)
             .with_spelling(self.spelling())
             .on_warning(move |warning| say(format_args!("warning: {name}: {warning}")));
-        let console = self.channels.channels().bind(console, file)?;
+        let channels = self.channels.channels();
+        channels.outputs.iter().try_for_each(|(_, output)| self.refuse_overwrite(file, output))?;
+        let console = channels.bind(console, file)?;
         Session::new(program, self.engine(options), &self.site(), console)
             .map(|session| session.with_interrupt(interrupt::flag()))
             .map_err(|error| Error::Refused(error.to_string()))

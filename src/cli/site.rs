@@ -20,7 +20,7 @@ pub struct Tapes {
     files: Vec<(Option<String>, PathBuf)>,
 
     /// Divide as the real BESM-6 did, or as besm6/dubna does. The last bit often differs
-    /// [default: dubna; for a snapshot, its own]
+    /// [default: dubna; on a whole machine, hardware; for a snapshot, its own]
     #[arg(long, value_name = "WAY", value_parser = division())]
     pub division: Option<Division>,
 

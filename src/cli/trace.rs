@@ -59,9 +59,9 @@ struct Entry {
 }
 
 impl Tracing {
-    pub fn open(&self, machine: MachineKind) -> Result<Option<Tracer>, Error> {
+    pub fn open(&self, program: &Program) -> Result<Option<Tracer>, Error> {
         let Some(path) = &self.trace else { return Ok(None) };
-        let addresses = range(&self.trace_range, |text| Some(machine.parse_address(text)? as u64));
+        let addresses = range(&self.trace_range, |text| Some(program.parse_address(text)? as u64));
         let steps = range(&self.trace_steps, |text| text.parse().ok());
         let last_address = usize::try_from(*addresses.end()).unwrap_or(usize::MAX);
         let trace =

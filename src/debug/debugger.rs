@@ -62,7 +62,7 @@ impl<'a> Debugger<'a> {
     /// Sets a breakpoint at a line such as `12`, a routine, a label, or an address such as `*1000`.
     /// A line without code stands for the next one that has some.
     pub fn break_at(&mut self, place: &str) -> Result<Point, DebugError> {
-        let places = names::code(place, self.program.machine(), self.program.image())?;
+        let places = names::code(place, self.program)?;
         let name = match places[0] {
             (_, Some(line)) if place.parse::<u32>().is_ok() => format!("line {line}"),
             _ => place.into(),
@@ -136,7 +136,7 @@ impl<'a> Debugger<'a> {
 
     /// Reads an address as the machine's documents write it, or finds that of a label.
     pub fn address(&self, text: &str) -> Result<usize, DebugError> {
-        names::address(text, self.program.machine(), self.program.image())
+        names::address(text, self.program)
     }
 
     /// How many instructions have been completed. [`Debugger::go_to`] returns to such a moment.

@@ -5,6 +5,8 @@ use bezam_emu::besm6::gost;
 use bezam_emu::image::{Image, Layer, LineMark, MachineKind};
 use bezam_emu::inspect::{Activation, Inspector, Place};
 
+use crate::Program;
+
 /// A Pascal name has this many significant characters.
 const SIGNIFICANT: usize = 6;
 
@@ -46,15 +48,12 @@ pub enum DebugError {
 
 /// Finds the code that `text` names as `*address`, a line, a routine or a label. Each position
 /// comes with the line that it starts.
-pub fn code(
-    text: &str,
-    machine: MachineKind,
-    image: Option<&Image>,
-) -> Result<Vec<(usize, Option<u32>)>, DebugError> {
+pub fn code(text: &str, program: &Program) -> Result<Vec<(usize, Option<u32>)>, DebugError> {
+    let (machine, image) = (program.machine(), program.image());
     let per_word = machine.instructions_per_word();
     if let Some(address) = text.strip_prefix('*') {
         let word = address.strip_suffix(['R', 'r']).filter(|_| per_word > 1);
-        let position = self::address(word.unwrap_or(address), machine, image)? * per_word
+        let position = self::address(word.unwrap_or(address), program)? * per_word
             + usize::from(word.is_some());
         return Ok(vec![(position, None)]);
     }
@@ -93,13 +92,9 @@ pub fn code(
 }
 
 /// Reads an address as the machine's documents write it, or finds a label.
-pub fn address(
-    text: &str,
-    machine: MachineKind,
-    image: Option<&Image>,
-) -> Result<usize, DebugError> {
-    let found = machine.parse_address(text).or_else(|| label(text, image?));
-    found.ok_or_else(|| DebugError::UnknownAddress(text.into(), machine))
+pub fn address(text: &str, program: &Program) -> Result<usize, DebugError> {
+    let found = program.parse_address(text).or_else(|| label(text, program.image()?));
+    found.ok_or_else(|| DebugError::UnknownAddress(text.into(), program.machine()))
 }
 
 /// Finds a variable by its name, followed by any of `[subscripts]`, `.field` and `@`. A subscript

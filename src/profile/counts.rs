@@ -9,6 +9,8 @@ use bezam_emu::image::{Image, Layer, MachineKind, Routine};
 use bezam_emu::{Action, State};
 use rustc_hash::FxHashMap;
 
+use crate::Program;
+
 /// Code without tables may return past the arguments that follow its call.
 const MAX_ARGUMENT_WORDS: usize = 16;
 /// The chain of calls is bounded, because code without tables also uses calls as jumps.
@@ -82,14 +84,15 @@ impl AddAssign for Cost {
 }
 
 impl<'a> Counts<'a> {
-    pub fn new(machine: MachineKind, image: Option<&'a Image>) -> Self {
+    pub fn new(program: &'a Program) -> Self {
+        let (machine, image) = (program.machine(), program.image());
         Self {
             nodes: vec![Node { name: String::new(), parent: 0, own: Cost::default(), calls: 0 }],
             lines: FxHashMap::default(),
             operations: FxHashMap::default(),
             machine,
             image,
-            origins: vec![None; machine.addresses() * machine.instructions_per_word()],
+            origins: vec![None; program.addresses() * machine.instructions_per_word()],
             transfers: 0,
             children: FxHashMap::default(),
             entries: FxHashMap::default(),

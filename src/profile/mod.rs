@@ -68,7 +68,7 @@ impl Profile {
     /// Runs `session` from where it stands until it stops or has completed `limit` instructions,
     /// and counts what it executes. This takes the time of the reference interpreter.
     pub fn record(program: &Program, session: &mut Session, limit: u64) -> (Self, Stop) {
-        let mut counts = Counts::new(program.machine(), program.image());
+        let mut counts = Counts::new(program);
         let mut completed = session.instructions();
         let mut see = |state: State| {
             counts.see(state, std::mem::replace(&mut completed, state.instructions()) != completed);
