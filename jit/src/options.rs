@@ -36,6 +36,10 @@ pub struct Options {
     /// A change to any word of a block of this many drops all the block's translations. More than 1
     /// serves only to measure what coarser watching would cost.
     pub page_words: usize,
+    /// For tests: background translation uses no threads, and this seed decides how their steps fall
+    /// among the guest's.
+    #[doc(hidden)]
+    pub schedule: Option<u64>,
     /// One bit for each [`Optimisation`] that is on.
     optimisations: u32,
 }
@@ -127,6 +131,7 @@ impl Default for Options {
             stop_anywhere: false,
             keeps_journal: false,
             page_words: 1,
+            schedule: None,
             optimisations: !0,
         }
     }

@@ -4,8 +4,10 @@ mod affinity;
 mod compiler;
 mod cores;
 mod queue;
+mod schedule;
 mod worker;
 
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, OnceLock};
@@ -18,6 +20,7 @@ pub use self::compiler::{Compiler, host_isa};
 use self::cores::GuestCore;
 pub use self::queue::JobId;
 use self::queue::{Job, Queue};
+use self::schedule::Schedule;
 pub use self::worker::Translation;
 use self::worker::{Worker, Workshop};
 use crate::error::Error;
@@ -36,6 +39,8 @@ pub struct Pool<M: Guest> {
     results: Receiver<Result<Translation, Error>>,
     /// Without background translation this worker serves each job as it is submitted.
     own_worker: Option<Worker>,
+    /// In tests this may stand in for the threads.
+    schedule: Option<Box<RefCell<Schedule<M>>>>,
     threads: usize,
     is_short_handed: bool,
     submitted: u64,
@@ -61,7 +66,9 @@ impl<M: Guest> Pool<M> {
             results: deliver,
             has_results: AtomicBool::new(false),
         });
+        let schedule = |seed| Box::new(RefCell::new(Schedule::new(seed, &workshop)));
         let pool = Self {
+            schedule: options.schedule.map(schedule),
             workshop,
             queue: Arc::new(Queue::new()),
             results,
@@ -83,7 +90,8 @@ impl<M: Guest> Pool<M> {
 
     /// Whether a translation can be made without slowing any guest.
     pub fn has_spare_core(&self) -> bool {
-        self.workshop.options.has(Optimisation::Background) && self.core.spare() > 0
+        self.workshop.options.has(Optimisation::Background)
+            && (self.schedule.is_some() || self.core.spare() > 0)
     }
 
     /// Has a region translated. No worker takes it before `delay` has passed, and in the background
@@ -104,7 +112,7 @@ impl<M: Guest> Pool<M> {
                 .serve::<M>(job);
             return id;
         }
-        self.is_short_handed = self.queue.push(job);
+        self.is_short_handed = self.queue.push(job) && self.schedule.is_none();
         id
     }
 
@@ -119,22 +127,32 @@ impl<M: Guest> Pool<M> {
     }
 
     pub fn promote(&self, id: JobId, priority: u64) {
+        self.yield_to_schedule();
         self.queue.promote(id, priority);
     }
 
     /// Takes a job back. Returns whether that was still possible.
     pub fn withdraw(&self, id: JobId) -> bool {
+        self.yield_to_schedule();
         self.queue.withdraw(id)
     }
 
     /// The translations that have been finished since the last call.
     #[inline]
     pub fn collect(&self) -> Vec<Result<Translation, Error>> {
+        self.yield_to_schedule();
         let flag = &self.workshop.has_results;
         if flag.load(Ordering::Relaxed) && flag.swap(false, Ordering::Acquire) {
             self.results.try_iter().collect()
         } else {
             Vec::new()
+        }
+    }
+
+    #[inline]
+    fn yield_to_schedule(&self) {
+        if let Some(schedule) = &self.schedule {
+            schedule.borrow_mut().run(&self.queue);
         }
     }
 

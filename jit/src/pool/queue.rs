@@ -64,9 +64,8 @@ impl<Region> Queue<Region> {
         let mut state = self.lock();
         while !state.is_closed {
             let now = Instant::now();
-            let ready = state.jobs.iter().enumerate().filter(|(_, job)| job.earliest <= now);
-            if let Some((index, _)) = ready.max_by_key(|(_, job)| (job.priority, !job.id.0)) {
-                return Some(state.jobs.swap_remove(index));
+            if let Some(job) = state.most_urgent(|job| job.earliest <= now) {
+                return Some(job);
             }
             let soonest = state.jobs.iter().map(|job| job.earliest - now).min();
             state.idle_workers += 1;
@@ -77,6 +76,11 @@ impl<Region> Queue<Region> {
         None
     }
 
+    /// The next job, as if every delay had passed.
+    pub fn take_at_once(&self) -> Option<Job<Region>> {
+        self.lock().most_urgent(|_| true)
+    }
+
     pub fn close(&self) {
         self.lock().is_closed = true;
         self.arrival.notify_all();
@@ -84,5 +88,13 @@ impl<Region> Queue<Region> {
 
     fn lock(&self) -> MutexGuard<'_, State<Region>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<Region> State<Region> {
+    fn most_urgent(&mut self, is_ready: impl Fn(&Job<Region>) -> bool) -> Option<Job<Region>> {
+        let ready = self.jobs.iter().enumerate().filter(|(_, job)| is_ready(job));
+        let (index, _) = ready.max_by_key(|(_, job)| (job.priority, !job.id.0))?;
+        Some(self.jobs.swap_remove(index))
     }
 }

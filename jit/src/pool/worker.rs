@@ -35,6 +35,16 @@ pub struct Workshop {
     pub has_results: AtomicBool,
 }
 
+/// How far a worker has come with a job. The guest can tell each stage from the next.
+pub enum Stage<Region> {
+    /// The job has left the queue, and can no longer be withdrawn.
+    Taken(Job<Region>),
+    /// The result is in the channel. Unless it is an error, a copy is kept for storing.
+    Sent(Option<(Arc<Source>, Vec<u8>)>),
+    /// The guest has been told of it.
+    Announced(Arc<Source>, Vec<u8>),
+}
+
 pub struct Worker {
     workshop: Arc<Workshop>,
     compiler: Compiler,
@@ -46,16 +56,32 @@ impl Worker {
     }
 
     pub fn serve<M: Guest>(&mut self, job: Job<M::Region>) {
-        // The guest must hear of a panic, or it would wait for this job for ever.
-        let translation = panic::catch_unwind(AssertUnwindSafe(|| self.translate::<M>(job)))
-            .unwrap_or_else(|_| Err(Error::Compile("the translator has panicked".into())));
-        let Workshop { writer, results, has_results, .. } = &*self.workshop;
-        let made = translation.as_ref().ok().map(|made| (made.source.clone(), made.code.clone()));
-        // The engine may be gone by now, and the translation is still worth storing.
-        _ = results.send(translation);
-        has_results.store(true, Ordering::Release);
-        if let (Some(writer), Some((source, code))) = (writer, made) {
-            writer.store_region::<M>(&source, &code);
+        let mut stage = Some(Stage::Taken(job));
+        while let Some(reached) = stage {
+            stage = self.advance::<M>(reached);
+        }
+    }
+
+    /// Takes the next step of a job, and gives the new stage unless that was the last.
+    pub fn advance<M: Guest>(&mut self, stage: Stage<M::Region>) -> Option<Stage<M::Region>> {
+        match stage {
+            Stage::Taken(job) => {
+                // The guest must hear of a panic, or it would wait for this job for ever.
+                let result = panic::catch_unwind(AssertUnwindSafe(|| self.translate::<M>(job)))
+                    .unwrap_or_else(|_| Err(Error::Compile("the translator has panicked".into())));
+                let made = result.as_ref().ok().map(|made| (made.source.clone(), made.code.clone()));
+                // The engine may be gone by now, and the translation is still worth storing.
+                _ = self.workshop.results.send(result);
+                Some(Stage::Sent(made))
+            }
+            Stage::Sent(made) => {
+                self.workshop.has_results.store(true, Ordering::Release);
+                made.map(|(source, code)| Stage::Announced(source, code))
+            }
+            Stage::Announced(source, code) => {
+                self.workshop.writer.as_ref()?.store_region::<M>(&source, &code);
+                None
+            }
         }
     }
 
