@@ -32,6 +32,7 @@ impl Target {
     /// All of them.
     pub const ALL: &[Self] = &[
         Self { name: "engines", input_bytes: 1024, judge: oracles::engines::judge },
+        Self { name: "long_runs", input_bytes: 512, judge: oracles::long_runs::judge },
         Self { name: "alu", input_bytes: 256, judge: oracles::alu::judge },
         Self { name: "round_trips", input_bytes: 512, judge: oracles::round_trips::judge },
         Self { name: "parsers", input_bytes: 2048, judge: oracles::parsers::judge },

@@ -13,6 +13,8 @@ pub struct PlantedFault {
     pub file: String,
     /// The fuzz target that must catch it.
     pub target: String,
+    /// The mnemonic whose proof must fail, if the proofs cover the place.
+    pub proof: Option<String>,
     sound: String,
     faulty: String,
 }

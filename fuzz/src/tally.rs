@@ -1,7 +1,7 @@
 //! What the cases have exercised, so that a clean campaign can be told from an idle one.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{env, fmt, process};
@@ -20,6 +20,12 @@ pub struct Tally {
     pub instructions: u64,
     /// Those of them that ran as host code.
     pub translated: u64,
+    /// The same for each machine, by the name of its type.
+    pub translated_by_machine: BTreeMap<String, u64>,
+    /// Those of them that ran in code which had been stored and loaded.
+    pub in_stored_code: u64,
+    /// Cases in which regions were translated under a seeded schedule of the translator's threads.
+    pub scheduled: u64,
     /// Regions that were dropped because the guest changed their code.
     pub invalidations: u64,
     /// Flushes of the code cache.
@@ -53,6 +59,11 @@ impl Tally {
         self.discarded += other.discarded;
         self.instructions += other.instructions;
         self.translated += other.translated;
+        for (machine, count) in other.translated_by_machine {
+            *self.translated_by_machine.entry(machine).or_default() += count;
+        }
+        self.in_stored_code += other.in_stored_code;
+        self.scheduled += other.scheduled;
         self.invalidations += other.invalidations;
         self.flushes += other.flushes;
         self.loaded += other.loaded;
@@ -93,25 +104,18 @@ fn ordinary_opcodes() -> impl Iterator<Item = Opcode> {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            executions,
-            discarded,
-            instructions,
-            translated,
-            invalidations,
-            flushes,
-            loaded,
-            covered,
-        } = self;
-        writeln!(
-            f,
-            "  {executions} executions, {discarded} discarded; {instructions} guest instructions compared"
-        )?;
+        let Self { executions, discarded, instructions, translated, covered, .. } = self;
+        write!(f, "  {executions} executions, {discarded} discarded; ")?;
+        writeln!(f, "{instructions} guest instructions compared")?;
         if *translated > 0 {
-            writeln!(
-                f,
-                "  {translated} instructions in host code, {invalidations} invalidations, {flushes} flushes, {loaded} regions loaded"
-            )?;
+            let Self { in_stored_code, scheduled, invalidations, flushes, loaded, .. } = self;
+            write!(f, "  {translated} instructions in host code: ")?;
+            for (machine, count) in &self.translated_by_machine {
+                write!(f, "{count} on {machine}, ")?;
+            }
+            writeln!(f, "{in_stored_code} in stored code")?;
+            write!(f, "  {invalidations} invalidations, {flushes} flushes, ")?;
+            writeln!(f, "{loaded} regions loaded, {scheduled} seeded schedules")?;
         }
         if !covered.is_empty() {
             let (all, uncovered) = (ordinary_opcodes().count(), self.uncovered());

@@ -4,9 +4,12 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::{env, fs};
 
+use bezam_emu::Engine;
 use bezam_emu::besm6::vector::Vector;
+use bezam_emu::besm6::{Address, Besm6, Position, Word};
 use bezam_fuzz::proofs::models;
 use bezam_fuzz::{PlantedFault, Tally, Target};
+use bezam_jit::{Jit, Optimisation, Options};
 use proptest::collection::vec;
 use proptest::prelude::any;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
@@ -34,7 +37,8 @@ fn the_fast_engines_match_the_reference() {
         tally.translated > tally.instructions / 3 && tally.invalidations > 0 && tally.flushes > 0,
         "{tally}"
     );
-    assert!(tally.loaded > 0 && tally.uncovered().len() < 3, "{tally}");
+    assert!(tally.in_stored_code > 0 && tally.scheduled > 0, "{tally}");
+    assert!(tally.uncovered().is_empty(), "{tally}");
 }
 
 #[test]
@@ -47,6 +51,31 @@ fn the_fast_engines_of_the_zam_41_match_its_reference() {
 fn the_fast_engines_of_the_whole_machine_match_its_reference() {
     let tally = holds("whole_machine", 100);
     assert!(tally.translated > tally.instructions / 5 && tally.invalidations > 0, "{tally}");
+}
+
+#[test]
+fn long_runs_stay_in_translated_code_and_match_the_reference() {
+    let tally = holds("long_runs", 10);
+    assert!(tally.translated > tally.instructions / 2, "{tally}");
+    assert!(tally.translated_by_machine.len() == 2 && tally.in_stored_code > 0, "{tally}");
+}
+
+#[test]
+fn a_seed_decides_when_a_translation_arrives() {
+    let translated = |seed| {
+        let mut options = Options::forced().with(Optimisation::Background, true);
+        (options.threshold, options.schedule) = (20, Some(seed));
+        let mut machine = Besm6::new();
+        // The word holds `1,utm,1` and a jump to itself.
+        machine.memory.store(Address::new(0o100), Word::new(0o0650_0001_0300_0100));
+        machine.registers.position = Position::left(Address::new(0o100));
+        let mut jit = Jit::new(machine, options);
+        assert_eq!(jit.run(20_000), None);
+        jit.statistics().translated_instructions
+    };
+    let counts: Vec<_> = (0..8).map(translated).collect();
+    assert_eq!(counts, (0..8).map(translated).collect::<Vec<_>>());
+    assert!(!counts.contains(&0) && counts.iter().any(|&count| count != counts[0]), "{counts:?}");
 }
 
 #[test]

@@ -51,6 +51,7 @@ fn campaign(target: &Target, seconds: u64, jobs: usize) -> Outcome<usize> {
         fs::remove_dir_all(&records)?;
     }
     fs::create_dir_all(&records)?;
+    seed_corpus(target)?;
     let artifacts = fuzz_folder().join("artifacts").join(target.name);
     let earlier = files(&artifacts);
 
@@ -96,6 +97,21 @@ fn campaign(target: &Target, seconds: u64, jobs: usize) -> Outcome<usize> {
         println!("  the logs are in {}", records.display());
     }
     Ok(failures.len().max((!is_clean).into()))
+}
+
+/// libFuzzer would start from the empty input, and take long to reach cases of full size.
+fn seed_corpus(target: &Target) -> Outcome<()> {
+    const SEEDS: u64 = 200;
+    let corpus = fuzz_folder().join("corpus").join(target.name);
+    if files(&corpus).is_empty() {
+        fs::create_dir_all(&corpus)?;
+        for seed in 0..SEEDS {
+            let mut bytes = vec![0; target.input_bytes];
+            fastrand::Rng::with_seed(seed).fill(&mut bytes);
+            fs::write(corpus.join(format!("seed-{seed}")), bytes)?;
+        }
+    }
+    Ok(())
 }
 
 fn cargo_fuzz(action: &str, target: &Target) -> Command {

@@ -18,13 +18,14 @@ const POOL: usize = 0o200;
 const STACK: usize = 0o4000;
 
 const PATCH_COUNTER: usize = 4;
+const MODE_COUNTER: usize = 0o11;
 /// Registers 1 to 3 count loops, and these hold return addresses.
 const LINKS: [usize; 2] = [0o14, 0o15];
 const FREE_REGISTERS: [usize; 5] = [5, 6, 7, 0o10, 0o16];
 
 pub fn options(choices: &mut Choices) -> Options {
     let mut options = Options::forced();
-    options.threshold = choices.pick(&[2, 0, 1, 5, 40]);
+    options.threshold = choices.pick(&[2, 0, 1, 5, 40, 2, 5, 400]);
     options.region_size = choices.pick(&[64, 1, 3, 12, 256]);
     options.warm_up = choices.pick(&[0, 0, 0, 150]);
     options.stop_anywhere = choices.one_in(4);
@@ -33,12 +34,13 @@ pub fn options(choices: &mut Choices) -> Options {
     if options.region_size <= 12 && choices.one_in(2) {
         options.cache_bytes = 12 << 10;
     }
-    Optimisation::ALL.iter().fold(options, |options, &optimisation| {
-        // A second thread makes a case hard to repeat, so it is the exception.
-        let is_unusual =
-            choices.one_in(if optimisation == Optimisation::Background { 8 } else { 4 });
-        options.with(optimisation, is_unusual == (optimisation == Optimisation::Background))
-    })
+    let mut options = Optimisation::ALL
+        .iter()
+        .fold(options, |options, &optimisation| options.with(optimisation, !choices.one_in(4)));
+    // Real threads make a case hard to repeat, so mostly a seeded schedule stands in for them.
+    let (is_scheduled, has_threads) = (choices.one_in(3), choices.one_in(16));
+    options.schedule = is_scheduled.then(|| choices.bits(32));
+    options.with(Optimisation::Background, is_scheduled || has_threads)
 }
 
 /// The machine starts at the head of its main loop.
@@ -66,6 +68,11 @@ pub(super) fn program_at(choices: &mut Choices, origin: usize) -> Box<Besm6> {
     }
     let entry = writer.label();
     writer.emit(Operation::Vtm, 0o17, STACK);
+    if writer.choices.one_in(4) {
+        // This step takes the program through all eight arithmetic modes within eight turns.
+        writer.emit(Operation::Utm, MODE_COUNTER, 0o11);
+        writer.emit(Operation::Ntr, MODE_COUNTER, 0);
+    }
     writer.fragments(3);
     writer.emit(Operation::Uj, 0, entry);
     writer.label();

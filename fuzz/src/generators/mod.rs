@@ -3,6 +3,7 @@
 pub mod algams;
 pub mod eol;
 pub mod kernel;
+pub mod long_loops;
 pub mod loops;
 pub mod machine_code;
 pub mod numbers;

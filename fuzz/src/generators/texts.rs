@@ -19,6 +19,23 @@ const PIECES: &[&str] = &[
     " else ", "for ", "true", "‘", "’", "←", "÷", "↑", "EXA", "PART", "COPY", "LIBRARY", "SIN",
 ];
 
+/// The first line of a sample, about `bytes` of lines from within it, and its last line. A sample
+/// that is hardly longer stays whole.
+pub fn excerpt(choices: &mut Choices, sample: &str, bytes: usize) -> String {
+    let lines: Vec<_> = sample.split_inclusive('\n').collect();
+    let [first, middle @ .., last] = &lines[..] else { return sample.into() };
+    if middle.is_empty() || sample.len() < 3 * bytes {
+        return sample.into();
+    }
+    let mut text = String::from(*first);
+    for line in &middle[choices.below(middle.len())..] {
+        if text.len() < first.len() + bytes / 2 {
+            text += line;
+        }
+    }
+    text + last
+}
+
 pub fn mutated(choices: &mut Choices, sample: &str) -> String {
     let is_inside_word =
         |a: &char, b: &char| a.is_alphanumeric() && b.is_alphanumeric() || *a == '_';

@@ -193,7 +193,7 @@ impl Writer<'_, '_> {
     }
 }
 
-fn plain(operation: Operation, address: usize) -> Instruction {
+pub(super) fn plain(operation: Operation, address: usize) -> Instruction {
     Instruction {
         opcode: Opcode::Wired(operation),
         is_modified: false,

@@ -3,87 +3,63 @@
 use std::io;
 
 use bezam_emu::besm6::{Address, Besm6, Dubna, Opcode, Position, Trap};
-use bezam_emu::check::{Capture, Contestant, Verdict, lockstep};
-use bezam_emu::{Engine, Interpreter, Machine, Reference, Stop, Supervisor};
+use bezam_emu::check::Capture;
+use bezam_emu::{Interpreter, Machine, Stop, Supervisor};
 use bezam_jit::{CacheFolder, Jit, Translatable};
 
+use super::race::{Entrant, Race};
 use crate::Tally;
 use crate::generators::{Choices, machine_code};
 use crate::tally::COVERED_MODE_BITS;
 
 pub fn judge(choices: &mut Choices) {
-    let machine = race(choices, machine_code::program, |machine, output| {
-        let dubna = super::start(&super::empty_image(), output).1;
-        Box::new(Lenient { dubna, restart: machine.registers.position })
-    });
-    Tally::update(|tally| note_coverage(machine, tally));
+    let (machine, limit) = race(choices, machine_code::program, lenient);
+    Tally::update(|tally| note_coverage(machine, limit, tally));
 }
 
-/// Runs a program on the three engines with random settings and stops, and gives it back.
+/// Runs a program on the three engines with random settings and stops. Gives it back, with the
+/// number of instructions that were compared.
 pub fn race<M: Translatable>(
     choices: &mut Choices,
     program: fn(&mut Choices) -> Box<M>,
     supervisor: fn(&M, &Capture) -> Box<dyn Supervisor<M>>,
-) -> Box<M> {
+) -> (Box<M>, u64) {
     let mut options = machine_code::options(choices);
     let scratch = choices.one_in(4).then(|| tempfile::tempdir().expect("a scratch folder"));
     options.cache = scratch.as_ref().map(|folder| CacheFolder::new(&folder.path().join("cache")));
     let limit = choices.pick(&[2_000, 300, 20_000, 20_000, 1_000_000]);
-    let mut stops = fastrand::Rng::with_seed(choices.bits(16));
+    let seed = choices.bits(16);
     let machine = program(choices);
     // A program that runs wild would have all of memory translated.
     let limit = if options.threshold < 2 { limit.min(2_000) } else { limit };
 
-    let contestant = |name, engine: Box<dyn Engine<M>>| {
-        let output = Capture::default();
-        Contestant { name, engine, supervisor: supervisor(&machine, &output), output }
-    };
-    let mut contestants = vec![
-        contestant("reference", Box::new(Reference::new(machine.clone()))),
-        contestant("interp", Box::new(Interpreter::new(machine.clone()))),
-        contestant("jit", Box::new(Jit::new(machine.clone(), options))),
-    ];
+    let jit = |name| (name, Box::new(Jit::new(machine.copy(), options)) as _);
+    let mut entrants: Vec<Entrant<M>> =
+        vec![("interp", Box::new(Interpreter::new(machine.copy()))), jit("jit")];
     // Engines take turns, so this one finds what the one before it has just stored.
-    let loader =
-        |_| contestant("jit with stored code", Box::new(Jit::new(machine.clone(), options)));
-    contestants.extend(options.cache.map(loader));
-    let next_stop =
-        |done| done + if stops.bool() { stops.u64(1..8) } else { stops.u64(1..limit / 8) };
-    match lockstep(&mut contestants, next_stop, limit) {
-        Verdict::Agreed { instructions, .. } => Tally::update(|tally| {
-            let statistics = contestants[2].engine.statistics();
-            tally.instructions += instructions;
-            tally.translated += statistics.translated_instructions;
-            tally.invalidations += statistics.invalidations;
-            tally.flushes += statistics.flushes;
-            tally.loaded +=
-                contestants.get(3).map_or(0, |loader| loader.engine.statistics().cached_regions);
-        }),
-        Verdict::Diverged(found) => panic!(
-            "{} differs within {} instructions from number {}: {}\n{options:?}\n{}{}",
-            found.engine,
-            found.within,
-            found.before.instructions(),
-            found.difference,
-            found.before.listing(),
-            found.before.describe_registers(),
-        ),
-    }
-    machine
+    entrants.extend(options.cache.map(|_| jit("jit with stored code")));
+    Race { options, limit, seed }.run(machine.as_ref(), entrants, supervisor);
+    (machine, limit)
 }
 
-/// Only the opening of the run is looked at, so the coverage is understated.
-fn note_coverage(mut machine: Box<Besm6>, tally: &mut Tally) {
-    for _ in 0..300 {
+/// Only the opening of a long run is looked at, so the coverage is understated.
+fn note_coverage(mut machine: Box<Besm6>, limit: u64, tally: &mut Tally) {
+    let mut supervisor = lenient(&machine, &Capture::default());
+    while machine.instructions() < limit.min(5_000) {
         let registers = machine.registers;
-        tally.covered.insert((
-            machine.fetch(registers.position).opcode.code(),
-            registers.mode.bits() & COVERED_MODE_BITS,
-        ));
-        if let Err(Trap::Extracode(_) | Trap::JumpToZero) = machine.step() {
-            return;
+        if registers.position.address() != Address::ZERO {
+            let opcode = machine.fetch(registers.position).opcode;
+            tally.covered.insert((opcode.code(), registers.mode.bits() & COVERED_MODE_BITS));
+        }
+        if let Err(trap) = machine.step() {
+            supervisor.serve(&mut machine, trap).expect("this supervisor never stops a run");
         }
     }
+}
+
+fn lenient(machine: &Besm6, output: &Capture) -> Box<dyn Supervisor<Besm6>> {
+    let dubna = super::start(&super::empty_image(), output).1;
+    Box::new(Lenient { dubna, restart: machine.registers.position })
 }
 
 /// Lets a program go on after anything, leaving a mark of each trap in its memory.

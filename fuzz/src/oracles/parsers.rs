@@ -51,11 +51,13 @@ const LOAD_FILE: &str =
 const DECK: &str = "*name проба\n      print 1\n`7776 remark\n*end file\n";
 const TASK: &str = "шифр 419999^ лент 41(2148-2)40(1с)^\nвход 10^\nе в 10 к 00 050 0012 00 074 0000\n\
                     с 17 ч -1.5ю1 бПРИВЕТ\nе в 100 а1AB\nC_$ е в1а3\n123\n``````\nеконец\n";
+/// How many bytes most texts have, roughly.
+const SHORT_TEXT: usize = 120;
 
 pub fn judge(choices: &mut Choices) {
     match choices.below(21) {
-        0..=2 => source(Language::Pascal, &text(choices, PASCAL)),
-        3 => source(Language::Madlen, &text(choices, MADLEN)),
+        0..=2 => source(choices, Language::Pascal, PASCAL),
+        3 => source(choices, Language::Madlen, MADLEN),
         4 => b6::parse(&text(choices, &[LOAD_FILE])).iter().for_each(exercise),
         5 => {
             let text = text(choices, &[DECK, TASK]);
@@ -80,10 +82,10 @@ pub fn judge(choices: &mut Choices) {
             bytes.extend(choices.rest());
             black_box(Overlay::recognise(&bytes));
         }
-        8..=10 => source(Language::Eol, &text(choices, EOL)),
-        11 => source(Language::Msas, &text(choices, MSAS)),
-        12..=15 => source(Language::Algams, &text(choices, ALGAMS)),
-        16..=19 => source(Language::Algec, &text(choices, ALGEC)),
+        8..=10 => source(choices, Language::Eol, EOL),
+        11 => source(choices, Language::Msas, MSAS),
+        12..=15 => source(choices, Language::Algams, ALGAMS),
+        16..=19 => source(choices, Language::Algec, ALGEC),
         _ => {
             // A right checksum lets the bytes through to the tables.
             let mut bytes = [Image::MAGIC.as_slice(), &[1, 0], choices.rest()].concat();
@@ -93,28 +95,31 @@ pub fn judge(choices: &mut Choices) {
     }
 }
 
-/// A spoilt sample, or the fuzzer's own bytes.
+/// A spoilt sample, or the fuzzer's own bytes. Recovery from an error reads the text again for each
+/// edit that it tries, so most texts are short.
 fn text(choices: &mut Choices, samples: &[&str]) -> String {
+    let is_whole = choices.one_in(32);
     if choices.one_in(4) {
-        return String::from_utf8_lossy(choices.rest()).into_owned();
+        let most = if is_whole { usize::MAX } else { SHORT_TEXT };
+        let bytes = choices.rest();
+        return String::from_utf8_lossy(&bytes[..bytes.len().min(most)]).into_owned();
     }
     let sample = choices.pick(samples);
-    texts::mutated(choices, sample)
+    let sample = if is_whole { sample.into() } else { texts::excerpt(choices, sample, SHORT_TEXT) };
+    texts::mutated(choices, &sample)
 }
 
-fn source(language: Language, text: &str) {
-    let source = Source::new("fuzz", text);
-    for &machine in language.machines() {
-        let mut options = Options::default();
-        options.machine = Some(machine);
-        match compile(language, &source, &options) {
-            Ok(compiled) => exercise(compiled.image()),
-            Err(errors) => {
-                assert!(!errors.is_empty());
-                errors
-                    .iter()
-                    .for_each(|error| assert!(error.render(&source, false).starts_with("error")));
-            }
+fn source(choices: &mut Choices, language: Language, samples: &[&str]) {
+    let mut options = Options::default();
+    options.machine = Some(choices.pick(language.machines()));
+    let source = Source::new("fuzz", &text(choices, samples));
+    match compile(language, &source, &options) {
+        Ok(compiled) => exercise(compiled.image()),
+        Err(errors) => {
+            assert!(!errors.is_empty());
+            errors
+                .iter()
+                .for_each(|error| assert!(error.render(&source, false).starts_with("error")));
         }
     }
 }

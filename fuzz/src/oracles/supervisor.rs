@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 
 use bezam_emu::besm6::{
-    Address, Dubna, Job, Manner, MemoryFiles, Opcode, Register, Site, Trap, Word,
+    Address, Besm6, Dubna, Job, Manner, MemoryFiles, Opcode, Register, Site, Trap, Word, gost,
 };
 use bezam_emu::{Console, Supervisor};
 
@@ -13,6 +13,9 @@ use crate::generators::Choices;
 
 /// Where the control words are put. The second lies at the end of memory.
 const TABLES: [usize; 2] = [0o100, 0o77770];
+/// In a fenced case, every word this far apart ends a text in any code, and a list of layouts.
+const FENCE_SPACING: usize = 32;
+const PRINT: u8 = 0o64;
 const FILE_KEY: u64 = 0o6470_7240_4000_0000;
 const LOCAL_DISC: u64 = 0o5457_4341_5400_0000;
 
@@ -24,6 +27,15 @@ pub fn judge(choices: &mut Choices) {
     let (mut machine, mut supervisor) =
         Dubna::start(&Job::Image(super::empty_image()), &site, console)
             .expect("an image needs no tapes");
+    // A print call without an end runs through all of memory, which takes as long as a thousand
+    // other calls. So most cases have ends in its way.
+    let is_fenced = !choices.one_in(64);
+    if is_fenced {
+        let ends = Word::from_bytes([gost::END_OF_TEXT, 0o140, 0o176, 0o377, 0, 0]);
+        for address in (FENCE_SPACING / 2..Address::COUNT).step_by(FENCE_SPACING) {
+            machine.memory.store(Address::new(address), ends);
+        }
+    }
     while !choices.is_spent() {
         let table = choices.pick(&TABLES);
         let words: Vec<_> = (0..choices.below(9)).map(|_| control_word(choices, table)).collect();
@@ -39,10 +51,24 @@ pub fn judge(choices: &mut Choices) {
             table, table, table, 0, 0o14, 0o17, 0o131, 0o77777, 0o77777, service, anywhere,
         ]);
         machine.registers.set_m(Register::EXTRACODE, Address::new(address));
+        if is_fenced && code == PRINT {
+            shorten_array(&mut machine, Address::new(address));
+        }
         _ = supervisor
             .serve(&mut machine, Trap::Extracode(Opcode::from_code(code).expect("an extracode")));
         Tally::update(|tally| tally.instructions += 1);
     }
+}
+
+/// Moves the last word of the array that a print call names near to its first.
+fn shorten_array(machine: &mut Besm6, pointer: Address) {
+    let word = machine.memory.load(pointer);
+    let indexed =
+        |half: Word| half.address() + machine.registers.m(Register::new(half.field(24, 21)));
+    let (first, last) = (indexed(Word::new(word.bits() >> 24)).index(), indexed(word).index());
+    let excess = last.saturating_sub(first) / FENCE_SPACING * FENCE_SPACING;
+    let change = Word::from(word.address()) ^ word.address().offset(-(excess as isize)).into();
+    machine.memory.store(pointer, word ^ change);
 }
 
 fn control_word(choices: &mut Choices, table: usize) -> Word {

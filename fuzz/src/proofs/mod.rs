@@ -117,8 +117,11 @@ impl Proofs {
                 }
                 report.variants += 1;
                 let name = format!("{}, {setting}", form.text);
+                let must_complete = habits.is_unusual() || !form.has_zero_operand;
                 let finding = match theorems.state(&machine, &form, &code) {
-                    Ok(lemmas) => self.theorem::<M>(&name, &form, lemmas, report)?,
+                    Ok(lemmas) => {
+                        self.theorem::<M>((&name, must_complete), &form, lemmas, report)?
+                    }
                     Err(reason) => Finding::Unproved(format!("{reason} in {name}")),
                 };
                 if !matches!(finding, Finding::Proved) {
@@ -131,7 +134,7 @@ impl Proofs {
 
     fn theorem<M: Subject>(
         &mut self,
-        name: &str,
+        (name, must_complete): (&str, bool),
         form: &Form,
         mut lemmas: Vec<Lemma>,
         report: &mut Report,
@@ -166,7 +169,7 @@ impl Proofs {
             let reproducer = counterexample::<M>(form, &reads, &values).reproducer(&fault, steps);
             return Ok(Finding::Refuted { fault, reproducer });
         }
-        Ok(match is_vacuous(prover, &lemmas, &facts)? {
+        Ok(match must_complete && is_vacuous(prover, &lemmas, &facts)? {
             true => Finding::Unproved(format!("no state is known to take the fast path of {name}")),
             false => Finding::Proved,
         })

@@ -6,11 +6,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::logic::{Answer, Multiplier, Operator, Solver, Term, nodes_under};
+use super::logic::{Answer, Multiplier, Operator, Solver, Term, is_nonlinear, nodes_under};
 use super::memory::Values;
 
 /// Forms that follow one another are mostly reached by the same few states.
 const KEPT_WITNESSES: usize = 12;
+const GUESSES: u64 = 40;
 
 pub enum Verdict {
     Proved,
@@ -79,15 +80,29 @@ impl Prover {
         let known = self.witnesses.iter().position(|values| fulfils(values, conditions));
         let witness = match known {
             Some(place) => self.witnesses.remove(place),
-            None => match self.solver.ask(conditions, Multiplier::Circuit)? {
-                Answer::Yes(values) => Some(Values(values)).filter(|v| fulfils(v, conditions)),
-                _ => None,
-            },
+            None => self.find_witness(conditions)?,
         };
         let Some(witness) = witness else { return Ok(false) };
         self.witnesses.push_front(witness);
         self.witnesses.truncate(KEPT_WITNESSES);
         Ok(true)
+    }
+
+    /// A solver finds factors slowly, so they are guessed a few times first.
+    fn find_witness(&mut self, conditions: &[Term]) -> io::Result<Option<Values>> {
+        let products = nodes_under(conditions).into_iter().filter(|&term| is_nonlinear(term));
+        let products: Vec<_> = products.collect();
+        let factors = products.first().map(|&first| self.variables_of(first)).unwrap_or_default();
+        let guesses = if factors.is_empty() { 0 } else { GUESSES };
+        for guess in (0..=guesses).rev() {
+            let mut random = fastrand::Rng::with_seed(guess);
+            let guessed = factors.iter().map(|x| x.equals(random.i128(..))).filter(|_| guess > 0);
+            let formulas: Vec<_> = conditions.iter().copied().chain(guessed).collect();
+            if let Answer::Yes(values) = self.solver.ask(&formulas, Multiplier::Circuit)? {
+                return Ok(Some(Values(values)).filter(|values| fulfils(values, conditions)));
+            }
+        }
+        Ok(None)
     }
 
     /// Looks for a true solution of `failure`. The laws allow false ones, so each is checked.

@@ -75,6 +75,9 @@ pub struct Form {
     pub positions: Vec<usize>,
     /// Whether they read their addresses from memory.
     pub is_patched: bool,
+    /// Whether an operand is the zero at address 0. A result of zero is a case that the quickest
+    /// code leaves out, so such code may never complete.
+    pub has_zero_operand: bool,
     /// What the machine holds when the code is translated.
     pub at_translation: Vec<Cell>,
     /// All that the code may take for granted when it runs.

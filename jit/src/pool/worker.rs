@@ -69,7 +69,8 @@ impl Worker {
                 // The guest must hear of a panic, or it would wait for this job for ever.
                 let result = panic::catch_unwind(AssertUnwindSafe(|| self.translate::<M>(job)))
                     .unwrap_or_else(|_| Err(Error::Compile("the translator has panicked".into())));
-                let made = result.as_ref().ok().map(|made| (made.source.clone(), made.code.clone()));
+                let made =
+                    result.as_ref().ok().map(|made| (made.source.clone(), made.code.clone()));
                 // The engine may be gone by now, and the translation is still worth storing.
                 _ = self.workshop.results.send(result);
                 Some(Stage::Sent(made))

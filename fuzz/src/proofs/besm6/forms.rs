@@ -40,7 +40,8 @@ const PROGRAMS: &[&str] = &[
     "aex 2000; yta 100",
     "asx 2000; yta 100",
     "uza 300; yta 100",
-    "e+x 2000; yta 100",
+    "e+x 2000; xta 2001; yta 100",
+    "ntr 10; yta 100",
     "e+x 2000; e-x 2001",
     "e+x 2000; atx 2001; aox 2001",
     "e+x 2000; xta 2001; aax 2002",
@@ -164,10 +165,15 @@ impl Shape {
         given.extend(self.is_patched.then(|| WORDS.holding(CODE, Term::variable("code", 0, 48))));
 
         let positions = (start..start + self.program.len()).collect();
+        let is_zero = |each: &Instruction| {
+            each.opcode.operation().takes_operand()
+                && (each.register, each.address) == (Register::ZERO, Address::ZERO)
+        };
         Form {
             text: self.text(mode),
             positions,
             is_patched: self.is_patched,
+            has_zero_operand: self.program.iter().any(is_zero),
             at_translation,
             given,
         }

@@ -7,6 +7,7 @@ mod solver;
 mod term;
 
 pub use self::node::{Operator, Rewriter, nodes_under};
+pub use self::nonlinear::is_nonlinear;
 pub use self::smt::Multiplier;
 pub use self::solver::{Answer, Solver};
 pub use self::term::Term;

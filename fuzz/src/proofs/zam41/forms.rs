@@ -58,5 +58,5 @@ fn form(program: &[Instruction], is_patched: bool) -> Form {
     let texts: Vec<_> = program.iter().map(|each| each.to_string()).collect();
     let text = format!("`{}`{}", texts.join("; "), if is_patched { ", patched" } else { "" });
     let positions = (CODE..CODE + program.len()).collect();
-    Form { text, positions, is_patched, at_translation, given }
+    Form { text, positions, is_patched, has_zero_operand: false, at_translation, given }
 }
