@@ -8,13 +8,27 @@ use std::fs;
 use bezam::{EngineKind, Language, MachineKind, Program, Stop};
 use bezam_compilers::job_deck;
 use support::{
-    LIMIT, bezam, compile_for, errors, fault_of, folder_with, load, material, run, run_everywhere,
+    LIMIT, bezam, compile_for, errors, fault_of, files, folder_with, in_repository, load, material,
+    run, run_everywhere,
 };
 
 const MACHINES: [MachineKind; 2] = [MachineKind::Besm6, MachineKind::Zam41];
 
 fn algams(machine: MachineKind, text: &str) -> Program {
     compile_for(machine, Language::Algams, text)
+}
+
+#[test]
+fn both_machines_print_the_very_same_text() {
+    let folders = [Some(in_repository("tests/algams")), material("cases/algams")];
+    for path in folders.iter().flatten().flat_map(|folder| files(folder, "algams")) {
+        let text = fs::read_to_string(&path).unwrap();
+        let input = fs::read(path.with_extension("input")).unwrap_or_default();
+        let [besm6, zam41] = MACHINES.map(|machine| {
+            run(&algams(machine, &text), EngineKind::default(), &input, LIMIT).output
+        });
+        assert_eq!(besm6, zam41, "{}", path.display());
+    }
 }
 
 /// Each array has a fault of its own, and on the ZAM-41 the cause 99 is a normal stop.

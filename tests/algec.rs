@@ -64,3 +64,12 @@ fn the_strings_of_a_block_go_with_it() {
         format!("{}\n", 300 * (1..=60).sum::<i32>() + 60 * (1..=300).sum::<i32>())
     );
 }
+
+#[test]
+fn a_line_ends_at_its_last_mark_on_both_machines() {
+    let text = "begin LIBRARY('PRINT', 'AB' text 'S(5)', ''); LIBRARY('PRINT', ' ') end";
+    for &machine in Language::Algec.machines() {
+        let program = support::compile_for(machine, Language::Algec, text);
+        assert_eq!(support::run_everywhere(&program, b"").output, "AB\n\n", "{machine}");
+    }
+}

@@ -22,7 +22,9 @@ pub fn against_older(binary: &Path, places: &[PathBuf], on_zam41: bool) -> Outco
         // The older binary may lack a language for the ZAM-41.
         let Some(older) = count_of_older(binary, &path, on_zam41)? else { continue };
         let ours = count(&path, &options, &Site::default())?;
-        if ours.output != older.output {
+        // An older bezam may print a stand-in on the ZAM-41 for a symbol that KW-ZAM lacks.
+        let on_besm6 = || count(&path, &LoadOptions::default(), &Site::default());
+        if ours.output != older.output && !(on_zam41 && ours.output == on_besm6()?.output) {
             return Err(format!("{} prints something else now", path.display()).into());
         }
         table.row(&path, older.instructions, ours.instructions);

@@ -119,11 +119,6 @@ pub fn assert_prints_expected(path: &Path) {
         let program =
             Program::load(path, &options_for(machine)).unwrap_or_else(|error| panic!("{error}"));
         let run = run_everywhere(&program, &input_of(path));
-        let expected = if (language, machine) == (Language::Algams, MachineKind::Zam41) {
-            expected.replace('⏨', "E").replace(['‘', '’'], "'")
-        } else {
-            expected.clone()
-        };
         assert_eq!(fold(&run.output), fold(&expected), "{} on the {machine}", path.display());
         assert_eq!(run.stop, Stop::Finished, "{} on the {machine}", path.display());
     }

@@ -82,6 +82,16 @@ pub(super) fn from_itm(code: u8) -> u8 {
     encode(character).unwrap_or(0)
 }
 
+/// Gives what stands for `code` in a text file: its glyph, a line feed or a form feed.
+pub(crate) fn in_text_file(code: u8) -> Option<char> {
+    const NEW_PAGE: u8 = 0o201;
+    match code {
+        END_OF_LINE => Some('\n'),
+        NEW_PAGE => Some('\u{c}'),
+        _ => glyph(code),
+    }
+}
+
 /// Whether `code` is a letter. The hard sign does not count.
 pub fn is_letter(code: u8) -> bool {
     (0o040..=0o114).contains(&code)

@@ -84,10 +84,16 @@ impl<'io> System<'io> {
     /// The encoder holds a line, because only a whole word tells whether its letters are Cyrillic.
     fn empty_encoder(&mut self, unit: usize) -> io::Result<()> {
         let Some(codes) = self.lines.remove(&(Self::ENCODERS + unit)) else { return Ok(()) };
-        let glyph = |code| if code == gost::END_OF_LINE { Some('\n') } else { gost::glyph(code) };
-        let text: String = codes.into_iter().filter_map(glyph).collect();
+        let text: String = codes.into_iter().filter_map(gost::in_text_file).collect();
+        // The other outputs keep one letter for each code, as the channels of the BESM-6 do.
+        if unit != 0 {
+            return self.console.write_to(unit, &text);
+        }
+        // Blanks at the end of a line leave no mark on a printer.
+        let printed =
+            text.strip_suffix('\n').map(|line| format!("{}\n", line.trim_end_matches(' ')));
         let spelling = self.console.spelling.unwrap_or(Spelling::Words);
-        self.console.write_to(unit, &spelling.apply(&text))
+        self.console.write_to(unit, &spelling.apply(&printed.unwrap_or(text)))
     }
 
     fn transfer(&mut self, machine: &mut Zam41, store: usize, is_read: bool) -> Result<(), String> {

@@ -54,10 +54,6 @@ const ALGEC: &str = concat!(
     include_str!("records.algams")
 );
 
-/// What the ZAM-41 prints for the symbols that KW-ZAM lacks. Any other is a question mark.
-const STAND_INS: [(&str, &str); 2] =
-    [("⏨×‘’′\"⩽⩾÷―", "E*''''<>/-"), ("БГДЖЗИЙЛПФЦЧШЩЫЬЭЮЯЪ", "BGDVZIJLPFCCSSY'EUA'")];
-
 pub fn outline(dialect: Dialect, target: &Target) -> Outline {
     let devices = target.select(&DEVICES).procedures;
     Outline::of(&[&[COMMON, dialect.select(ALGAMS, ALGEC), devices]])
@@ -108,15 +104,8 @@ pub fn constants(dialect: Dialect, target: &Target, code: &mut Code) -> Vec<(&'s
 }
 
 /// A program holds only the tables that it uses.
-fn tables(packing: Packing) -> [(&'static str, Vec<u64>); 4] {
+fn tables(packing: Packing) -> [(&'static str, Vec<u64>); 3] {
     let glyphs = || (0..).map_while(gost::glyph);
-    let stand_in = |glyph| {
-        STAND_INS.iter().find_map(|(lacking, shown)| {
-            lacking.chars().zip(shown.chars()).find(|&(lacking, _)| lacking == glyph)
-        })
-    };
-    let printed =
-        |glyph| kw::encode(stand_in(glyph).map_or(glyph, |(_, shown)| shown)).or(kw::encode('?'));
     let read = |code| {
         kw::glyph(code).map(|glyph| {
             if glyph == '\n' {
@@ -131,7 +120,6 @@ fn tables(packing: Packing) -> [(&'static str, Vec<u64>); 4] {
     });
     [
         ("TEXTCODES", (0..glyphs().count() as u8).map(|code| text_code(code).into()).collect()),
-        ("KWCODES", glyphs().filter_map(printed).map(u64::from).collect()),
         ("GOSTCODES", (0..64).map(|code| read(code).unwrap_or(gost::SPACE).into()).collect()),
         // The number of each keyword, and then its letters.
         ("SPELLINGS", packing.pack(&spelt.collect::<Vec<_>>())),

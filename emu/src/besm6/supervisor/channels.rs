@@ -17,7 +17,6 @@ use crate::besm6::{Address, Besm6, Word, gost};
 pub(super) const READ: usize = 2;
 pub(super) const WRITE: usize = 3;
 
-const NEW_PAGE: u8 = 0o201;
 const IN_ASCII: u64 = 0o100000;
 
 /// DISPAK's terminal has the same flags. Its control words also name a terminal or mark the last
@@ -70,9 +69,7 @@ pub(super) fn write(span: Span, machine: &mut Besm6, console: &mut Console) -> R
     console.require_output(unit).map_err(Refusal::Arithmetic)?;
     let symbol = |address| match machine.memory.load(Address::new(address)).bytes()[5] {
         code if is_ascii => ascii::decode(code).and_then(|symbol| symbol.to_uppercase().next()),
-        gost::END_OF_LINE => Some('\n'),
-        NEW_PAGE => Some('\u{c}'),
-        code => gost::glyph(code),
+        code => gost::in_text_file(code),
     };
     let text: String = (span.first.index()..=span.last.index()).filter_map(symbol).collect();
     Ok(console.write_to(unit, &text)?)
