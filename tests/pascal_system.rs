@@ -219,12 +219,61 @@ fn code_reaches_the_entries_of_1988_by_name_and_by_address() {
            A := 'UVWXYZ'; CODE(1ИА13=15ПА,16ПВUN=,); WRITE(SIX[2]); SIX[1] := '*';
            CODE(1ИА13=15ПА,16ПВ74023=,); A := ; WRITE(A, '≡172     ');
            CODE(СЧ75205=УИ7,СЧ76401=ЛСW,17ЗЧ1=17Э0711,); REWRITE(OUTPUT);
-           CODE(16ПВ74041=,С;W:3000000024000321,К;)
+           CODE(16ПВ74035=,С;W:3000000024000321,К;)
          _END.",
         "12\n",
     );
     assert_eq!((run.stdout.as_str(), run.status), ("AB\n-12V*VWXYZ\n", 3));
-    assert!(run.stderr.contains("historical system at 74041"), "{}", run.stderr);
+    assert!(run.stderr.contains("historical system at 74035"), "{}", run.stderr);
+}
+
+#[test]
+fn code_writes_each_type_through_the_entries_of_1988() {
+    let run = run_as_in_1988(
+        "_PROGRAM P; _VAR A: ALFA; X: REAL; C: CHAR; W, D, N: INTEGER; T: TEXT;
+         _BEGIN
+           A := 'ABCDEF'; X := -9.25; C := 'Z'; W := 7; D := 2; N := -42; REWRITE(T);
+           CODE(1СЧ15=1СМ17,16ПВOWI=,1СЧ15=1СМ12,16ПВOWA=,1СЧ16=1СМ14,16ПВ74101=,);
+           CODE(1СЧ15=1СМ16,1СМ13=16ПВOWR,1СЧ15=СМ13,16ПВOWB=,);
+           CODE(1ИА12=11ПА,12ПА3=1СЧ15,16ПВOWS=,1ИА12=15ПА,12ПА-2=14ПВГТ,);
+           CODE(1ИА20=15ПА,1СЧ16=1СМ17,16ПВWI=,1ИА20=15ПА,16ПВWL=,1ИА20=15ПА,16ПВRF=,);
+           READ(T, W); WRITELN(W:4)
+         _END.",
+        "",
+    );
+    assert_eq!(run.stdout, "    -42 ABCDEF Z-9.25E+00   TRUE    ABCAB -42\n", "{}", run.stderr);
+}
+
+#[test]
+fn code_works_files_and_converts_numbers_through_the_entries_of_1988() {
+    let run = run_as_in_1988(
+        "_PROGRAM P; _VAR N: INTEGER; X: REAL; A: ALFA; F: _FILE _OF INTEGER;
+         _BEGIN
+           REWRITE(F); F@ := 1; PUT(F); CODE(1ИА15=15ПА,16ПВRWF=,);
+           _FOR N := 5 _TO 6 _DO _BEGIN F@ := N; CODE(1ИА15=15ПА,16ПВPF=,) _END;
+           RESET(F); WRITE(F@:2); CODE(1ИА15=15ПА,16ПВ74041=,); WRITE(F@:2);
+           N := -3; CODE(1СЧ12=16ПВR,1ЗЧ13=,); X := X / 2; CODE(1СЧ13=16ПВTR,1ЗЧ12=,); WRITE(N:3);
+           N := 12345B; CODE(1СЧ12=16ПВIA,1ЗЧ14=16ПВAI,); N := ; WRITELN(A:7, N:5)
+         _END.",
+        "",
+    );
+    assert_eq!(run.stdout, " 5 6 -2 012345 5349\n", "{}", run.stderr);
+}
+
+/// The first three numbers are as that library printed them, although two are rounded wrongly.
+#[test]
+fn reals_of_1988_have_the_recorded_last_digits() {
+    let run = run_as_in_1988(
+        "_PROGRAM P; _VAR X: REAL;
+         _BEGIN
+           WRITELN(0.0625:0:1, 1 / 1024:0:5);
+           CODE(СЧW=ПБOVER,С;W:7757777777777777,К;OVER:); X := ; WRITELN(X:0:10);
+           WRITELN(0.0:0:3, 1E-18 / 16:0:3, 9.9996:0:3)
+         _END.",
+        "",
+    );
+    let expected = "  6.2E-02 9.76562E-04\n 9.2233720368E+18\n 0.000E+00 6.250E-20 1.000E+01\n";
+    assert_eq!(run.stdout, expected, "{}", run.stderr);
 }
 
 #[test]

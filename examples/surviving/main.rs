@@ -4,6 +4,7 @@
 
 mod compiler;
 mod dialogue;
+mod probes;
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -14,6 +15,7 @@ use bezam::{
     Capture, Console, EngineKind, LoadError, LoadOptions, PascalDialect, Program, Session, Site,
     Stop,
 };
+use bezam_emu::besm6::Division;
 
 use self::dialogue::Dialogue;
 
@@ -50,6 +52,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     if let Some(path) = programs.get("pasauto") {
         println!("{}", compiler::compare_with_listing(path)?);
     }
+    probes::report(&programs)?.inspect(|sentence| println!("{sentence}"));
     Ok(())
 }
 
@@ -70,16 +73,25 @@ fn examine(path: &Path, dialogue: &Dialogue) -> Result<(usize, String), Box<dyn 
     })
 }
 
-fn load(path: &Path) -> Result<Program, LoadError> {
+fn as_in_1988() -> LoadOptions {
     let mut options = LoadOptions::default();
     options.dialect = PascalDialect::Compiler;
-    Program::load(path, &options)
+    options
+}
+
+fn load(path: &Path) -> Result<Program, LoadError> {
+    Program::load(path, &as_in_1988())
 }
 
 fn run(program: &Program, input: &str) -> Result<Run, Box<dyn Error>> {
-    let output = Capture::default();
+    run_with(program, input, Division::default())
+}
+
+fn run_with(program: &Program, input: &str, division: Division) -> Result<Run, Box<dyn Error>> {
+    let (output, mut site) = (Capture::default(), Site::default());
+    site.division = division;
     let console = Console::new(input.as_bytes(), output.clone());
-    let stop = Session::new(program, EngineKind::default(), &Site::default(), console)?.run(LIMIT);
+    let stop = Session::new(program, EngineKind::default(), &site, console)?.run(LIMIT);
     Ok(Run { output: output.take(), stop })
 }
 

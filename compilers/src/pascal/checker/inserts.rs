@@ -148,9 +148,9 @@ impl Checker<'_> {
     fn service(&mut self, place: Place, name: Name) -> Option<String> {
         if place.has_system && name.is("Е") {
             return Some(return_label(place.routine));
-        } else if let Some(label) = system::entry_named(name).filter(|_| place.has_system) {
-            self.system.has_entries = true;
-            return Some(label.into());
+        } else if let Some(entry) = system::entry_named(name).filter(|_| place.has_system) {
+            self.system.groups.insert(entry.group);
+            return Some(entry.label.into());
         }
         self.holds_output |= name.is("Z0");
         self.system.hands_over |= name.is("Z0");

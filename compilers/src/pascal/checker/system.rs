@@ -8,21 +8,8 @@ use rustc_hash::FxHashSet;
 use super::Checker;
 use crate::ir::{Data, Expr, Number, Relation, RoutineId, Statement};
 use crate::pascal::autocode::{Piece, Place};
-use crate::pascal::library;
 use crate::pascal::system::{self, Resident, ResidentKind};
 
-/// The routines of the library that `entries.madlen` calls, with the labels that it knows them by.
-const EXPORTS: [(&str, &str); 9] = [
-    ("pas/gather", "GATHER"),
-    ("pas/spread", "SPREAD"),
-    ("pas/onward", "ONWARD"),
-    ("pas/putone", "PUTONE"),
-    ("pas/transmit", "TRANSMIT"),
-    ("pas/restart", "RESTART"),
-    ("pas/putbare", "PUTBARE"),
-    ("pas/converse", "CONVERSE"),
-    ("pas/announce", "ANNOUNCE"),
-];
 /// Under ДЖИН the buffer of OUTPUT started here, and one program counts on that.
 const JINN_BUFFER: i64 = 0o71000;
 
@@ -33,7 +20,8 @@ pub(super) struct System {
     jumps: BTreeSet<(String, u16, usize)>,
     /// The routines that may leave through the entry `Е`.
     returning: FxHashSet<usize>,
-    pub has_entries: bool,
+    /// The groups of stand-ins that it uses.
+    pub groups: BTreeSet<usize>,
     /// Whether it talks to the terminal, so that OUTPUT must lie where its CODE looks for it.
     pub has_dialogue: bool,
     /// Whether it reads its commands through ДЖИН, and so cannot do without that.
@@ -121,9 +109,9 @@ impl Checker<'_> {
         for (label, address, routine) in std::mem::take(&mut self.system.jumps) {
             if address == system::RETURN {
                 _ = writeln!(text, " {label}: ,equ, {}", return_label(routine));
-            } else if let Some(stand_in) = system::entry_at(address) {
-                self.system.has_entries = true;
-                _ = writeln!(text, " {label}: ,equ, {stand_in}");
+            } else if let Some(entry) = system::entry_at(address) {
+                self.system.groups.insert(entry.group);
+                _ = writeln!(text, " {label}: ,equ, {}", entry.label);
             } else {
                 let cause =
                     format!("CODE enters the historical system at {address:o}, which bezam lacks");
@@ -133,10 +121,10 @@ impl Checker<'_> {
                 );
             }
         }
-        if self.system.has_entries {
-            self.system.has_dialogue = true;
-            text += library::ENTRIES;
-            for (label, routine) in EXPORTS {
+        self.system.has_dialogue |= self.system.groups.contains(&system::DIALOGUE);
+        for group in self.system.groups.iter().map(|&group| &system::GROUPS[group]) {
+            text += group.assembly;
+            for &(label, routine) in group.exports {
                 self.exports.push((label.into(), self.library_routine(routine)));
             }
         }

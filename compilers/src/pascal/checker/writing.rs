@@ -51,6 +51,7 @@ impl Checker<'_> {
             Kind::Integer => ("PUTINTEGER", vec![code], &[10]),
             Kind::Real if is_plain && format == 1 => ("PUTFLOATING", vec![code], &[0]),
             Kind::Real if is_plain && format == 2 => ("PUTFIXED", vec![code], &[0, 0]),
+            Kind::Real if self.is_1988() => ("PUTLATE", vec![code], &[14, 4]),
             Kind::Real => ("PUTREAL", vec![code], &[14, 4]),
             Kind::Enumeration(names) if is_plain => {
                 ("PUTLABEL", vec![self.table_entry(code, ty, whole_names(&names))], &[6])

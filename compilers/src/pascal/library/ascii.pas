@@ -1,7 +1,7 @@
 (* ---- The devices of a program whose characters are in ASCII. bezam's channels take that code.
    Under another supervisor, and in a job, the text goes through the printer and the cards. ---- *)
 
-(* These two give zero if the channel has done the work. *)
+(* SAY and the function after it give zero if the channel has done the work. *)
 _FUNCTION SAY(FIRST, LAST: INTEGER): INTEGER; EXTERNAL;
 _FUNCTION HEAR(TEXT: INTEGER): INTEGER; EXTERNAL;
 

@@ -11,7 +11,7 @@
   FIRSTDRUM = 4; DRUMSECTORS = 2560;
   (* The last quarter page, which the back end leaves free, and the control word that names it. *)
   STAGE = 77400B; STAGED = 4000770300000000C; TOMEMORY = 10000000000000C;
-  (* A number of which this is a tenth may not take another digit. *)
+  (* This is a tenth of the largest integer, so a number above it cannot take another digit. *)
   TENTH = 109951162777;
   (* The operations on a store. *)
   OPENING = 0; SIZING = 1; GETTING = 2; SETTING = 3; DRAFTING = 4; KEEPING = 5;
@@ -47,14 +47,14 @@ _VAR
   CARD: _ARRAY [0..15] _OF INTEGER; NEXT: INTEGER; STALE: BOOLEAN;
   (* Whether the input has ended, whether INPUT is a line from BIND, and whether that has been read. *)
   DRAINED, BOUND, SPENT: BOOLEAN; OVERRUN: INTEGER;
-  (* All that has been read, and what waits to be printed. A program has these only if it needs them. *)
+  (* LOG keeps all that has been read, and HELD what waits to be printed. A program has them only if it needs them. *)
   LOG, HELD: @DRUMFILE;
   LINE: _ARRAY [0..22] _OF INTEGER; COLUMN, FILLING, BYTES: INTEGER;
   (* The last character, the control code that awaits its operand, and whether the text has ended. *)
   STRUCK, ESCAPE: CHAR; MUTE: BOOLEAN;
-  (* All of memory, since the pointer stays zero. *)
+  (* This pointer stays zero, so its array is all of memory. *)
   CORE: @_ARRAY [0..77777B] _OF INTEGER;
-  (* In a dialogue of 1988: the last word of the buffer of OUTPUT, which is otherwise zero; the
+  (* A dialogue of 1988 keeps here the last word of the buffer of OUTPUT, which is otherwise zero; the
      bytes that do not yet fill a word; and the text from which commands are read. *)
   OUTEND, PARTIAL, PARTCOUNT: INTEGER; COMMAND: @STREAM;
   NEWEST: @DRUMFILE; SPARE, TAKEN: INTEGER;

@@ -109,7 +109,7 @@ _BEGIN _IF STALE _THEN TAKE; LOOK := READER.VIEW@[0] _END;
 _FUNCTION WINDOW(_VAR F: STREAM): INTEGER;
 _BEGIN _IF (F.DEVICE = KEYBOARD) _AND STALE _THEN TAKE; WINDOW := F.VIEW _END;
 
-(* GET(INPUT). The historical reader had a few more bytes after the end of the text. *)
+(* Does GET(INPUT). The historical reader had a few more bytes after the end of the text. *)
 _PROCEDURE ONWARD;
 _BEGIN
   _IF STALE _THEN TAKE;
@@ -186,7 +186,7 @@ _BEGIN
   ATEOF := F.ENDED
 _END;
 
-(* The next character of a text, or the end-of-text code. *)
+(* Gives the next character of a text, or the end-of-text code. *)
 _FUNCTION PEEK(_VAR F: STREAM): CHAR;
 _BEGIN _IF ATEOF(F) _THEN PEEK := EOT _ELSE PEEK := F.VIEW@[0] _END;
 

@@ -56,7 +56,7 @@ _BEGIN
   BLANKS; GETNUMBER := N
 _END;
 
-(* The last six decimal digits of a number, as an ALFA. *)
+(* Gives the last six decimal digits of a number, as an ALFA. *)
 _FUNCTION DECIMAL(N: INTEGER): INTEGER;
 _VAR I, WORD: INTEGER;
 _BEGIN

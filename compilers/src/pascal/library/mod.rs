@@ -11,8 +11,6 @@ use crate::source::Source;
 pub const SUPERVISOR: &str = include_str!("supervisor.madlen");
 /// The routines in assembly that only CODE calls.
 pub const SERVICES: &str = include_str!("services.madlen");
-/// The stand-ins for the entries of the library of 1988.
-pub const ENTRIES: &str = include_str!("entries.madlen");
 
 const HEADING: &str = include_str!("heading.pas");
 
@@ -30,9 +28,14 @@ pub fn declarations(dialect: Dialect) -> Source {
 pub fn routines(dialect: Dialect) -> Routines {
     let (devices, extras): (_, &[_]) = match dialect {
         Dialect::Plain => (include_str!("ascii.pas"), &[include_str!("plain.pas")]),
-        Dialect::Of1988 => {
-            (include_str!("gost.pas"), &[include_str!("entries.pas"), include_str!("jinn.pas")])
-        }
+        Dialect::Of1988 => (
+            include_str!("gost.pas"),
+            &[
+                include_str!("reals_1988.pas"),
+                include_str!("entries.pas"),
+                include_str!("jinn.pas"),
+            ],
+        ),
         _ => (include_str!("gost.pas"), &[]),
     };
     let common = [

@@ -77,7 +77,7 @@ _BEGIN
   _FOR LOW := LOW _TO HIGH _DO S[SHIFT(LOW, 5)] := S[SHIFT(LOW, 5)] _OR SHIFT(1, -SEL(LOW, 0, 5))
 _END;
 
-(* These three put their result into S, and give its address. *)
+(* The next three functions put their result into S, and give its address. *)
 _FUNCTION UNION(_VAR A, B, S: WORDS): INTEGER;
 _VAR I: INTEGER;
 _BEGIN _FOR I := 0 _TO 7 _DO S[I] := A[I] _OR B[I]; UNION := REF(S) _END;

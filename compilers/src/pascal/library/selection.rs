@@ -18,7 +18,7 @@ pub struct Routines {
     /// The name and the text of each, in the order of their declarations.
     texts: Vec<(&'static str, &'static str)>,
     places: FxHashMap<&'static str, usize>,
-    /// Those that have been selected before.
+    /// Tells for each routine whether it has been selected before.
     is_read: Vec<bool>,
 }
 
@@ -98,7 +98,7 @@ fn significant(name: &str) -> &str {
     name.char_indices().nth(SIGNIFICANT).map_or(name, |(end, _)| &name[..end])
 }
 
-/// The words outside comments. A field that is named like a routine only brings that in needlessly.
+/// Gives the words outside comments. A field that is named like a routine only brings that in needlessly.
 fn words(text: &str) -> impl Iterator<Item = &str> {
     let code =
         text.split("(*").map(|piece| piece.split_once("*)").map_or(piece, |(_, after)| after));

@@ -3,7 +3,7 @@
 _PROCEDURE EMIT(_VAR F: STREAM; C: CHAR);
 _BEGIN F.VIEW@[0] := C; APPEND(F) _END;
 
-(* WRITELN under I+. *)
+(* Ends a line and prints it at once, as WRITELN does under I+. *)
 _PROCEDURE ENDLINE(_VAR F: STREAM);
 _BEGIN
   _IF LATE _AND (OUTEND <> 0) _AND (F.DEVICE = PAPER) _THEN _BEGIN TRANSMIT; EXIT _END;
@@ -19,7 +19,7 @@ _END;
 _PROCEDURE PUTCHAR(_VAR F: STREAM; C: CHAR; WIDTH: INTEGER);
 _BEGIN PAD(F, WIDTH - 1); EMIT(F, C) _END;
 
-(* The first COUNT characters of a word. *)
+(* Writes the first COUNT characters of a word. *)
 _PROCEDURE PUTWORD(_VAR F: STREAM; WORD, COUNT: INTEGER);
 _BEGIN
   _WHILE COUNT > 0 _DO _BEGIN
@@ -37,7 +37,7 @@ _END;
 _PROCEDURE PUTALFA(_VAR F: STREAM; WORD, WIDTH: INTEGER);
 _BEGIN PAD(F, WIDTH - 6); PUTWORD(F, WORD, 6) _END;
 
-(* ГГ: a word without the zeros that lead it. *)
+(* Writes a word without the zeros that lead it, as the entry ГГ does. *)
 _PROCEDURE PUTBARE(WORD: INTEGER);
 _VAR COUNT: INTEGER;
 _BEGIN
@@ -80,7 +80,7 @@ _BEGIN
   _FOR COUNT := COUNT _DOWNTO 1 _DO EMIT(F, DIGITS[COUNT] + '0')
 _END;
 
-(* X times a power of ten. Powers up to the 17th are exact. *)
+(* Gives X times a power of ten. Powers up to the 17th are exact. *)
 _FUNCTION SCALED(X: REAL; POWER: INTEGER): REAL;
 _VAR FACTOR: REAL; I: INTEGER;
 _BEGIN
@@ -93,13 +93,21 @@ _BEGIN
   SCALED := X
 _END;
 
+(* Writes the number FIRST.FRACTION times ten to the power EXPONENT. FRACTION is in UNITs. *)
+_PROCEDURE PUTDIGITS(_VAR F: STREAM; FIRST, FRACTION, UNIT, EXPONENT: INTEGER);
+_BEGIN
+  EMIT(F, FIRST + '0'); EMIT(F, '.');
+  _WHILE UNIT > 1 _DO _BEGIN UNIT := UNIT _DIV 10; EMIT(F, FRACTION _DIV UNIT _MOD 10 + '0') _END;
+  EMIT(F, 'E');
+  _IF EXPONENT < 0 _THEN EMIT(F, '-') _ELSE EMIT(F, '+');
+  EMIT(F, ABS(EXPONENT) _DIV 10 + '0'); EMIT(F, ABS(EXPONENT) _MOD 10 + '0')
+_END;
+
 _PROCEDURE PUTREAL(_VAR F: STREAM; X: REAL; WIDTH, PLACES: INTEGER);
 _VAR EXPONENT, DIGITS, UNIT: INTEGER;
 _BEGIN
   _IF PLACES < 1 _THEN PLACES := 1;
   _IF PLACES > 10 _THEN PLACES := 10;
-  (* The library of 1988 took a width under 8 for 8, and padded by one column more. *)
-  _IF LATE _THEN _BEGIN _IF (WIDTH >= 0) _AND (WIDTH < 8) _THEN WIDTH := 8; WIDTH := WIDTH + 1 _END;
   PAD(F, WIDTH - PLACES - 7);
   _IF X < 0 _THEN EMIT(F, '-') _ELSE EMIT(F, ' ');
   UNIT := TRUNC(SCALED(1, PLACES)); EXPONENT := 0; DIGITS := 0;
@@ -111,11 +119,7 @@ _BEGIN
       DIGITS := ROUND(ABS(SCALED(X, PLACES - EXPONENT)))
     _UNTIL DIGITS < 10 * UNIT
   _END;
-  EMIT(F, DIGITS _DIV UNIT + '0'); EMIT(F, '.');
-  _WHILE UNIT > 1 _DO _BEGIN UNIT := UNIT _DIV 10; EMIT(F, DIGITS _DIV UNIT _MOD 10 + '0') _END;
-  EMIT(F, 'E');
-  _IF EXPONENT < 0 _THEN EMIT(F, '-') _ELSE EMIT(F, '+');
-  EMIT(F, ABS(EXPONENT) _DIV 10 + '0'); EMIT(F, ABS(EXPONENT) _MOD 10 + '0')
+  PUTDIGITS(F, DIGITS _DIV UNIT, DIGITS, UNIT, EXPONENT)
 _END;
 
 (* ---- READ ---- *)

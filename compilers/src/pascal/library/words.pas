@@ -14,7 +14,7 @@ _BEGIN
   _FOR I := 0 _TO 5 _DO _BEGIN SIX[I] := SHIFT(REST, 40); REST := SHIFT(REST, -8) _END
 _END;
 
-(* A number with the sign of A - B, the words being compared character by character. *)
+(* Gives a number with the sign of A - B, comparing the words character by character. *)
 _FUNCTION ORDER(A, B: INTEGER): INTEGER;
 _BEGIN
   _IF SHIFT(A, 24) = SHIFT(B, 24) _THEN ORDER := SEL(A, 0, 24) - SEL(B, 0, 24)
@@ -54,7 +54,7 @@ _BEGIN
   NEWNAME := SHIFT(PREFIX, -BITS) _OR DIGITS
 _END;
 
-(* The last COUNT characters of a word, by a table of 128 codes. *)
+(* Recodes the last COUNT characters of a word by a table of 128 codes. *)
 _FUNCTION RECODE(WORD, COUNT: INTEGER; _VAR TABLE: WORDS): INTEGER;
 _VAR C, RESULT: INTEGER;
 _BEGIN
@@ -67,7 +67,7 @@ _BEGIN
   RECODE := RESULT
 _END;
 
-(* The value of an argument. Kinds 2 and 3 are variables, and kinds 1 and 2 are integers. *)
+(* Gives the value of an argument. Kinds 2 and 3 are variables, and kinds 1 and 2 are integers. *)
 _FUNCTION FETCH(KIND: INTEGER; CONTENT: @INTEGER; WANTSREAL: BOOLEAN): INTEGER;
 _VAR X: REAL;
 _BEGIN
