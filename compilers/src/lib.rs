@@ -51,7 +51,7 @@ pub enum Language {
 }
 
 impl Language {
-    /// All of them.
+    /// Every language, in the order in which messages list them.
     pub const ALL: &[Self] =
         &[Self::Pascal, Self::Algams, Self::Algec, Self::Eol, Self::Madlen, Self::Msas];
 
@@ -166,7 +166,7 @@ impl Options {
         if self.optimise { Passes::ALL.without(&self.without_passes) } else { Passes::UNOPTIMISED }
     }
 
-    /// Why these do not go with a language, or with an input that is no source.
+    /// Tells why these options do not go with a language, or with an input that is no source.
     pub fn refusal(&self, language: Option<Language>) -> Option<&'static str> {
         let zones = || self.segments.iter().map(|(zone, _)| zone);
         match language {
@@ -201,7 +201,7 @@ pub fn compile(
     source: &Source,
     options: &Options,
 ) -> Result<Compiled, Vec<Diagnostic>> {
-    /// Enough for the deepest tree that the nesting limits admit, whatever thread calls.
+    /// This is enough for the deepest tree that the nesting limits admit, whatever thread calls.
     const STACK_BYTES: usize = 64 << 20;
 
     if source.text().len() > MAX_SOURCE_BYTES {

@@ -30,7 +30,7 @@ pub fn spelling_of(text: &str, dialect: Dialect) -> Spelling {
     Spelling { dialect, marking, has_russian: !word.starts_with(['b', 'B']) }
 }
 
-/// The tokens of a part of the text. The last is [`Token::EndOfText`]. `None` if a quotation or a
+/// Gives the tokens of a part of the text, up to [`Token::EndOfText`]. Gives `None` if a quotation or a
 /// comment in error has swallowed some of the program.
 pub fn tokenize(
     text: &str,

@@ -175,6 +175,17 @@ impl fmt::Display for Sum {
     }
 }
 
+/// Splits the text of a sum into its terms, each with whether it is subtracted.
+pub fn signed_terms(mut rest: &str) -> impl Iterator<Item = (bool, &str)> {
+    std::iter::from_fn(move || {
+        let is_subtracted = rest.chars().next()? == '-';
+        let unsigned = rest.strip_prefix(['+', '-']).unwrap_or(rest);
+        let term;
+        (term, rest) = unsigned.split_at(unsigned.find(['+', '-']).unwrap_or(unsigned.len()));
+        Some((is_subtracted, term))
+    })
+}
+
 /// A message or a file name as both assemblers read it.
 pub fn quote(text: &str) -> String {
     format!("'{}'", text.replace('\'', "''").replace(char::is_control, " "))

@@ -6,7 +6,9 @@ mod names;
 use bezam_emu::image::{Image, Layer, LineMark, Note, Overlay, RoutineMark, Symbol};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-pub use self::assembly::{Assembly, Item, Sum, Symbolic, Term, quote, unquote, with_lines};
+pub use self::assembly::{
+    Assembly, Item, Sum, Symbolic, Term, quote, signed_terms, unquote, with_lines,
+};
 use self::names::{Meaning, Names};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Span;

@@ -133,7 +133,7 @@ fn fetch(from: usize, to: usize) -> Word {
     Word::new((READ_NUMBERED_SECTOR | (to / 4) << 30 | (to % 4) << 24 | drum << 12 | sector) as u64)
 }
 
-/// One sector, which runs in sector `home`.
+/// Gives the loader, which fills one sector and runs in sector `home`.
 fn loader(home: usize, targets: impl ExactSizeIterator<Item = usize>, entry: usize) -> Vec<Word> {
     let (origin, last_order) = (home * SECTOR_WORDS, targets.len() - 1);
     let orders: String =

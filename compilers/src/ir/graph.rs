@@ -30,7 +30,7 @@ pub struct FlowGraph {
 #[derive(Default)]
 pub struct Block {
     pub statements: Range<usize>,
-    /// Its own part of the graph's list of edges.
+    /// The edges that leave it lie in this part of the graph's list.
     edges: Range<usize>,
     /// The first and the last of the blocks that lead to it.
     predecessors: Option<(usize, usize)>,

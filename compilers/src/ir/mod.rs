@@ -33,7 +33,7 @@ pub struct Program {
     pub data: Vec<Data>,
     /// The causes of the run-time faults.
     pub faults: Vec<String>,
-    /// Called before a fault stops the program, to flush its output.
+    /// This routine is called before a fault stops the program, to flush its output.
     pub on_fault: RoutineId,
     /// Assembly text that defines the [`Callee::External`] names, in the target's own language.
     pub externals: String,
@@ -76,7 +76,7 @@ pub struct DataId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FaultId(pub usize);
 
-/// Unique in the whole program.
+/// A place to jump to. No two in a program have the same number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label(pub usize);
 
@@ -106,7 +106,7 @@ pub struct Routine {
 pub struct Variable {
     pub name: String,
     pub address: Expr,
-    /// Its place in [`Program::shapes`].
+    /// The index of its shape in [`Program::shapes`].
     pub shape: usize,
     /// The first and last line on which the name means it.
     pub lines: (u32, u32),
@@ -180,7 +180,7 @@ pub enum Statement {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub callee: Callee,
-    /// Evaluated from left to right.
+    /// They are evaluated from left to right.
     pub arguments: Vec<Expr>,
 }
 
@@ -254,7 +254,7 @@ pub enum Expr {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Landmark {
-    /// Of a static routine.
+    /// The address at which a static routine starts.
     Entry(RoutineId),
     PartOnDrum(PartId),
     PartStart(PartId),
@@ -288,7 +288,7 @@ pub enum Unary {
     Function(Function),
 }
 
-/// Of a real. An argument outside the domain is a fault, and so is a result that is too large.
+/// A function of a real. An argument outside the domain is a fault, and so is a result that is too large.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
     Sqrt,
@@ -298,7 +298,7 @@ pub enum Function {
     Cos,
     Arctan,
     Arcsin,
-    /// These two give an integer. Halves are rounded up.
+    /// This and `Round` give an integer. `Round` takes halves upwards.
     Floor,
     Round,
 }
@@ -308,26 +308,26 @@ pub enum Binary {
     Add(Number),
     Subtract(Number),
     Multiply(Number),
-    /// Of integers that are not negative.
+    /// Multiplies integers that are not negative.
     NaturalProduct,
-    /// Of reals.
+    /// Divides reals.
     Divide,
-    /// Of integers, rounding down.
+    /// Divides integers, and rounds down.
     Quotient,
     /// It has the sign of the divisor.
     Remainder,
-    /// Rounding towards zero. The divisor is not zero.
+    /// Divides integers, and rounds towards zero. The divisor is not zero.
     TruncatedQuotient,
     /// It has the sign of the dividend.
     TruncatedRemainder,
-    /// These two have a positive constant divisor, and a dividend that is not negative and whose
+    /// The short forms have a positive constant divisor, and a dividend that is not negative and whose
     /// product with the divisor fits in a word.
     ShortQuotient,
     ShortRemainder,
     And,
     Or,
     Xor,
-    /// Logical; to the left for a negative count.
+    /// Shifts the whole word, and goes to the left for a negative count.
     ShiftRight,
 }
 
@@ -347,7 +347,7 @@ pub enum Check {
     Within(Range),
     AtLeast(i64),
     AtMost(i64),
-    /// Neither zero nor this.
+    /// The value is neither zero nor `nil`.
     Pointer {
         nil: i64,
     },
@@ -356,7 +356,7 @@ pub enum Check {
     Fits,
 }
 
-/// Both ends are included.
+/// A range of integers, which includes both its ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Range {
     pub low: i64,

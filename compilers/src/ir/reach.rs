@@ -4,7 +4,7 @@ use super::{Callee, Data, DataId, Expr, Landmark, Node, PartId, Program, Routine
 
 pub struct Reach {
     pub routines: Vec<Option<Uses>>,
-    /// For data that is used, the part that it lies in: that of all its users, if it is constant.
+    /// Unused data has `None`. A constant lies in the part that all its users are in, if any.
     data: Vec<Option<Option<PartId>>>,
     /// Routines that are made into closures.
     pub closures: Vec<bool>,

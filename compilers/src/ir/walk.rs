@@ -2,7 +2,7 @@
 
 use super::{Call, Callee, Expr, Label, Statement};
 
-/// Something in a tree.
+/// A statement or an expression, as a walk meets it.
 #[derive(Clone, Copy)]
 pub enum Node<'a> {
     Statement(&'a Statement),

@@ -100,7 +100,7 @@ impl Switches {
     }
 }
 
-/// The same character in the code of plain Pascal; a blank if that has none.
+/// Gives a character's code in plain Pascal, or that of a blank if it has none.
 pub fn gost_to_ascii(code: u8) -> u8 {
     let is_spelling = |&plain: &u8| ascii::decode(plain).and_then(gost::encode) == Some(code);
     (b' '..=u8::MAX).find(is_spelling).unwrap_or(b' ')

@@ -93,7 +93,7 @@ impl<'a, K, S> Cursor<'a, K, S> {
         self.clamped(0).span
     }
 
-    /// From `start` to the end of the last token read.
+    /// Gives the span from `start` to the end of the last token read.
     pub fn since(&self, start: Span) -> Span {
         start.to(self.passed().last().map_or(start, |last| last.span))
     }
@@ -120,7 +120,7 @@ impl<'a, K, S> Cursor<'a, K, S> {
         self.is_at(symbol) && self.take().is_some()
     }
 
-    /// One or more items with `separator` between them.
+    /// Reads one or more items with `separator` between them.
     pub fn separated<T, Symbol: Copy>(
         &mut self,
         separator: Symbol,

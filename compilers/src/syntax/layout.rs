@@ -12,7 +12,7 @@ const TAB_WIDTH: usize = 8;
 pub struct Placement {
     pub role: Role,
     pub line: usize,
-    /// That of its line.
+    /// The indentation of the line that it is on.
     indentation: usize,
     pub starts_line: bool,
 }

@@ -50,7 +50,7 @@ struct Instance<'a> {
     routine: RoutineId,
     /// The scope that holds its formal parameters.
     scope: ScopeId,
-    /// For each parameter, what it stands for and the variables that a caller sets.
+    /// Each parameter has its meaning in the body, and the variables that a caller sets.
     formals: Vec<(Entity<'a>, Vec<Expr>)>,
     result: Option<Value>,
     /// The instance that called it first.
@@ -59,7 +59,7 @@ struct Instance<'a> {
     copied_for: Option<Span>,
 }
 
-/// All that a shared body knows of an actual parameter.
+/// This is all that a shared body knows of an actual parameter.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Passing {
     Value(Type),

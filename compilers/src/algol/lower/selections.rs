@@ -158,7 +158,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// For each dimension, what puts a selection inside it. Only the last subscripts of a variable
+    /// Gives for each dimension what puts a selection inside it. Only the last subscripts of a variable
     /// may be left to be computed with its address.
     fn rows(
         &mut self,

@@ -28,7 +28,7 @@ pub struct CallGraph {
 
 #[derive(Default)]
 struct Node {
-    /// Its callees, and the routines for the parameters that it passes.
+    /// The routines that it calls, which include those for the parameters that it passes.
     calls: Vec<(RoutineId, Span)>,
     /// The formal parameters that it uses or passes on.
     uses: Vec<FormalId>,

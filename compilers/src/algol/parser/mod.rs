@@ -15,7 +15,7 @@ use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::Span;
 use crate::syntax::{self, Attempt, Cursor, Grammar, Parsed, Role};
 
-/// The program, with its errors mended if it has any. `None` if nothing could be made of the text.
+/// Gives the program, with its errors mended if it has any, or `None` if nothing could be made of the text.
 pub fn parse(text: &str, dialect: Dialect, errors: &mut Errors) -> Option<Statement> {
     let spelling = spelling_of(text, dialect);
     let tokens = tokenize(text, Span { start: 0, end: text.len() }, spelling, errors)?;
@@ -150,12 +150,12 @@ impl Parser<'_> {
         Ok(Ident { name, span: self.advance() })
     }
 
-    /// One or more items, with commas between them.
+    /// Reads one or more items, with commas between them.
     fn list<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         self.separated(Symbol::Comma, item)
     }
 
-    /// The list in brackets after a procedure's name, if there is one.
+    /// Reads the list in brackets after a procedure's name, if there is one.
     fn parameters<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
         while self.accept(Symbol::Open) {

@@ -10,7 +10,7 @@ use bezam_emu::besm6::{Opcode, Word, gost, koi7};
 use rustc_hash::FxHashMap;
 
 use super::{Assembly, Code, Half, Item, Sum, Term};
-use crate::assembler::unquote;
+use crate::assembler::{signed_terms, unquote};
 use crate::diagnostic::{Diagnostic, Errors};
 use crate::source::{Source, Span};
 
@@ -171,12 +171,7 @@ fn sum(text: &str) -> Result<Sum, String> {
         return Ok(Term::Literal(integer(number)?.bits()).into());
     }
     let mut sum = Sum::default();
-    let mut rest = text;
-    while !rest.is_empty() {
-        let subtracted = rest.starts_with('-');
-        rest = rest.strip_prefix(['+', '-']).unwrap_or(rest);
-        let term;
-        (term, rest) = rest.split_at(rest.find(['+', '-']).unwrap_or(rest.len()));
+    for (subtracted, term) in signed_terms(text) {
         if term.starts_with(|first: char| first.is_ascii_digit()) {
             let (digits, radix) =
                 term.strip_suffix(['b', 'в']).map_or((term, 10), |digits| (digits, 8));

@@ -156,7 +156,7 @@ impl Generator<'_> {
     }
 }
 
-/// The same distance round the address space, such that a label plus it is still a valid address.
+/// Reduces a distance modulo the address space, so that a label plus it is still a valid address.
 pub fn wrapped(words: i64) -> i64 {
     let (space, reach) = (Address::COUNT as i64, SHORT_REACH as i64);
     let forwards = words.rem_euclid(space);

@@ -83,7 +83,7 @@ impl Generator<'_> {
     }
 }
 
-/// One over `divisor`, rounded up, as a factor for an integer.
+/// Gives one over `divisor`, rounded up, as a factor for an integer.
 fn reciprocal(divisor: i64) -> Word {
     integer((1 << 40) / divisor + 1) | PRODUCT_BIAS
 }

@@ -140,16 +140,16 @@ struct Generator<'a> {
     divisors: FxHashMap<i64, String>,
     /// How many static routines there are.
     links: usize,
-    /// For each routine, whether something other than static library code calls it.
+    /// Tells for each routine whether something other than static library code calls it.
     entered_from_outside: Vec<bool>,
     /// The most words that an expression has on the stack above the main frame.
     stack_words: usize,
     stack_limit: usize,
-    /// Those that the IR numbers from 0.
+    /// The index registers that the optimiser may use. The IR numbers them from 0.
     spare_registers: Vec<Register>,
     entries: Entries,
     exit: Exit,
-    /// Those that the assembly in the current routine names.
+    /// The registers that the current routine's assembly names, and so expects to be kept.
     kept_registers: Vec<Register>,
 }
 

@@ -24,7 +24,7 @@ impl Lowerer<'_, '_> {
         self.step(name, [&arguments[..], &[Argument::Choice(kind as i64), what]].concat());
     }
 
-    /// The same for a step that finds a prefix, which has a quicker way for a count of one.
+    /// Lowers a step that finds a prefix. Such a step has a quicker form for a count of one.
     pub(super) fn scanning<const N: usize>(
         &mut self,
         name: &str,

@@ -35,7 +35,7 @@ impl Bounds {
         Self { high, ..Self::ANY }
     }
 
-    /// Those of the integers that a machine has with either sign.
+    /// Gives the bounds of the integers that a machine has with either sign.
     pub fn up_to_magnitude(largest: i64) -> Self {
         Self { low: -largest, high: largest }
     }

@@ -73,7 +73,7 @@ impl CallGraph {
         nodes.filter(|&node| node != self.indirect()).map(RoutineId)
     }
 
-    /// For each node, `own` of every routine that it can lead to, joined together.
+    /// Joins, for each node, the values of `own` for all the routines that it can lead to.
     pub(super) fn accumulate<T: Clone + Default>(
         &self,
         mut own: impl FnMut(RoutineId) -> T,

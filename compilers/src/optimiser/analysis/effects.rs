@@ -18,7 +18,7 @@ pub struct Writes {
 pub struct Effects {
     pub calls: CallGraph,
     pub usage: Usage,
-    /// Those of each routine with all that it calls, and last those of an indirect call.
+    /// What each routine may change, with all that it calls. The last entry is for indirect calls.
     writes: Vec<Writes>,
 }
 
@@ -111,7 +111,7 @@ impl Effects {
         writes
     }
 
-    /// The same without the assignments among `statements` themselves, which a pass can see.
+    /// Gives what `statements` may change apart from their own assignments, which a pass can see.
     pub fn hidden_in(&self, statements: &[Statement]) -> Writes {
         let mut writes = Writes::default();
         for statement in statements {

@@ -59,7 +59,7 @@ struct Repeat {
 
 struct Finder<'a> {
     effects: &'a Effects,
-    /// Each with its number. A check that stands as a statement has no value, and so has none.
+    /// Each expression has its number. A check that stands as a statement has no value, and so has none.
     available: Vec<(Expr, Option<usize>)>,
     count: usize,
     repeats: Vec<Repeat>,

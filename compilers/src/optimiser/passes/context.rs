@@ -33,7 +33,7 @@ pub struct Context<'a> {
     pub program: &'a mut Program,
     pub abilities: &'a Abilities,
     pub passes: Passes,
-    /// These two stay true, though less exact, until a pass moves stores or labels to another
+    /// This and `entries` stay true, though less exact, until a pass moves stores or labels to another
     /// routine or makes a new routine.
     pub effects: Effects,
     pub entries: Entries,
@@ -87,7 +87,7 @@ impl<'a> Context<'a> {
         self.effects.calls.callees_first().filter(is_open).collect()
     }
 
-    /// Lets `change` at the body of each of those.
+    /// Applies `change` to the body of each of [`Context::routines`].
     pub fn each_body(&mut self, mut change: impl FnMut(&mut Self, RoutineId, &mut Vec<Statement>)) {
         for id in self.routines() {
             let mut body = std::mem::take(&mut self.program.routines[id.0].body);
@@ -96,7 +96,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The same without the library, which has no checks and whose loops are tuned by hand.
+    /// Visits only the program's own bodies. The library has no checks and whose loops are tuned by hand.
     pub fn each_own_body(
         &mut self,
         mut change: impl FnMut(&mut Self, RoutineId, &mut Vec<Statement>),

@@ -19,7 +19,7 @@ pub fn finish(context: &mut Context) {
     context.each_body(|context, _, body| tidy(body, &context.entries, &mut places, true));
 }
 
-/// For a program that the other passes must leave alone.
+/// Tidies the jumps of a program that the other passes must leave alone.
 pub fn run_alone(program: &mut Program) {
     let (entries, mut places) = (Entries::of(program), Places::of(program));
     for routine in &mut program.routines {

@@ -38,7 +38,7 @@ struct Walker<'a> {
     abilities: &'a Abilities,
     passes: Passes,
     facts: Facts,
-    /// For each routine, what holds at all the calls of it that have been seen.
+    /// Each routine has here what holds at all its calls that have been seen.
     at_calls: Vec<Option<Facts>>,
     /// The bounds of the two sides of the comparison that was visited last.
     operands: [Bounds; 2],

@@ -12,7 +12,7 @@ macro_rules! passes {
         }
 
         impl Pass {
-            /// All of them, in the order in which they first run.
+            /// Every pass, in the order in which they first run.
             pub const ALL: &[Self] = &[$(Self::$pass),*];
 
             /// What the command line calls it.
@@ -48,7 +48,7 @@ passes! {
 }
 
 impl Pass {
-    /// Those that can make a program longer.
+    /// These passes can make a program longer.
     pub(crate) const GROWING: &[Self] = &[
         Self::ByName,
         Self::Inline,
@@ -74,7 +74,7 @@ impl FromStr for Pass {
 pub struct Passes(Option<u32>);
 
 impl Passes {
-    /// With these the back ends too leave out their shortcuts.
+    /// This runs no pass, and makes the back ends leave out their shortcuts too.
     pub const UNOPTIMISED: Self = Self(None);
     pub const ALL: Self = Self(Some(u32::MAX));
 

@@ -49,7 +49,7 @@ impl Checker<'_> {
         }
     }
 
-    /// The buffer variable `F@`.
+    /// Gives the buffer variable `F@`.
     pub(super) fn window(&mut self, file: &Place) -> Place {
         let Kind::File { element, .. } = *self.types.kind(file.ty) else {
             return Place::after(Value::ERROR);

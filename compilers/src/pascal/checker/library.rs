@@ -5,13 +5,14 @@
 
 use std::mem;
 
-use super::scope::Scopes;
-use super::{Checker, Unit};
-use crate::ir::{self, Callee, RoutineId, walk};
+use super::scope::{Entity, Scopes};
+use super::{Checker, Unit, direct};
+use crate::ir::{self, Call, Callee, Expr, RoutineId, Statement, walk};
 use crate::pascal::dialect::Dialect;
 use crate::pascal::includes::Expanded;
 use crate::pascal::library::{self, Routines};
 use crate::pascal::switches::Switches;
+use crate::pascal::token::Name;
 use crate::source::Span;
 
 /// What is kept of the library while the program is checked.
@@ -108,5 +109,35 @@ impl<'a> Checker<'a> {
             }
             None => id,
         }
+    }
+
+    /// Looks up a name of the library. While that is being checked, its names are still in scope.
+    pub(super) fn library_entity(&self, name: &str) -> Entity {
+        let key = Name::new(name);
+        let found = if self.is_in_library() {
+            self.scopes.find(key)
+        } else {
+            self.library.get(&key).cloned()
+        };
+        found.unwrap_or_else(|| panic!("the library declares {name}"))
+    }
+
+    pub(super) fn library_routine(&self, name: &str) -> RoutineId {
+        self.reserved.id_of(name).unwrap_or_else(|| panic!("{name} is a routine of the library"))
+    }
+
+    pub(super) fn library_variable(&self, name: &str) -> Expr {
+        match self.library_entity(name) {
+            Entity::Variable(place) => place.address,
+            _ => panic!("{name} is a variable of the library"),
+        }
+    }
+
+    pub(super) fn library_call(&self, name: &str, arguments: impl Into<Vec<Expr>>) -> Call {
+        direct(self.library_routine(name), arguments)
+    }
+
+    pub(super) fn call_library(&mut self, name: &str, arguments: impl Into<Vec<Expr>>) {
+        self.emit(Statement::Call(self.library_call(name, arguments)));
     }
 }

@@ -9,6 +9,7 @@ mod choices;
 mod constants;
 mod conversions;
 mod declarations;
+mod emit;
 mod expressions;
 mod files;
 mod formal_calls;
@@ -45,7 +46,7 @@ use super::switches::{SwitchHistory, Switches};
 use super::token::Name;
 use super::{ast, lexer};
 use crate::diagnostic::{Diagnostic, Errors};
-use crate::ir::{self, Call, Callee, DataId, Expr, FaultId, Label, RoutineId, Statement};
+use crate::ir::{self, Call, Callee, DataId, Expr, RoutineId};
 use crate::source::{Source, Span};
 use crate::syntax;
 
@@ -88,7 +89,7 @@ pub struct Checker<'a> {
     frames: Vec<routines::Frame>,
     routines: Vec<ir::Routine>,
     signatures: FxHashMap<RoutineId, Signature>,
-    /// For each routine that is passed as an argument, the one that takes calls through a formal.
+    /// A routine that is passed as an argument has an adapter, which takes the calls through formals.
     adapters: FxHashMap<RoutineId, RoutineId>,
     data: Vec<ir::Data>,
     constants: FxHashMap<Vec<u64>, DataId>,
@@ -233,90 +234,6 @@ impl<'a> Checker<'a> {
             return Value::ERROR;
         }
         self.error(code, span, format!("expected {wanted}, found {}", self.types.describe(found)))
-    }
-
-    fn emit(&mut self, statement: Statement) {
-        self.frame_mut().body.push(statement);
-    }
-
-    fn mark_line(&mut self, span: Span) {
-        let line = self.unit.source.line_of(span);
-        if let Some(segment) = &mut self.segment {
-            segment.line = line;
-        } else if !self.is_in_library() {
-            self.emit(Statement::Line(line));
-        }
-    }
-
-    fn fresh_label(&mut self) -> Label {
-        self.labels += 1;
-        Label(self.labels)
-    }
-
-    fn fault(&mut self, cause: impl Into<String>) -> FaultId {
-        let mut cause = cause.into();
-        // The lines of an image are those of one source.
-        if let Some(segment) = &self.segment {
-            cause += &format!(", on line {} of {}", segment.line, self.unit.source.name());
-        }
-        FaultId(self.faults.iter().position(|known| *known == cause).unwrap_or_else(|| {
-            self.faults.push(cause);
-            self.faults.len() - 1
-        }))
-    }
-
-    /// The library of 1988 reported a failed check of a range by its line, in octal.
-    fn range_fault(&mut self, cause: String, span: Span) -> FaultId {
-        let line = self.unit.source.line_of(span);
-        self.fault(if self.is_1988() {
-            format!("{cause} (ГР ИНД.СТР= {line:05o})")
-        } else {
-            cause
-        })
-    }
-
-    fn add_data(&mut self, data: ir::Data) -> DataId {
-        self.data.push(data);
-        DataId(self.data.len() - 1)
-    }
-
-    /// The address of constant words. Equal blocks are stored once.
-    fn constant_data(&mut self, words: Vec<u64>) -> Expr {
-        if !self.constants.contains_key(&words) {
-            let id = self.add_data(ir::Data::Constant(words.clone()));
-            self.constants.insert(words.clone(), id);
-        }
-        Expr::Data(self.constants[&words])
-    }
-
-    /// Looks up a name of the library. While that is being checked, its names are still in scope.
-    fn library_entity(&self, name: &str) -> Entity {
-        let key = Name::new(name);
-        let found = if self.is_in_library() {
-            self.scopes.find(key)
-        } else {
-            self.library.get(&key).cloned()
-        };
-        found.unwrap_or_else(|| panic!("the library declares {name}"))
-    }
-
-    fn library_routine(&self, name: &str) -> RoutineId {
-        self.reserved.id_of(name).unwrap_or_else(|| panic!("{name} is a routine of the library"))
-    }
-
-    fn library_variable(&self, name: &str) -> Expr {
-        match self.library_entity(name) {
-            Entity::Variable(place) => place.address,
-            _ => panic!("{name} is a variable of the library"),
-        }
-    }
-
-    fn library_call(&self, name: &str, arguments: impl Into<Vec<Expr>>) -> Call {
-        direct(self.library_routine(name), arguments)
-    }
-
-    fn call_library(&mut self, name: &str, arguments: impl Into<Vec<Expr>>) {
-        self.emit(Statement::Call(self.library_call(name, arguments)));
     }
 }
 

@@ -129,7 +129,7 @@ impl Procedure {
         ("DELD", Self::Delete),
     ];
 
-    /// Those that only plain Pascal has.
+    /// Only plain Pascal has these routines.
     pub const PLAIN: &[(&str, Self)] = &[
         ("PAGE", Self::Page),
         ("INC", Self::Step(Symbol::Plus)),

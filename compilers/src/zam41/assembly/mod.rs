@@ -1,13 +1,15 @@
 //! The ZAM-41's instructions as the assembler takes them, and their MSAS text.
 
 mod msas;
+mod statement;
 
 use std::fmt;
 
 use bezam_emu::image::MachineKind;
 use bezam_emu::zam41::{Address, Instruction, Opcode, Operation, Word};
 
-pub use self::msas::{Statement, library, parse_msas, parse_section, rename};
+pub use self::msas::{library, parse_msas, parse_section, rename};
+pub use self::statement::Statement;
 use crate::assembler::{self, Sum, Symbolic, quote};
 
 pub type Assembly = assembler::Assembly<Order>;
@@ -57,7 +59,7 @@ impl Symbolic for Order {
     const MACHINE: MachineKind = MachineKind::Zam41;
     const PER_WORD: usize = 1;
     const BITS: u32 = Word::BITS;
-    /// Just above the entries of the programmed instructions.
+    /// A program starts just above the entries of the programmed instructions.
     const DEFAULT_ORIGIN: usize = 128;
     const DRUM_BLOCK: usize = 128;
 

@@ -25,9 +25,9 @@ pub struct Operand {
 #[derive(Clone)]
 enum Modifier {
     None,
-    /// B, as it is.
+    /// B holds the index already.
     Ready,
-    /// B, after this instruction has loaded it from another operand.
+    /// This instruction must first load B from another operand.
     Loaded(Operation, Box<Operand>),
 }
 

@@ -30,7 +30,7 @@ pub enum Access {
     Constant,
     /// Only the instructions that name it read or write it.
     Private,
-    /// The same, but the debugger reads it too.
+    /// It is private to the code, but the debugger reads it too.
     Named,
     /// Any pointer may lead to it.
     Shared,

@@ -13,7 +13,7 @@ use crate::image::Image;
 /// A zone of a tape or a file, as the host stores it.
 pub(super) const ZONE_BYTES: usize = 6 * 1024;
 
-/// Something to run.
+/// A program, a deck or a task that a BESM-6 can be started on.
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Job {

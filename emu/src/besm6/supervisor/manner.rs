@@ -11,13 +11,13 @@ use crate::besm6::Job;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Manner {
-    /// For the Dubna monitor, exactly as besm6/dubna answers it. Processor time stands still.
+    /// Serves the Dubna monitor exactly as besm6/dubna does. Processor time stands still.
     Dubna,
-    /// For the same monitor as a task of DISPAK, which counts processor time.
+    /// Serves that monitor as a task of DISPAK, which counts processor time.
     DubnaOnDispak,
-    /// For a task of DISPAK that has no monitor.
+    /// Serves a task of DISPAK that has no monitor.
     Dispak,
-    /// For a program that bezam has built: DISPAK's services, with bezam's own channels and files
+    /// Gives a program that bezam has built DISPAK's services, with bezam's own channels and files
     /// and with blank discs in place of missing ones.
     Standalone,
 }

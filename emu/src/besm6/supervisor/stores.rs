@@ -17,7 +17,7 @@ use crate::stored::Format;
 /// The flags of a `*71` pointer word. It points at an operation and two operands.
 pub(super) const FLAGS: usize = 7;
 
-// The operations.
+// A request names its operation by one of these numbers.
 const OPEN: u64 = 0;
 const LENGTH: u64 = 1;
 const READ: u64 = 2;

@@ -167,7 +167,7 @@ fn cause_text(number: usize) -> &'static str {
     }
 }
 
-/// One word of a text in GOST, which is followed by blanks.
+/// Gives one word of a text in GOST, as if the text were followed by blanks.
 fn gost_word(text: &str, index: usize) -> Word {
     let mut codes = text.chars().skip(6 * index).filter_map(gost::encode);
     Word::from_bytes(std::array::from_fn(|_| codes.next().unwrap_or(gost::SPACE)))

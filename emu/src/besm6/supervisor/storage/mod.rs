@@ -41,7 +41,7 @@ const VOLUME_UNITS: Range<usize> = 0o30..0o70;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Storage {
-    /// All 32 drums as one medium.
+    /// The 32 drums are kept as one medium.
     drums: Sectors,
     units: BTreeMap<usize, Volume>,
     /// Whether physical transfers reach the monitor's tape.
