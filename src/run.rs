@@ -33,6 +33,11 @@ pub trait Bootable: Translatable {
         site: &Site,
         console: Console<'io>,
     ) -> io::Result<(Box<Self>, Devices<'io, Self>)>;
+
+    /// A trap that comes before the next instruction, and not from it.
+    fn overdue(&self) -> Option<Self::Trap> {
+        None
+    }
 }
 
 impl Bootable for Besm6 {
@@ -55,6 +60,10 @@ impl Bootable for WholeBesm6 {
         let (image, equipment) = program.image().zip(program.equipment()).expect("it is equipped");
         let (machine, bus) = Bus::start(image, equipment, console);
         Ok((machine, Box::new(bus)))
+    }
+
+    fn overdue(&self) -> Option<Self::Trap> {
+        Bus::overdue(self)
     }
 }
 
@@ -146,8 +155,13 @@ impl<M: Bootable> AnyRun for Run<'_, M> {
     fn observe(&mut self, limit: u64, observer: &mut dyn FnMut(State) -> bool) -> Stop {
         self.serve_all(limit, |engine| {
             let machine = engine.machine_mut();
-            while machine.instructions() < limit && observer(machine.state()) {
-                if let Err(trap) = machine.step() {
+            while machine.instructions() < limit {
+                // The observer must see each instruction once, so the devices have their turn first.
+                if let Some(trap) = machine.overdue() {
+                    return Some(trap);
+                } else if !observer(machine.state()) {
+                    break;
+                } else if let Err(trap) = machine.step() {
                     return Some(trap);
                 }
             }

@@ -25,6 +25,7 @@ pub struct Session<'io> {
     end: Option<Stop>,
     interrupt: Option<Interrupt>,
     is_guarded: bool,
+    is_whole_machine: bool,
     write_failure: Option<io::Error>,
 }
 
@@ -50,6 +51,7 @@ impl<'io> Session<'io> {
             end: None,
             interrupt: None,
             is_guarded: false,
+            is_whole_machine: program.equipment.is_some(),
             write_failure: None,
         })
     }
@@ -182,7 +184,7 @@ impl<'io> Session<'io> {
     }
 
     /// The state of the machine and its devices. There is none once the guest has ended, or while
-    /// it awaits input.
+    /// it awaits input. A whole machine has one after the end of its script or its input too.
     ///
     /// ```
     /// # use bezam::*;
@@ -196,7 +198,8 @@ impl<'io> Session<'io> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn snapshot(&self) -> Option<Snapshot> {
-        self.is_at_rest().then(|| self.run.save(self.stored_image().clone()))
+        let is_only_left = self.is_whole_machine && self.end == Some(Stop::Finished);
+        (self.is_at_rest() || is_only_left).then(|| self.run.save(self.stored_image().clone()))
     }
 
     /// Goes to a snapshot of the same program. To go back, the console must be

@@ -18,10 +18,10 @@ use crate::installation::Installation;
 /// The name and the command of each workload. The first shows what the boot itself costs.
 const WORKLOADS: [(&str, &str); 5] = [
     ("boot", "echo nothing"),
-    ("bc", "echo '3^3000' | bc | sum"),
+    ("bc", "echo '3^4000' | bc | sum"),
     ("awk", "echo | awk '{ for (i = 1; i < 40000; i++) s += int(i / 7); print s }'"),
-    ("sort", "yes | sed 6000q | grep -n y | rev | sort | sum"),
-    ("grep", "cat /bin/awk /bin/sh /bin/make /bin/ed /bin/sed /bin/dc | od | grep 7.*3.*1 | sum"),
+    ("sort", "yes | sed 12000q | grep -n y | rev | sort | sum"),
+    ("grep", "cat /bin/sh /bin/ed | od | grep '7.*3.*1' | sum"),
 ];
 
 /// The name and the options of each contender of ours. `later` has a cache that a run has filled.

@@ -2,37 +2,43 @@
 
 use std::io::{self, BufReader, Read};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::Duration;
 
 use bezam::Interrupt;
 use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::{flag, low_level};
+use signal_hook::{SigId, flag, low_level};
 
 /// How often a wait for input looks for a signal.
 const PATIENCE: Duration = Duration::from_millis(200);
 
 static IS_REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+/// The handler by which a second SIGTERM ends the process.
+static SECOND_SIGTERM: OnceLock<SigId> = OnceLock::new();
 
+// If a handler cannot be installed, the signal simply ends the process, so failures are ignored.
 pub fn listen() {
-    listen_for([SIGINT, SIGTERM]);
-}
-
-/// Makes the other signals that end a process do so in good order too, for a run that has a
-/// terminal to put back or images to write.
-pub fn listen_for_hangup() {
-    #[cfg(unix)]
-    listen_for([signal_hook::consts::SIGHUP, signal_hook::consts::SIGQUIT]);
-}
-
-fn listen_for(signals: [i32; 2]) {
-    for signal in signals {
-        // If a handler cannot be installed, the signal simply ends the process, so a failure is ignored.
-        _ = flag::register_conditional_default(signal, IS_REQUESTED.clone())
-            .and_then(|_| flag::register_usize(signal, SIGNAL.clone(), signal as usize))
-            .and_then(|_| flag::register(signal, IS_REQUESTED.clone()));
+    _ = flag::register_conditional_default(SIGINT, IS_REQUESTED.clone());
+    if let Ok(handler) = flag::register_conditional_default(SIGTERM, IS_REQUESTED.clone()) {
+        _ = SECOND_SIGTERM.set(handler);
     }
+    _ = request_stop_on(SIGINT).and(request_stop_on(SIGTERM));
+}
+
+/// Makes every signal but a second Ctrl-C end the run in good order, for one that has a terminal to
+/// put back or images to write. Programs such as `timeout` send their SIGTERM twice.
+pub fn insist_on_order() {
+    SECOND_SIGTERM.get().map(|&handler| low_level::unregister(handler));
+    #[cfg(unix)]
+    for signal in [signal_hook::consts::SIGHUP, signal_hook::consts::SIGQUIT] {
+        _ = request_stop_on(signal);
+    }
+}
+
+fn request_stop_on(signal: i32) -> io::Result<SigId> {
+    flag::register_usize(signal, SIGNAL.clone(), signal as usize)?;
+    flag::register(signal, IS_REQUESTED.clone())
 }
 
 /// The flag that the signals set.

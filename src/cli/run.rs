@@ -34,7 +34,7 @@ pub struct Arguments {
     #[arg(long, value_name = "OUT.json")]
     stats: Option<PathBuf>,
 
-    /// If the limit or Ctrl-C stops the run, write a snapshot of it
+    /// If the limit, Ctrl-C or the end of a script stops the run, write a snapshot of it
     #[arg(long, value_name = "OUT.bzs")]
     save: Option<PathBuf>,
 

@@ -37,6 +37,9 @@ impl Terminals {
             (true, None) => Pace::Wall,
             _ => Pace::Resting,
         };
+        if running.booting.writes_back {
+            interrupt::insist_on_order();
+        }
         let (mut live, mut terminals) = (Live::new(pace, interrupt::flag()), Self::default());
         if is_attended {
             terminals.keyboard = Some(live.keyboard(1));
@@ -57,8 +60,8 @@ impl Terminals {
 
     /// Gives every key to the guest from now on, if a person is at the keyboard.
     pub fn hand_over(&mut self) -> Result<(), Error> {
-        interrupt::listen_for_hangup();
         let Some(keyboard) = self.keyboard.take() else { return Ok(()) };
+        interrupt::insist_on_order();
         say("note: Ctrl-] leaves the machine");
         self.raw_mode = Some(host::RawMode::enter().map_err(unreadable)?);
         let has_left = self.has_left.clone();

@@ -183,6 +183,18 @@ fn a_snapshot_goes_on_with_the_script_and_needs_its_image() {
 }
 
 #[test]
+fn a_machine_that_is_saved_at_its_prompt_takes_any_input() {
+    let folder = kernel_folder();
+    fs::write(folder.path().join("dialogue"), "expect ?").unwrap();
+    for first in [BOOT_KERNEL, "kernel.madlen --disc 0=journal --limit 500000"] {
+        bezam(folder.path(), &format!("boot {first} --save prompt.bzs"), b"");
+        let run = bezam(folder.path(), "boot prompt.bzs --disc 0=journal", b"1\n");
+        assert_eq!((run.status, run.stdout.as_str()), (0, "1\r\nAAAA\r\nDONE\r\n"), "{first}");
+        fs::remove_file(folder.path().join("prompt.bzs")).unwrap();
+    }
+}
+
+#[test]
 fn the_workbench_takes_a_whole_machine() {
     let folder = kernel_folder();
     let tool = |verb: &str, input: &str| {
@@ -195,7 +207,11 @@ fn the_workbench_takes_a_whole_machine() {
     tool("batch KERNEL --out out", "");
     assert_eq!(fs::read_to_string(folder.path().join("out/kernel.out")).unwrap(), TRANSCRIPT);
     tool("boot KERNEL --trace trace --trace-range 500", "");
-    assert_eq!(fs::read_to_string(folder.path().join("trace")).unwrap().lines().count(), 1);
+    let traced_lines = || fs::read_to_string(folder.path().join("trace")).unwrap().lines().count();
+    assert_eq!(traced_lines(), 1);
+
+    tool("boot KERNEL --trace trace --trace-steps 3999..4002", "");
+    assert_eq!(traced_lines(), 4, "a tick of the timer shows no instruction twice");
 
     // The sum of task B is at a physical address beyond those that a program can name.
     let commands = "break fault\ncontinue\nwatch *102001\nreverse-continue\nmemory 102001\n";
@@ -222,6 +238,41 @@ fn the_second_terminal_is_served_by_telnet_on_loopback() {
     assert!(child.wait().unwrap().success());
 }
 
+#[test]
+#[cfg(target_os = "linux")]
+fn a_terminal_is_raw_while_the_guest_has_it_and_is_put_back() {
+    if !crate::host::can("script -qec true /dev/null") {
+        return;
+    }
+    let session = "stty -g >before; $BEZAM boot kernel.madlen --disc 0=journal --write-back; \
+        echo status $?; stty -g >after";
+    let folder = kernel_folder();
+    let mut terminal = std::process::Command::new("timeout")
+        .args(["-s", "KILL", "60", "script", "-qec", session, "/dev/null"])
+        .current_dir(&folder)
+        .envs([("BEZAM", env!("CARGO_BIN_EXE_bezam")), ("SHELL", "/bin/sh")])
+        .stdin(std::process::Stdio::piped())
+        .stdout(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut keyboard = terminal.stdin.take().unwrap();
+    let mut screen = BufReader::new(terminal.stdout.take().unwrap()).bytes();
+    // Ctrl-C needs no return and goes to the guest, which shows it and asks again.
+    for (keys, wanted) in [("", "? "), ("\x03", "\x03\r\nTASKS"), ("\x1d", "status 0")] {
+        keyboard.write_all(keys.as_bytes()).unwrap();
+        let mut seen = Vec::new();
+        while !seen.ends_with(wanted.as_bytes()) {
+            seen.push(
+                screen.next().unwrap_or_else(|| panic!("no {wanted:?} in {seen:?}")).unwrap(),
+            );
+        }
+    }
+    terminal.wait().unwrap();
+    let read = |name| fs::read(folder.path().join(name)).unwrap();
+    assert_eq!(read("before"), read("after"));
+    assert_eq!(read("journal")[8 * 8], 1, "the count of boots has been written back");
+}
+
 /// Runs a factory test for `limit` instructions, and gives the accumulator at each arrival at `mark`.
 fn arrivals(program: &Program, engine: EngineKind, mark: usize, limit: u64) -> Vec<u64> {
     let console = Console::new(&b""[..], Capture::default());
@@ -239,6 +290,13 @@ fn arrivals(program: &Program, engine: EngineKind, mark: usize, limit: u64) -> V
     seen
 }
 
+/// Gives the stop and the address there.
+fn run_for(program: &Program, engine: EngineKind, limit: u64) -> (Stop, usize) {
+    let console = Console::new(&b""[..], Capture::default());
+    let mut session = Session::new(program, engine, &Site::default(), console).unwrap();
+    (session.run(limit), session.state().position() / 2)
+}
+
 fn factory_test(folder: &Path, name: &str, options: &LoadOptions) -> Program {
     Program::load(&folder.join(format!("test_{name}.b6")), options).unwrap()
 }
@@ -253,6 +311,9 @@ fn the_factory_tests_keep_coming_back_to_their_marks() {
             arrivals(&factory_test(&folder, name, &options), engine, mark, 20_000_000)
         };
         assert_eq!(run("alu", Some(0o32000), 0o32013).len(), 4);
+        // The first part of this test fills memory for far longer. SIMH is at the same place then.
+        let unit_test = run_for(&factory_test(&folder, "cu", &whole_machine()), engine, 4_000_000);
+        assert_eq!(unit_test, (Stop::Limit, 0o42));
         let reals = [0o4050, 0o4110, 0o4114, 0o4150].map(|high: u64| high << 36);
         assert_eq!(run("pprog05", None, 2), reals);
     }

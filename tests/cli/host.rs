@@ -18,7 +18,7 @@ fn shell(folder: &Path, line: &str, input: &[u8]) -> Finished {
 }
 
 /// Tells whether `trial` works here, and says so if it does not.
-fn can(trial: &str) -> bool {
+pub fn can(trial: &str) -> bool {
     let works = shell(".".as_ref(), trial, b"").status == 0;
     if !works {
         _ = writeln!(io::stderr(), "SKIPPED: `{trial}` does not work on this host");

@@ -3,7 +3,7 @@
 //! A header of eight 6-byte words gives the magic number, the sizes in bytes of the constants, the
 //! text, the data, the zeroed data and the symbols, the entry, and the flags. The parts follow it.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::{Address, Instruction, Operation, Position, Word};
@@ -122,6 +122,10 @@ fn describe(image: &mut Image, names: &[Name], text_end: usize) {
         }
         image.core.symbols.push(Symbol { address, name });
     }
+    // Several files may have a private variable of one name, and the debugger could not tell them apart.
+    let mut uses = HashMap::<String, usize>::new();
+    image.variables.iter().for_each(|known| *uses.entry(known.name.clone()).or_default() += 1);
+    image.variables.retain(|known| uses[&known.name] == 1);
     if !image.core.routines.is_empty() {
         image.core.routines.push(mark(text_end, ELSEWHERE));
     }

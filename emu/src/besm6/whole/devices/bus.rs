@@ -4,19 +4,12 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
-
-use super::consul::Consul;
-use super::disc::DiscController;
-use super::drum::Drum;
 use super::equipment::{Equipment, SavedMedia};
 use super::exchange::ControlWord;
-use super::operator::{Conclusion, Operator};
-use super::peripheral_interrupts::PeripheralInterrupts;
+use super::operator::Conclusion;
 use super::port::{Port, not_emulated};
-use super::printer::Printer;
-use super::timer::{TICKS_IN_SECOND, Timer};
-use super::{NEVER, bit};
+use super::registers::Devices;
+use super::timer::TICKS_IN_SECOND;
 use crate::besm6::whole::{Trap, WholeBesm6};
 use crate::besm6::{Address, Word};
 use crate::console::Progress;
@@ -45,21 +38,6 @@ pub struct Bus<'io> {
     has_unflushed_text: bool,
 }
 
-/// All that a snapshot holds beside the media.
-#[derive(Clone, Serialize, Deserialize)]
-struct Devices {
-    timer: Timer,
-    drums: [Drum; 2],
-    discs: [DiscController; 2],
-    consuls: [Consul; 2],
-    printers: [Printer; 2],
-    interrupts: PeripheralInterrupts,
-    operator: Operator,
-    stops_passed: u64,
-    /// Whether the guest has looked for a key since the last pulse. One that keeps looking is idle.
-    has_polled: bool,
-}
-
 impl<'io> Bus<'io> {
     /// Loads `image` into a machine that has just been reset, and connects its devices.
     ///
@@ -71,24 +49,7 @@ impl<'io> Bus<'io> {
         console: Console<'io>,
     ) -> (Box<WholeBesm6>, Self) {
         let mut machine = equipment.load(image);
-        let mut devices = Devices {
-            timer: Timer::STARTED,
-            drums: [Drum::IDLE; 2],
-            discs: [DiscController::IDLE; 2],
-            consuls: [Consul::IDLE; 2],
-            printers: [Printer::IDLE; 2],
-            interrupts: PeripheralInterrupts::default(),
-            operator: Operator::default(),
-            stops_passed: 0,
-            has_polled: false,
-        };
-        devices.operator.take_up(equipment.script.as_ref());
-        for unit in 0..2 {
-            devices.interrupts.raise(Consul::printed_bit(unit));
-            if equipment.drums.contains_key(&unit) {
-                machine.interrupts.hold(Drum::free_bit(unit));
-            }
-        }
+        let devices = Devices::reset(equipment, &mut machine);
         machine.set_alarm(devices.timer.due);
         let bus = Self {
             devices,
@@ -106,9 +67,9 @@ impl<'io> Bus<'io> {
         bytes.starts_with(FORMAT.magic)
     }
 
-    /// The discs and drums as the guest has left them so far.
-    pub fn equipment(&self) -> &Equipment {
-        &self.equipment
+    /// The trap that `machine` will give before it executes anything more, if there is one.
+    pub fn overdue(machine: &WholeBesm6) -> Option<Trap> {
+        (machine.instructions() >= machine.alarm).then_some(Trap::Alarm)
     }
 
     /// Carries out instruction 033, and gives the word that it reads, if it reads.
@@ -169,26 +130,11 @@ impl<'io> Bus<'io> {
     /// Lets every device whose time has come do its work.
     fn keep_appointments(&mut self, machine: &mut WholeBesm6) -> Result<(), Stop> {
         let now = machine.instructions();
-        let Devices { timer, drums, discs, consuls, printers, interrupts, .. } = &mut self.devices;
-        for unit in 0..2 {
-            if drums[unit].due <= now {
-                drums[unit].complete(unit, machine);
-            }
-            if discs[unit].due <= now {
-                discs[unit].complete(unit, machine);
-            }
-            if consuls[unit].due <= now {
-                consuls[unit].complete(unit, interrupts);
-            }
-            if printers[unit].due <= now {
-                printers[unit].turn(unit, &mut machine.interrupts, now);
-            }
-        }
-        if timer.due > now {
+        self.devices.complete(machine, now);
+        if self.devices.timer.due > now {
             return Ok(());
         }
-        let is_idle = timer.pulse(machine, now) | std::mem::take(&mut self.devices.has_polled);
-        let is_idle = is_idle && self.devices.next_completion() == NEVER;
+        let is_idle = self.devices.pulse(machine, now);
         if self.console.live.is_some() && std::mem::take(&mut self.has_unflushed_text) {
             self.console.flush()?;
         }
@@ -236,47 +182,6 @@ impl<'io> Bus<'io> {
         self.devices.stops_passed += 1;
         machine.count(1);
         Ok(())
-    }
-}
-
-impl Devices {
-    fn read(&mut self, port: Port) -> Word {
-        let both = |part: &dyn Fn(usize) -> Word| part(0) | part(1);
-        let when = |condition, bits| if condition { bits } else { Word::ZERO };
-        match port {
-            Port::DiscStatus(unit) => self.discs[unit].status,
-            Port::ConsulKey(unit) => {
-                self.consuls[unit].is_polled |= !self.interrupts.is_interrupting();
-                self.consuls[unit].read_key()
-            }
-            Port::LowerPeripheralInterrupts => {
-                if self.interrupts.mask == Word::ZERO {
-                    self.has_polled = true;
-                    self.consuls.iter_mut().for_each(|consul| consul.is_polled = true);
-                }
-                self.interrupts.lower_half()
-            }
-            Port::UpperPeripheralInterrupts => self.interrupts.upper_half(),
-            Port::PrinterReadiness => both(&|unit| self.printers[unit].readiness(unit)),
-            // The two high bits say that the card readers are not ready.
-            Port::ConsulReadiness => {
-                both(&|unit| self.consuls[unit].readiness(unit)) | bit(24) | bit(20)
-            }
-            Port::FailedTransfers => both(&|unit| {
-                when(self.drums[unit].has_failed, Drum::failure_bit(unit))
-                    | when(self.discs[unit].has_failed, DiscController::failure_bit(unit))
-            }),
-            _ => unreachable!("the other ports are written"),
-        }
-    }
-
-    /// When the next device other than the timer has something to do.
-    fn next_completion(&self) -> u64 {
-        let Self { drums, discs, consuls, printers, .. } = self;
-        let soonest = |unit: usize| {
-            drums[unit].due.min(discs[unit].due).min(consuls[unit].due).min(printers[unit].due)
-        };
-        soonest(0).min(soonest(1))
     }
 }
 

@@ -15,6 +15,7 @@ mod operator;
 mod peripheral_interrupts;
 mod port;
 mod printer;
+mod registers;
 mod script;
 mod timer;
 

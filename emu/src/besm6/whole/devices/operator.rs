@@ -34,6 +34,8 @@ pub struct Operator {
     /// For how many ticks the guest has been idle since the last key or character.
     quiet: u64,
     has_typed_input: bool,
+    /// A snapshot leaves this out, because the run may go on with another input.
+    #[serde(skip)]
     has_input_ended: bool,
 }
 
@@ -201,18 +203,16 @@ impl Operator {
     /// Without a script, each line of the input is typed at the first terminal when the guest is quiet.
     fn type_input(&mut self, console: &mut Console) -> Result<(), Stop> {
         let keys = &mut self.terminals[0].keys;
-        if self.has_input_ended {
-            let is_over = self.has_typed_input && self.quiet >= QUIET_AFTER_INPUT;
-            return if is_over && !console.has_keyboards() { Err(Stop::Finished) } else { Ok(()) };
+        let is_turn = keys.is_empty() && self.quiet >= QUIET_BEFORE_LINE && !self.has_input_ended;
+        if is_turn && !console.must_wait(0) {
+            let line = console.read_line(0)?;
+            keys.extend(line.iter().flat_map(|line| line.bytes().chain([b'\r'])));
+            self.has_typed_input |= line.is_some();
+            self.has_input_ended = line.is_none();
         }
-        if keys.is_empty() && self.quiet >= QUIET_BEFORE_LINE && !console.must_wait(0) {
-            match console.read_line(0)? {
-                Some(line) => keys.extend(line.bytes().chain([b'\r'])),
-                None => self.has_input_ended = true,
-            }
-            self.has_typed_input |= !keys.is_empty();
-        }
-        Ok(())
+        let is_over =
+            self.has_input_ended && self.has_typed_input && self.quiet >= QUIET_AFTER_INPUT;
+        if is_over && !console.has_keyboards() { Err(Stop::Finished) } else { Ok(()) }
     }
 }
 

@@ -68,7 +68,8 @@ impl Script {
                 _ => {
                     return Err(error(format!(
                         "a line must start with expect, send, type, terminal, wait or timeout, \
-                         not `{command:.40}`"
+                         not `{:.40}`",
+                        command.escape_debug().to_string()
                     )));
                 }
             };
