@@ -6,8 +6,7 @@ mod smt;
 mod solver;
 mod term;
 
-pub use self::node::{Operator, Rewriter, nodes_under};
+pub use self::node::{Operator, Rewriter, Term, nodes_under};
 pub use self::nonlinear::is_nonlinear;
 pub use self::smt::Multiplier;
 pub use self::solver::{Answer, Solver};
-pub use self::term::Term;

@@ -7,7 +7,20 @@ use std::cell::RefCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::term::{Form, Term};
+/// From 1 to 128 bits. A truth value is one bit, and `>>` is the arithmetic shift.
+///
+/// Two terms are `==` if they are built alike. [`Term::equals`] is the formula for equal values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Term {
+    pub width: u32,
+    pub(super) form: Form,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Form {
+    Known(u128),
+    Node(usize),
+}
 
 /// What a node computes. The meanings are those of SMT-LIB, but truth values are single bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,22 +3,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Neg, Not, Shl, Shr, Sub};
 
-use super::node::Operator;
-
-/// From 1 to 128 bits. A truth value is one bit, and `>>` is the arithmetic shift.
-///
-/// Two terms are `==` if they are built alike. [`Term::equals`] is the formula for equal values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Term {
-    pub width: u32,
-    pub(super) form: Form,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Form {
-    Known(u128),
-    Node(usize),
-}
+use super::node::{Form, Operator, Term};
 
 /// A term, or a number that takes the width of the term that it meets.
 pub trait Operand {
