@@ -180,6 +180,15 @@ compares the whole state at random limits. The compilers are checked likewise, w
 programs against evaluators that work on the program's tree. Generators take their choices from a string
 of bytes, so the same code serves coverage-guided fuzzing, seeded property tests and the replay of old failures.
 
+Tests only sample the $2^96$ pairs of operands, so we also prove the code of single instructions. We run the
+IR that the translator emits on unknown values, for each variant of an instruction, and an SMT solver shows that every
+path either takes a side exit or gives the reference's state. An invariant says that no instruction can tell how a lazy
+register is kept, which extends the result to sequences. The code and the specification share one multiplier, of which
+the solver knows only a few laws. Every arithmetic, logical, shift and index instruction of both machines is proved in
+every mode, but for the BESM-6's division. The proofs assume Cranelift, the solver, our encoding of the IR, the host
+functions that rare cases call, and a model of the reference that is tested against it. Control flow between
+instructions, paging and invalidation are only tested.
+
 A fuzzer that finds nothing may just be blind. We therefore keep a list of faults, each a change of a line
 or two in the translator, an interpreter or a compiler. Several are modelled on faults that other
 translators have had. A tool plants them one at a time and times the fuzzer, with no corpus and no

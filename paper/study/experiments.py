@@ -18,7 +18,7 @@ JOBS = [*COMPUTE_JOBS, "compile.dub"]
 # The timer gives `first` an empty cache and `later` a filled one. The others have no cache.
 INTERP, FIRST, LATER = ENGINES = ["--engine interp", "first", "later"]
 JIT = "--engine jit"
-FUZZ_SECONDS = {"engines": 120, "zam41_engines": 60, "alu": 20}
+FUZZ_SECONDS = {"long_runs": 400, "engines": 120, "zam41_engines": 60, "alu": 20}
 OTHER_FUZZ_SECONDS = 10
 THRESHOLDS = [10, 100, 1000, 10000]
 PAGES = [1, 64, 1024]
