@@ -128,9 +128,10 @@ fn word_at(sectors: &mut BTreeMap<usize, Vec<Word>>, address: usize) -> &mut Wor
 
 /// The control word that reads a sector of the job into a sector of memory.
 fn fetch(from: usize, to: usize) -> Word {
-    const READ_NUMBERED_SECTOR: usize = 0o4010_4000_0000_0000;
+    const READ_NUMBERED_SECTOR: u64 = 0o4010_4000_0000_0000;
     let (drum, sector) = (Deck::DRUM + from / DRUM_SECTORS, from % DRUM_SECTORS);
-    Word::new((READ_NUMBERED_SECTOR | (to / 4) << 30 | (to % 4) << 24 | drum << 12 | sector) as u64)
+    let [to, drum, sector] = [to, drum, sector].map(|number| number as u64);
+    Word::new(READ_NUMBERED_SECTOR | (to / 4) << 30 | (to % 4) << 24 | drum << 12 | sector)
 }
 
 /// Gives the loader, which fills one sector and runs in sector `home`.

@@ -42,7 +42,7 @@ enum Found<'a> {
 impl Scanner {
     /// Whether a state that comes from a snapshot is one that scanning can reach.
     pub fn is_sound(&self) -> bool {
-        self.bytes_taken < 1 << 32
+        u32::try_from(self.bytes_taken).is_ok()
     }
 
     /// Gives what it has found, and leaves its kind in M16 and more of it in the low-order register.

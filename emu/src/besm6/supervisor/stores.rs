@@ -67,9 +67,10 @@ impl Stores {
             let kind = [Kind::Words, Kind::Text, Kind::Database][second.field(2, 1) % 3];
             return self.open(first, kind, third != Word::ZERO, site, console).map(number);
         }
-        let store = self.0.get_mut((first.bits() as usize).wrapping_sub(1));
+        let [store, index] =
+            [first, second].map(|word| usize::try_from(word.bits()).unwrap_or(usize::MAX));
+        let store = self.0.get_mut(store.wrapping_sub(1));
         let store = store.ok_or_else(|| Refusal::Fault("no such store is open".into()))?;
-        let index = second.bits() as usize;
         let full = || Refusal::Arithmetic(format!("a store holds at most {MAX_WORDS} words"));
         match operation.bits() {
             LENGTH => return Ok(number(store.words.len())),
