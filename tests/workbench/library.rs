@@ -42,6 +42,9 @@ fn a_run_that_pauses_for_input_is_like_one_that_blocks() {
         let input = String::from_utf8(support::input_of(&path)).unwrap();
         assert_pauses_change_nothing(&support::load(&path), &input);
     }
+    // Plain Pascal asks for its text in ASCII, and that request must outlast the pause.
+    let plain = "var n: integer; begin while not eof do begin readln(n); writeln(n + 1) end end.";
+    assert_pauses_change_nothing(&support::compile(bezam::Language::Pascal, plain), "12\n34\n");
     // The terminal's read prints a prompt, which must appear once for each line.
     let terminal = madlen(" again: ,*71, span\n ,uj, again\n span: ,oct, 0060200000002010");
     assert_pauses_change_nothing(&terminal, "ONE\nTWO\n");

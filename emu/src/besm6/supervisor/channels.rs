@@ -39,7 +39,7 @@ impl Reader {
         machine: &mut Besm6,
         console: &mut Console,
     ) -> Result<(), Refusal> {
-        let (unit, is_ascii) = take_request(machine);
+        let (unit, is_ascii) = request(machine);
         console.require_input(unit).map_err(Refusal::Arithmetic)?;
         let rest = self.lines.entry(unit).or_default();
         if rest.is_empty() {
@@ -52,6 +52,8 @@ impl Reader {
             super::warn_of_character(console, unit, foreign, "read as a blank");
             *rest = codes.into();
         }
+        // A read that has to wait is served again, so the request must stay until the line is here.
+        acknowledge(machine);
         for address in (span.first.index()..=span.last.index()).map(Address::new) {
             if rest.is_empty() {
                 break;
@@ -65,7 +67,8 @@ impl Reader {
 
 /// Writes the symbol in the low byte of each word. Like the printer, it shows only capitals.
 pub(super) fn write(span: Span, machine: &mut Besm6, console: &mut Console) -> Result<(), Refusal> {
-    let (unit, is_ascii) = take_request(machine);
+    let (unit, is_ascii) = request(machine);
+    acknowledge(machine);
     console.require_output(unit).map_err(Refusal::Arithmetic)?;
     let symbol = |address| match machine.memory.load(Address::new(address)).bytes()[5] {
         code if is_ascii => ascii::decode(code).and_then(|symbol| symbol.to_uppercase().next()),
@@ -76,11 +79,14 @@ pub(super) fn write(span: Span, machine: &mut Besm6, console: &mut Console) -> R
 }
 
 /// The unit that the accumulator names, and whether its text is in ASCII.
-fn take_request(machine: &mut Besm6) -> (usize, bool) {
+fn request(machine: &Besm6) -> (usize, bool) {
     let request = machine.registers.acc;
-    let is_ascii = request.bits() & IN_ASCII != 0;
-    if is_ascii {
+    (request.address().index(), request.bits() & IN_ASCII != 0)
+}
+
+/// Tells a guest that has asked for ASCII that this supervisor has it.
+fn acknowledge(machine: &mut Besm6) {
+    if machine.registers.acc.bits() & IN_ASCII != 0 {
         machine.registers.acc = Word::ZERO;
     }
-    (request.address().index(), is_ascii)
 }
