@@ -3,6 +3,9 @@
 //! A handler ends by calling the next one. An optimising build makes that a jump, so the hot
 //! registers stay in the host's argument registers and each handler has a branch of its own to
 //! predict. Nothing depends on that: a chain of handlers is short, and then returns.
+//!
+//! In WebAssembly an indirect call is checked and costs several times as much, so there the same
+//! handlers are the arms of one loop.
 
 use std::marker::PhantomData;
 
@@ -37,7 +40,37 @@ impl<PauseAt: FnMut(usize) -> bool> Chain<'_, PauseAt> {
     /// or needs a plain step.
     #[inline(always)]
     pub fn run(&mut self, machine: &mut impl FastMachine) {
-        self.go_on(machine, self.hot);
+        if cfg!(target_family = "wasm") {
+            self.run_in_one_loop(machine);
+        } else {
+            self.go_on(machine, self.hot);
+        }
+    }
+
+    #[inline(never)]
+    fn run_in_one_loop<M: FastMachine>(&mut self, machine: &mut M) {
+        let mut hot = self.hot;
+        loop {
+            hot.position %= Position::COUNT;
+            match self.run_handler(machine, &mut hot) {
+                Ok(Step::Done) => {}
+                Ok(_) => return self.hot = hot,
+                Err(declined) => {
+                    self.hot = hot;
+                    let Step::Done = self.step_thoroughly(declined, machine) else { return };
+                    hot = self.hot;
+                }
+            }
+        }
+    }
+
+    /// It works on the chain's own copy of the hot registers, so that the loop's have no address.
+    #[inline(never)]
+    fn step_thoroughly<M: FastMachine>(&mut self, operation: Operation, machine: &mut M) -> Step {
+        let mut hot = self.hot;
+        let step = self.step(operation, Effort::Thorough, machine, &mut hot);
+        self.hot = hot;
+        step
     }
 
     #[inline(always)]
@@ -130,6 +163,31 @@ macro_rules! handlers {
                     $(Self::$pair => Self::$first,)*
                     single => single,
                 }
+            }
+        }
+
+        impl<PauseAt: FnMut(usize) -> bool> Chain<'_, PauseAt> {
+            /// Does what is decoded at the present position. The error is a declined operation.
+            #[inline(always)]
+            fn run_handler<M: FastMachine>(&mut self, machine: &mut M, hot: &mut Hot) -> Result<Step, Operation> {
+                macro_rules! quickly {
+                    ($operation:ident) => {
+                        match self.step(Operation::$operation, Effort::Quick, machine, hot) {
+                            Step::Done => {}
+                            Step::Last => return Ok(Step::Last),
+                            Step::Declined => return Err(Operation::$operation),
+                        }
+                    };
+                }
+                match self.table[hot.position].handler {
+                    Handler::Undecoded | Handler::Plain => return Ok(Step::Last),
+                    $(Handler::$single => quickly!($single),)*
+                    $(Handler::$pair => {
+                        quickly!($first);
+                        quickly!($second)
+                    })*
+                }
+                Ok(Step::Done)
             }
         }
 
