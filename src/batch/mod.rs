@@ -20,6 +20,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![cfg(not(target_family = "wasm"))]
+
 mod fingerprint;
 mod jobs;
 mod records;

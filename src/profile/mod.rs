@@ -23,10 +23,8 @@ mod translation;
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::io;
 
 use bezam_emu::{State, Stop};
-use inferno::flamegraph;
 
 pub use self::counts::Cost;
 use self::counts::Counts;
@@ -80,7 +78,10 @@ impl Profile {
     }
 
     /// Draws the chains of calls as an SVG document.
-    pub fn flame_graph(&self, title: &str) -> io::Result<Vec<u8>> {
+    #[cfg(not(target_family = "wasm"))]
+    pub fn flame_graph(&self, title: &str) -> std::io::Result<Vec<u8>> {
+        use inferno::flamegraph;
+
         let is_reserved = |character: char| character == ';' || character.is_control();
         let folded = self.stacks.iter().map(|(names, cost)| {
             let names: Vec<_> = names.iter().map(|name| name.replace(is_reserved, "·")).collect();
