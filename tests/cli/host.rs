@@ -56,6 +56,10 @@ fn every_file_is_synced_before_it_is_renamed_into_place() {
 
 #[test]
 fn every_command_says_when_the_translator_fails() {
+    // Under qemu-user the limit would starve the emulator itself.
+    if !can("ulimit -d 32000; $BEZAM --version") {
+        return;
+    }
     let folder = folder_with(&[("p.madlen", b" again: 1,utm, 1\n ,uj, again")]);
     bezam(folder.path(), "build p.madlen -o p.bzo", b"");
     // This leaves no room for the 32 MiB of the code cache.
