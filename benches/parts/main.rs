@@ -1,5 +1,7 @@
 //! Times the parts of the emulator on their own: the ALU, the interpreters, the translator and a compiler.
 
+mod doubles;
+
 use std::hint::black_box;
 use std::time::Duration;
 
@@ -115,6 +117,7 @@ fn compilation(criterion: &mut Criterion) {
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     arithmetic(&mut criterion);
+    doubles::compare(&mut criterion);
     interpreters(&mut criterion);
     translation(&mut criterion);
     compilation(&mut criterion);
