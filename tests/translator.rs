@@ -387,3 +387,13 @@ fn a_call_of_the_host_survives_a_span_that_will_be_done_again() {
     assert_eq!(Word::new(ending.word(100)).to_f64(), 3.0);
     assert!(ending.statistics.regions > 2, "{:?}", ending.statistics);
 }
+
+#[test]
+fn a_draft_is_replaced_only_if_it_stays_hot() {
+    let regions = |turns: usize, options| {
+        let text = format!(" 1,vtm, -{turns}\n again: 2,utm, 1\n 1,vlm, again\n ,stop,");
+        run_with(&text, &[options], 1_000_000).statistics.regions
+    };
+    assert_eq!([100, 20_000].map(|turns| regions(turns, eager())), [1, 2]);
+    assert_eq!(regions(20_000, eager().with(Optimisation::Drafts, false)), 1);
+}

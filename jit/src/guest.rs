@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::emit::{Builder, Helpers, Int};
 use crate::options::Options;
-use crate::source::Source;
 
 /// A machine that [`Jit`](crate::Jit) can run.
 ///
@@ -44,9 +43,9 @@ pub trait Guest: Machine {
         self.word(address)
     }
 
-    /// Whether control would come to all the words of a region for the present key.
+    /// Whether a region for the present key would come to the words at all these addresses.
     #[inline]
-    fn can_run(&self, _source: &Source) -> bool {
+    fn can_run(&self, _addresses: impl Iterator<Item = usize>) -> bool {
         true
     }
 

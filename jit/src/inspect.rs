@@ -64,7 +64,9 @@ impl<M: Translatable> Translator<M> {
     ) -> Option<Emitted> {
         let region = machine.discover(machine.key(), options, &|_, place, _| habits(place))?;
         let (mut compiler, claims) = (Compiler::new(self.0.clone(), *options), Claims::default());
-        let function = compiler.build_region::<M>(&region, Some(claims.clone())).clone();
+        let function = compiler
+            .build_region::<M>(&region, |builder| builder.collect_claims(claims.clone()))
+            .clone();
         Some(Emitted { function, claims: claims.take() })
     }
 }

@@ -3,7 +3,17 @@
 use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 use crate::folder::CacheFolder;
+
+/// How much care goes into a translation.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Grade {
+    /// It is made several times as fast, and counts its own work, so that it can be replaced.
+    Draft,
+    Final,
+}
 
 /// When and how to translate.
 #[derive(Clone, Copy, Debug)]
@@ -95,14 +105,16 @@ optimisations! {
     LoopRegisters "loop-registers",
     /// Run Cranelift's optimiser.
     Cranelift "cranelift",
-    /// Take a word that has just been stored from a host register, and not from memory.
+    /// Nothing, for the same reason.
     Forwarding "forwarding",
+    /// Make a quick draft first, and translate with care only what stays hot.
+    Drafts "drafts",
 }
 
 impl Optimisation {
     /// Whether switching it off makes any difference.
     pub fn has_effect(self) -> bool {
-        self != Self::LoopRegisters
+        !matches!(self, Self::LoopRegisters | Self::Forwarding)
     }
 }
 
@@ -148,7 +160,7 @@ impl Options {
     /// and is completed in host code whatever its operands, unless it traps.
     #[must_use]
     pub fn for_steps(self, steps: u32) -> Self {
-        let exact = Self { stop_anywhere: true, ..self };
+        let exact = Self { stop_anywhere: true, ..self }.with(Optimisation::Drafts, false);
         if steps == 1 {
             Self { region_size: 1, ..exact }.with(Optimisation::SideExits, false)
         } else {
@@ -166,6 +178,18 @@ impl Options {
     /// Whether an optimisation is on.
     pub fn has(&self, optimisation: Optimisation) -> bool {
         self.optimisations >> optimisation as u32 & 1 != 0
+    }
+
+    /// The settings for one grade of translation. A draft is small and has no copies of routines,
+    /// so that the interpreter need not wait long for it.
+    pub(crate) fn for_grade(self, grade: Grade) -> Self {
+        const DRAFT_SIZE: usize = 96;
+        match grade {
+            Grade::Draft => Self { region_size: self.region_size.min(DRAFT_SIZE), ..self }
+                .with(Optimisation::InlineCalls, false)
+                .with(Optimisation::Cranelift, false),
+            Grade::Final => self,
+        }
     }
 
     /// Feeds `hasher` with all that decides the shape and the code of a region.

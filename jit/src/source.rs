@@ -1,14 +1,20 @@
 //! The guest words that a translation was made from, and the assumptions made about them.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
+use crate::emit::METERS;
 use crate::guest::{Guest, Habits};
+use crate::options::Grade;
 
 /// Where a region starts, and its instructions. The region is true while they all hold.
 #[derive(Serialize, Deserialize)]
 pub struct Source {
     pub key: usize,
     pub position: usize,
+    pub grade: Grade,
     /// In rising order of position.
     members: Vec<Member>,
 }
@@ -24,7 +30,12 @@ pub struct Member {
 
 impl Source {
     /// The source of a region that has just been discovered in `machine`.
-    pub fn of<M: Guest>(region: &M::Region, key: usize, position: usize, machine: &M) -> Self {
+    pub fn of<M: Guest>(
+        region: &M::Region,
+        (key, position): (usize, usize),
+        grade: Grade,
+        machine: &M,
+    ) -> Self {
         let member = |(position, habits)| Member {
             position: position as u32,
             habits,
@@ -33,7 +44,7 @@ impl Source {
         let mut members: Vec<_> = M::members(region).map(member).collect();
         members.sort_unstable_by_key(Member::position);
         members.dedup_by_key(|member| member.position);
-        Self { key, position, members }
+        Self { key, position, grade, members }
     }
 
     /// The same code as it would lie with its entry at `position`.
@@ -47,6 +58,17 @@ impl Source {
 
     pub fn members(&self) -> &[Member] {
         &self.members
+    }
+
+    #[inline]
+    pub fn addresses<M: Guest>(&self) -> impl Iterator<Item = usize> {
+        self.members.iter().map(Member::address::<M>)
+    }
+
+    /// The number of a draft's meter. Drafts may share one, which only makes them seem hotter.
+    pub fn meter<M: Guest>(&self) -> Option<usize> {
+        let hash = FxBuildHasher.hash_one(M::portable_key(self.key));
+        (self.grade == Grade::Draft).then_some(hash as usize % METERS)
     }
 
     /// The instruction that the region starts with.

@@ -156,7 +156,7 @@ fn a_limit_on_the_size_of_files_does_not_end_the_run() {
 #[test]
 fn the_oldest_archives_make_room_for_a_new_one() {
     let folder = workplace();
-    for switch in ["unpacked", "integer-sums", "forwarding", "side-exits"] {
+    for switch in ["unpacked", "integer-sums", "drafts", "side-exits"] {
         regions(folder.path(), &format!("--cache c --cache-size 2 --without {switch}"));
         let contents = CacheFolder::new(&folder.path().join("c")).contents().unwrap();
         assert!(contents.archives > 0 && contents.bytes <= 2 << 20, "{contents:?}");

@@ -1,6 +1,15 @@
 //! The quotients of [`Division`], by shorter ways than its own steps.
 
+use std::cell::RefCell;
+
 use super::{Division, Word};
+
+const REMEMBERED: usize = 1 << 14;
+
+thread_local! {
+    /// Dividends and divisors with their results. No divisor is zero, so a blank entry matches none.
+    static QUOTIENTS: RefCell<Vec<[i64; 3]>> = RefCell::new(vec![[0; 3]; REMEMBERED]);
+}
 
 /// The quotient of two mantissas, and the power of two that it must be multiplied by. The divisor
 /// must be normal.
@@ -8,7 +17,7 @@ use super::{Division, Word};
 pub fn quotient(division: Division, dividend: i64, divisor: i64) -> (i64, i32) {
     match division {
         Division::Dubna => with_exact_remainder(dividend, divisor),
-        Division::Hardware => with_saved_carries(dividend, divisor),
+        Division::Hardware => remembered(dividend, divisor),
     }
 }
 
@@ -50,6 +59,21 @@ fn quotient_of_magnitudes(dividend: u64, divisor: u64) -> u64 {
         candidates &= candidates - 1;
     }
     floor
+}
+
+/// No shorter way to the hardware's last bit is known than its steps, which take as long as a
+/// hundred other instructions. But programs that divide integers meet the same pairs again and again.
+fn remembered(dividend: i64, divisor: i64) -> (i64, i32) {
+    const SCATTER: i64 = 0x2545_f491_4f6c_dd1d;
+    let hash = (dividend.wrapping_mul(SCATTER).rotate_left(32) ^ divisor).wrapping_mul(SCATTER);
+    QUOTIENTS.with_borrow_mut(|quotients| {
+        let entry = &mut quotients[(hash as u64 >> (64 - REMEMBERED.ilog2())) as usize];
+        if entry[..2] != [dividend, divisor] {
+            let (quotient, power) = with_saved_carries(dividend, divisor);
+            *entry = [dividend, divisor, quotient << 1 | i64::from(power)];
+        }
+        (entry[2] >> 1, entry[2] as i32 & 1)
+    })
 }
 
 /// The machine's 42 steps without a branch, since no host can predict them.
@@ -105,8 +129,8 @@ mod tests {
                 normal.iter().flat_map(|n| Division::ALL.iter().map(move |way| (n, way)))
             {
                 assert_eq!(
-                    quotient(division, dividend, divisor),
-                    division.quotient(dividend, divisor),
+                    [(); 2].map(|()| quotient(division, dividend, divisor)),
+                    [division.quotient(dividend, divisor); 2],
                     "{dividend:o} / {divisor:o} by {division}"
                 );
             }

@@ -114,6 +114,7 @@ pub enum Operation {
 
 impl Operation {
     /// Whether the operand is a word of memory, which is popped in stack mode.
+    #[inline]
     pub const fn takes_operand(self) -> bool {
         use Operation::*;
         matches!(
@@ -142,12 +143,14 @@ impl Operation {
     }
 
     /// Whether the address is a place to jump to.
+    #[inline]
     pub const fn is_jump(self) -> bool {
         use Operation::*;
         matches!(self, Uza | U1a | Uj | Vjm | Vzm | V1m | Vlm)
     }
 
     /// Whether control comes back at the next word, passing over a right half.
+    #[inline]
     pub const fn resumes_at_next_word(self) -> bool {
         matches!(self, Self::Vjm | Self::Extracode)
     }
@@ -287,30 +290,36 @@ impl Opcode {
     }
 
     /// The opcode's number.
+    #[inline]
     pub const fn code(self) -> u8 {
         self.row().code
     }
 
     /// The Madlen mnemonic.
+    #[inline]
     pub const fn mnemonic(self) -> &'static str {
         self.row().madlen
     }
 
     /// What the opcode does.
+    #[inline]
     pub const fn operation(self) -> Operation {
         self.row().operation
     }
 
     /// Whether the format has room for all 15 bits of an address.
+    #[inline]
     pub const fn is_long(self) -> bool {
         self.0 as usize >= SHORT_OPCODES
     }
 
     /// Whether the format can hold `address`.
+    #[inline]
     pub const fn reaches(self, address: Address) -> bool {
         self.is_long() || matches!(address.index() >> 12, 0 | 7)
     }
 
+    #[inline]
     const fn row(self) -> &'static Row {
         &TABLE[self.0 as usize]
     }
@@ -345,11 +354,13 @@ impl Instruction {
     pub const PADDING: Self = Self::decode(0o0220_0000);
 
     /// The instruction in the half of `word` that `position` names.
+    #[inline]
     pub const fn at(position: Position, word: Word) -> Self {
         Self::decode(if position.is_right() { word.field(24, 1) } else { word.field(48, 25) } as u32)
     }
 
     /// Decodes the low 24 bits of `bits`. Every pattern is some instruction.
+    #[inline]
     pub const fn decode(bits: u32) -> Self {
         let half = Word::new(bits as u64);
         let (row, address) = if half.bit(20) {
@@ -365,6 +376,7 @@ impl Instruction {
     }
 
     /// The bits of the encoding that are not the address.
+    #[inline]
     pub const fn operation_bits(self) -> u32 {
         if self.opcode.is_long() { 0o7770_0000 } else { 0o7677_0000 }
     }

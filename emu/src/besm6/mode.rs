@@ -36,31 +36,37 @@ impl Mode {
     pub const NO_OVERFLOW_TRAP: u8 = 0o40;
 
     /// The low six bits of `bits`.
+    #[inline]
     pub const fn new(bits: usize) -> Self {
         Self(bits as u8 & 0o77)
     }
 
     /// The register as a number.
+    #[inline]
     pub const fn bits(self) -> u8 {
         self.0
     }
 
     /// Whether results are shifted left until they are normal.
+    #[inline]
     pub const fn normalises(self) -> bool {
         self.0 & Self::NO_NORMALISING == 0
     }
 
     /// Whether an inexact result gets its last bit set.
+    #[inline]
     pub const fn rounds(self) -> bool {
         self.0 & Self::NO_ROUNDING == 0
     }
 
     /// Whether an exponent above 127 traps.
+    #[inline]
     pub const fn traps_overflow(self) -> bool {
         self.0 & Self::NO_OVERFLOW_TRAP == 0
     }
 
     /// The group in force. A program can set several bits at once: then the highest counts.
+    #[inline]
     pub const fn group(self) -> Option<Group> {
         if self.0 & Group::Additive as u8 != 0 {
             Some(Group::Additive)
@@ -74,12 +80,14 @@ impl Mode {
     }
 
     /// The same mode after an operation of `group`.
+    #[inline]
     #[must_use]
     pub(crate) const fn with_group(self, group: Group) -> Self {
         Self(self.0 & !Self::GROUP | group as u8)
     }
 
     /// The signal that conditional jumps test.
+    #[inline]
     pub const fn omega(self, accumulator: Word) -> bool {
         match self.group() {
             Some(Group::Additive) => accumulator.bit(41),

@@ -27,11 +27,13 @@ impl Word {
     pub const FRACTION: Self = Self((1 << 40) - 1);
 
     /// The low 48 bits of `bits`.
+    #[inline]
     pub const fn new(bits: u64) -> Self {
         Self(bits & Self::ONES.0)
     }
 
     /// The low 7 bits of `exponent` above the low 41 bits of `mantissa`.
+    #[inline]
     pub const fn from_parts(exponent: i32, mantissa: i64) -> Self {
         Self::new((exponent as u64) << 41 | mantissa as u64 & Self::MANTISSA.0)
     }
@@ -50,37 +52,44 @@ impl Word {
     }
 
     /// The word as an unsigned integer.
+    #[inline]
     pub const fn bits(self) -> u64 {
         self.0
     }
 
     /// The six bytes, the highest first.
+    #[inline]
     pub const fn bytes(self) -> [u8; 6] {
         let [_, _, bytes @ ..] = self.0.to_be_bytes();
         bytes
     }
 
     /// Bits `high` down to `low`, numbered from 1 as in the machine's documents.
+    #[inline]
     pub const fn field(self, high: u32, low: u32) -> usize {
         (self.0 >> (low - 1) & ((1 << (high - low + 1)) - 1)) as usize
     }
 
     /// Bit `number`, counted from 1 at the low end.
+    #[inline]
     pub const fn bit(self, number: u32) -> bool {
         self.field(number, number) != 0
     }
 
     /// The exponent field, 0 to 127.
+    #[inline]
     pub const fn exponent(self) -> i32 {
         (self.0 >> 41) as i32
     }
 
     /// The mantissa in units of its last bit.
+    #[inline]
     pub const fn mantissa(self) -> i64 {
         (self.0 << 23) as i64 >> 23
     }
 
     /// The low 15 bits.
+    #[inline]
     pub const fn address(self) -> Address {
         Address::new(self.0 as usize)
     }
@@ -88,6 +97,7 @@ impl Word {
 
 impl BitAnd for Word {
     type Output = Self;
+    #[inline]
     fn bitand(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
@@ -95,6 +105,7 @@ impl BitAnd for Word {
 
 impl BitOr for Word {
     type Output = Self;
+    #[inline]
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -102,6 +113,7 @@ impl BitOr for Word {
 
 impl BitXor for Word {
     type Output = Self;
+    #[inline]
     fn bitxor(self, other: Self) -> Self {
         Self(self.0 ^ other.0)
     }
@@ -109,30 +121,35 @@ impl BitXor for Word {
 
 impl Not for Word {
     type Output = Self;
+    #[inline]
     fn not(self) -> Self {
         self ^ Self::ONES
     }
 }
 
 impl From<Address> for Word {
+    #[inline]
     fn from(address: Address) -> Self {
         Self(address.0.into())
     }
 }
 
 impl From<u64> for Word {
+    #[inline]
     fn from(bits: u64) -> Self {
         Self::new(bits)
     }
 }
 
 impl From<u16> for Address {
+    #[inline]
     fn from(bits: u16) -> Self {
         Self::new(bits.into())
     }
 }
 
 impl From<u16> for Position {
+    #[inline]
     fn from(bits: u16) -> Self {
         Self::new(bits.into())
     }
@@ -159,22 +176,26 @@ impl Address {
     pub const ZERO: Self = Self(0);
 
     /// The low 15 bits of `bits`.
+    #[inline]
     pub const fn new(bits: usize) -> Self {
         Self((bits % Self::COUNT) as u16)
     }
 
     /// The address as a number below [`Address::COUNT`].
+    #[inline]
     pub const fn index(self) -> usize {
         // The remainder changes nothing, but lets the compiler drop bounds checks.
         self.0 as usize % Self::COUNT
     }
 
     /// The same as [`Address::index`], for arithmetic that will be masked anyway.
+    #[inline]
     pub(super) const fn bits(self) -> usize {
         self.0 as usize
     }
 
     /// The address `words` further on.
+    #[inline]
     #[must_use]
     pub const fn offset(self, words: isize) -> Self {
         Self::new((self.0 as usize).wrapping_add_signed(words))
@@ -183,6 +204,7 @@ impl Address {
 
 impl Add for Address {
     type Output = Self;
+    #[inline]
     fn add(self, other: Self) -> Self {
         self.offset(other.0 as isize)
     }
@@ -207,47 +229,56 @@ impl Position {
     pub const COUNT: usize = 1 << 16;
 
     /// The inverse of [`Position::index`].
+    #[inline]
     pub const fn new(index: usize) -> Self {
         Self(index as u16)
     }
 
     /// The first instruction of a word, where every jump lands.
+    #[inline]
     pub const fn left(address: Address) -> Self {
         Self(address.0 << 1)
     }
 
     /// The second instruction of a word.
+    #[inline]
     pub const fn right(address: Address) -> Self {
         Self::left(address).next()
     }
 
     /// Twice the address, plus one for the right half.
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize
     }
 
     /// The word that holds the instruction.
+    #[inline]
     pub const fn address(self) -> Address {
         Address(self.0 >> 1)
     }
 
     /// The word after this one, where calls and extracodes return.
+    #[inline]
     pub const fn next_word(self) -> Address {
         self.address().offset(1)
     }
 
     /// Whether this is the second instruction of its word.
+    #[inline]
     pub const fn is_right(self) -> bool {
         self.0 & 1 != 0
     }
 
     /// The following instruction.
+    #[inline]
     #[must_use]
     pub const fn next(self) -> Self {
         Self(self.0.wrapping_add(1))
     }
 
     /// The preceding instruction.
+    #[inline]
     #[must_use]
     pub const fn previous(self) -> Self {
         Self(self.0.wrapping_sub(1))
@@ -277,11 +308,13 @@ impl Register {
     pub const STACK: Self = Self(0o17);
 
     /// The register named by the low four bits of `bits`.
+    #[inline]
     pub const fn new(bits: usize) -> Self {
         Self((bits % 16) as u8)
     }
 
     /// The register's number.
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize % 16
     }

@@ -199,12 +199,13 @@ impl Writer<'_, '_> {
             }
             12 => {
                 let operation = self.choices.pick(&[Ita, Its, Ati, Sti, Mtj, JaddM]);
-                let (register, number) = (self.choices.pick(&[0, SCRATCH]), self.choices.below(2));
+                let register = self.choices.pick(&[0, SCRATCH]);
+                let number = self.choices.pick(&[0o22, 0o2, 0o20, 0o37]);
                 self.emit(Vtm, SCRATCH, 0o20);
                 if self.choices.one_in(2) {
                     self.emit(Utc, SCRATCH, 0);
                 }
-                self.emit(operation, register, [0o22, 0o2][number]);
+                self.emit(operation, register, number);
                 self.witness();
             }
             _ => {

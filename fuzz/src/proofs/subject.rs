@@ -89,8 +89,7 @@ impl Form {
     /// code, and under none of those.
     pub fn settings(&self) -> impl Iterator<Item = (String, Habits, Options)> {
         use Optimisation::*;
-        const SWITCHES: [Optimisation; 5] =
-            [SideExits, LazyLowOrder, Unpacked, IntegerSums, Forwarding];
+        const SWITCHES: [Optimisation; 4] = [SideExits, LazyLowOrder, Unpacked, IntegerSums];
         let usual = Options::default();
         let mut options = vec![(String::new(), usual)];
         options

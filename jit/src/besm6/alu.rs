@@ -1,13 +1,14 @@
 //! The additive and multiplicative groups: which inline code each operation gets, and what happens
 //! to the cases that it declines.
 
-use bezam_emu::besm6::{Group, Operation, layout};
+use bezam_emu::besm6::{Division, Group, Operation, layout};
 use cranelift_codegen::ir::types::I64;
 
 use super::float::{Attempt, Doubt, GUARD, Guarded, Style, integer_sum};
 use super::flow::Cursor;
 use super::helpers::Helper;
 use super::lazy::{Accumulator, LowOrder, Number, SPARE};
+use super::state::State;
 use super::{FRACTION, division};
 use crate::emit::{Flag, Int};
 use crate::guest::Cases;
@@ -17,6 +18,13 @@ impl<'a> Cursor<'a, '_> {
     pub(super) fn arithmetic(&mut self, mut x: Accumulator<'a>, group: Group) {
         use Operation::*;
         let operation = self.node.instruction.opcode.operation();
+        if operation == Div && self.node.key.division == Division::Hardware {
+            // The host remembers quotients, which is far quicker than 42 steps of inline code.
+            let [mantissa, exponent, rmr] = self.by_host(self.state, x);
+            self.state.acc = Accumulator::Number(Number { mantissa, exponent });
+            (self.state.rmr, self.state.group) = (LowOrder::Word(rmr), Int::Known(group as i64));
+            return self.doubt(Doubt(exponent));
+        }
         let style = self.style();
         let expects_integers = !style.mode.normalises()
             && self.has(Optimisation::IntegerSums)
@@ -70,8 +78,7 @@ impl<'a> Cursor<'a, '_> {
             Mul => Guarded::product(a, b, style).finish(top, style),
             Div => {
                 let (dividend, divisor) = (a.mantissa >> SPARE, b.mantissa >> SPARE);
-                let (quotient, power) =
-                    division::quotient(self.builder, self.node.key.division, dividend, divisor);
+                let (quotient, power) = division::quotient(self.builder, dividend, divisor);
                 let exponent = a.exponent - b.exponent + 64 + power;
                 let attempt = Guarded::exact(quotient << GUARD, exponent).finish(top, style);
                 let is_not_normal = Doubt::if_negative(b.mantissa ^ (b.mantissa << 1) ^ -1);
@@ -94,26 +101,18 @@ impl<'a> Cursor<'a, '_> {
     }
 
     /// Takes the results of the attempt. If it may often fail, the host makes up for it at once.
-    fn settle(&mut self, attempt: Attempt<'a>, mut x: Accumulator<'a>) {
-        let (builder, mut before) = (self.builder, self.state);
+    fn settle(&mut self, attempt: Attempt<'a>, x: Accumulator<'a>) {
+        let (builder, before) = (self.builder, self.state);
         (self.state.acc, self.state.rmr) = (attempt.acc, attempt.rmr);
         if self.node.habits.cases < Cases::All {
             return self.doubt(attempt.doubt);
         }
         let operation = self.node.instruction.opcode.operation();
-        let by_host = || {
-            let rmr =
-                if operation == Operation::Yta { before.rmr.word() } else { before.rmr.top() };
-            let (operation, mode) = (Int::Known(operation as i64), before.mode(builder));
-            let arguments = [builder.machine(), operation, mode, before.acc.word(), x.word(), rmr];
-            let acc = Number::from(builder.call_helper(Helper::Evaluate as usize, &arguments));
-            [acc.mantissa, acc.exponent, builder.load(I64, layout::RMR, 0)]
-        };
         let Number { mantissa, exponent } = attempt.acc.number();
         let [mantissa, exponent, rmr] = builder.unless(
             attempt.doubt.is_confirmed(),
             [mantissa, exponent, Int::Known(-1)],
-            by_host,
+            || self.by_host(before, x),
         );
         self.state.acc = Accumulator::Number(Number { mantissa, exponent });
         match &mut self.state.rmr {
@@ -121,7 +120,17 @@ impl<'a> Cursor<'a, '_> {
             LowOrder::Remainder { from_host, .. } => *from_host = rmr,
             other => *other = LowOrder::Word(rmr.lt(0).select(other.word(), rmr)),
         }
-        // What the host declines has a negative exponent.
         self.doubt(Doubt(exponent));
+    }
+
+    /// The mantissa, the exponent and the low-order register as the host finds them. What it
+    /// declines has a negative exponent.
+    fn by_host(&self, mut before: State<'a>, mut x: Accumulator<'a>) -> [Int<'a>; 3] {
+        let (builder, operation) = (self.builder, self.node.instruction.opcode.operation());
+        let rmr = if operation == Operation::Yta { before.rmr.word() } else { before.rmr.top() };
+        let (operation, mode) = (Int::Known(operation as i64), before.mode(builder));
+        let arguments = [builder.machine(), operation, mode, before.acc.word(), x.word(), rmr];
+        let acc = Number::from(builder.call_helper(Helper::Evaluate as usize, &arguments));
+        [acc.mantissa, acc.exponent, builder.load(I64, layout::RMR, 0)]
     }
 }

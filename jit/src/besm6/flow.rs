@@ -3,7 +3,7 @@
 //! Where only one edge enters a node, constants, lazy values and the instruction count flow on at
 //! translation time. Where several meet, the registers become parameters of a block.
 
-use bezam_emu::besm6::{Register, layout};
+use bezam_emu::besm6::{Register, layout, whole};
 use cranelift_codegen::ir::types::I16;
 
 use super::float::Doubt;
@@ -102,6 +102,10 @@ impl<'a> Cursor<'a, '_> {
         self.flow.region.space
     }
 
+    pub fn names_high_register(&self) -> bool {
+        self.space().names_high_register(self.node.instruction)
+    }
+
     /// A cursor for a path that branches off here.
     pub fn branch(&self) -> Self {
         *self
@@ -149,6 +153,10 @@ impl<'a> Cursor<'a, '_> {
     /// Reads the register that the low bits of `number` name.
     pub fn named_m(&mut self, number: Index<'a>) -> Index<'a> {
         match number.known() {
+            Some(number) if self.names_high_register() => {
+                self.save_registers();
+                self.builder.load(I16, whole::layout::HIGH_REGISTERS, number % 16).into()
+            }
             Some(number) => self.m(Register::new(number as usize)),
             None => {
                 self.save_registers();
@@ -159,6 +167,10 @@ impl<'a> Cursor<'a, '_> {
 
     pub fn set_named_m(&mut self, number: Index<'a>, value: Index<'a>) {
         match number.known() {
+            Some(number) if self.names_high_register() => {
+                self.save_registers();
+                self.builder.store(I16, whole::layout::HIGH_REGISTERS, number % 16, value.value());
+            }
             Some(number) => self.set_m(Register::new(number as usize), value),
             None => {
                 self.save_registers();
@@ -228,7 +240,8 @@ impl<'a> Cursor<'a, '_> {
     }
 
     fn save_registers(&mut self) {
-        assert!(self.doubt.0.known() == Some(0) && self.node.ends_span, "the span is committed");
+        let has_no_doubt = [self.doubt.0, self.signs].iter().all(|doubt| doubt.known() == Some(0));
+        assert!(has_no_doubt && self.node.ends_span, "the span is committed");
         self.state.save(self.builder);
     }
 
@@ -239,7 +252,9 @@ impl<'a> Cursor<'a, '_> {
         let budget = self.state.budget();
         if let Some(needed) = node.edges.budget_needed(options) {
             let run_short = || self.leave(node.key, Reason::Budget, 0.into());
-            self.builder.fork(budget.lt(needed), Path::Rare, run_short).then_some(())?;
+            self.builder
+                .fork(self.builder.is_exhausted(budget, needed), Path::Rare, run_short)
+                .then_some(())?;
         }
         if node.edges.arrivals == 1 {
             return Some(index);

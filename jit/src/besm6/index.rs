@@ -1,6 +1,6 @@
 //! Addresses as a host value and a constant, so that constants are added at translation time.
 //!
-//! A push and a pop then cancel, and two addresses can often be told to be equal or different.
+//! A push and a pop then cancel.
 
 use super::ADDRESS;
 use crate::emit::Int;
@@ -60,10 +60,5 @@ impl<'a> Index<'a> {
             is_reduced,
             offset: (self.offset + other.offset) & ADDRESS,
         }
-    }
-
-    /// Whether the two are the same address, if that can be told now.
-    pub fn equals(self, other: Self) -> Option<bool> {
-        self.base.is_same(other.base).then_some(self.offset == other.offset)
     }
 }

@@ -155,6 +155,7 @@ impl<'a> Cursor<'a, '_> {
                 let (set, popped) =
                     (Index::low_bits(self.state.acc.word()), self.m(Register::STACK).plus(-1));
                 match (effective.value() & 0o17).eq(Register::STACK.index() as i64) {
+                    _ if self.names_high_register() => popped,
                     Flag::Known(true) => set,
                     Flag::Known(false) => popped,
                     sets_stack => sets_stack.select(set.value(), popped.value()).into(),

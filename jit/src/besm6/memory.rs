@@ -13,7 +13,6 @@ use super::paging::Cell;
 use super::region::Space;
 use super::{ADDRESS, WORD};
 use crate::emit::{Flag, Int, Path};
-use crate::options::Optimisation;
 
 /// A word that may be read, once its span has been committed.
 #[derive(Clone, Copy)]
@@ -46,11 +45,7 @@ impl<'a> Cursor<'a, '_> {
             Operand::Zero => Accumulator::Word(0.into()),
             Operand::Paged(cell) => Accumulator::Word(cell.bits(self.builder) & WORD),
             Operand::Flat(address) => {
-                let stored =
-                    self.state.stored_at(address).filter(|_| self.has(Optimisation::Forwarding));
-                stored.unwrap_or_else(|| {
-                    Accumulator::Word(self.builder.load(I64, layout::WORDS, address.value()))
-                })
+                Accumulator::Word(self.builder.load(I64, layout::WORDS, address.value()))
             }
         }
     }
@@ -64,12 +59,8 @@ impl<'a> Cursor<'a, '_> {
     }
 
     /// Address 0 is in no page. It is left to the interpreter, unless this instruction often has it.
-    fn cell(&mut self, address: Index<'a>) -> Cell<'a> {
-        let (address, may_be_zero) = (address.value(), self.node.habits.is_unusual());
-        if !may_be_zero {
-            self.doubt_if_negative(address - 1);
-        }
-        Cell::of_operand(self.builder, address, may_be_zero)
+    fn cell(&self, address: Index<'a>) -> Cell<'a> {
+        Cell::of_operand(self.builder, address.value(), self.node.habits.is_unusual())
     }
 
     /// Stores the accumulator and emits the `rest` of the instruction, after which control comes to
@@ -83,10 +74,10 @@ impl<'a> Cursor<'a, '_> {
     ) -> Option<()> {
         let (builder, acc) = (self.builder, self.state.acc.word());
         if index.known() == Some(0) {
-            // The word is dropped.
+            self.commit()?;
         } else if self.space() != Space::Flat {
             let cell = self.cell(index);
-            self.doubt_if_negative(cell.watch_flag(builder));
+            self.doubt(cell.doubt_of_store(builder));
             self.commit()?;
             cell.store(builder, acc);
         } else {
@@ -108,7 +99,6 @@ impl<'a> Cursor<'a, '_> {
                 builder.enter(changed);
                 builder.call_helper(Helper::Store as usize, &[builder.machine(), address, acc]);
                 let mut leaving = self.branch();
-                leaving.state.forget_stores();
                 rest(&mut leaving);
                 leaving.complete_and_leave(next);
                 builder.enter(plain);
@@ -117,7 +107,6 @@ impl<'a> Cursor<'a, '_> {
                 self.commit()?;
             }
             builder.store(I64, layout::WORDS, address, acc);
-            self.state.note_store(index);
         }
         rest(self);
         Some(())

@@ -1,7 +1,7 @@
 //! The code for what only the whole machine has: operands in frames, and keys that are physical.
 //!
 //! ```text
-//!     address --page--> the machine's table --first cell + offset--> cell: flags, tag, word
+//!     address --page--> the machine's table --displacement + address--> cell: flags, tag, word
 //! ```
 //!
 //! Whatever could fault shows in the flags of the cell, and so becomes a doubt of its span.
@@ -12,12 +12,13 @@ use bezam_emu::besm6::{Address, Word, layout};
 use cranelift_codegen::ir::types::{I16, I32, I64};
 
 use super::ADDRESS;
+use super::float::Doubt;
 use super::key::Key;
 use super::region::{Region, Space};
 use crate::emit::{Builder, Flag, Int};
 
 const PAGE: i64 = PAGE_WORDS.ilog2() as i64;
-const OFFSET: i64 = PAGE_WORDS as i64 - 1;
+const BIAS: i64 = whole::BIAS as i64;
 const ADDRESS_BITS: u32 = Address::COUNT.ilog2();
 const PHYSICAL_BITS: u32 = CoreMemory::WORDS.ilog2();
 const SUPERVISOR: u32 = PHYSICAL_BITS + Key::COUNT.ilog2() - ADDRESS_BITS;
@@ -36,9 +37,10 @@ pub struct PhysicalKey {
 /// One word of memory with its tag and flags.
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
-    /// The host's address of the cell is the sum of these, the second in cells.
-    base: Int<'a>,
+    cells: Int<'a>,
+    /// The number of the cell is the sum of these. The host adds the constant for nothing.
     index: Int<'a>,
+    constant: i64,
 }
 
 impl PhysicalKey {
@@ -88,39 +90,36 @@ pub fn is_misplaced<'a>(builder: &'a Builder<'a>, region: &Region) -> Flag<'a> {
 
 fn physical_instruction<'a>(builder: &'a Builder<'a>, space: Space, address: Int<'a>) -> Int<'a> {
     match space {
-        Space::User => builder.load(I32, whole::FRAMES, address >> PAGE) + (address & OFFSET),
+        Space::User => builder.load(I32, whole::INSTRUCTIONS, address >> PAGE) + (address - BIAS),
         _ => address,
     }
 }
 
 impl<'a> Cell<'a> {
-    /// The cell for an operand. That of address 0 is a wrong one, unless `may_be_zero`.
+    /// The cell for an operand. That of address 0 may need care, unless `may_be_zero`.
     pub fn of_operand(builder: &'a Builder<'a>, address: Int<'a>, may_be_zero: bool) -> Self {
-        let (first, offset) =
-            (builder.load(I32, whole::OPERANDS, address >> PAGE), address & OFFSET);
-        let cells = builder.load(I64, whole::CELLS, 0);
-        match address {
-            Int::Known(_) => Self { base: cells + (first << 3), index: offset },
-            _ if may_be_zero => {
-                Self { base: cells, index: address.eq(0).select(0, first + offset) }
-            }
-            _ => Self { base: cells, index: first + offset },
-        }
+        let displacement = builder.load(I32, whole::OPERANDS, address >> PAGE);
+        let (index, known) = match address {
+            Int::Known(address) => (displacement, address),
+            _ if may_be_zero => (address.eq(0).select(BIAS, displacement + address), 0),
+            _ => (displacement + address, 0),
+        };
+        Self { cells: builder.load(I64, whole::CELLS, 0), index, constant: known - BIAS }
     }
 
     pub fn of_instruction(builder: &'a Builder<'a>, space: Space, address: Address) -> Self {
         let index = physical_instruction(builder, space, Int::Known(address.index() as i64));
-        Self { base: builder.load(I64, whole::CELLS, 0), index }
+        Self { cells: builder.load(I64, whole::CELLS, 0), index, constant: 0 }
     }
 
     /// All its bits. The sign is set if the word may not be loaded here.
     pub fn bits(self, builder: &'a Builder<'a>) -> Int<'a> {
-        builder.load_from(self.base, I64, self.index)
+        builder.load_from(self.host_address(), I64, Int::Known(self.constant))
     }
 
-    /// A value that is negative if a store needs care.
-    pub fn watch_flag(self, builder: &'a Builder<'a>) -> Int<'a> {
-        self.bits(builder) << i64::from(whole::WATCHED.leading_zeros())
+    /// Whether the word may not be stored here.
+    pub fn doubt_of_store(self, builder: &'a Builder<'a>) -> Doubt<'a> {
+        Doubt::bits_from(self.bits(builder), whole::WATCHED.ilog2().into())
     }
 
     /// The word with its tag above it, which is zero for an instruction.
@@ -130,6 +129,10 @@ impl<'a> Cell<'a> {
 
     pub fn store(self, builder: &'a Builder<'a>, word: Int<'a>) {
         let cell = word | builder.load(I64, whole::STORED_ZERO, 0);
-        builder.store_to(self.base, I64, self.index, cell);
+        builder.store_to(self.host_address(), I64, Int::Known(self.constant), cell);
+    }
+
+    fn host_address(self) -> Int<'a> {
+        self.cells + (self.index << 3)
     }
 }

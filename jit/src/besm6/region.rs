@@ -110,7 +110,9 @@ impl Region {
                 habits,
                 edges,
                 span: None,
-                ends_span: must_end_span(instruction, is_address_fixed) || options.stop_anywhere,
+                ends_span: must_end_span(instruction, is_address_fixed)
+                    || space.names_high_register(instruction)
+                    || options.stop_anywhere,
                 operand: is_fixed.then(|| code.likely_operand(instruction.address)),
                 service: Service::of(key, instruction, habits, options),
                 is_system: space.leaves_out(key, instruction, habits),
@@ -150,18 +152,30 @@ impl Region {
 }
 
 impl Space {
+    /// Whether the address of an instruction is the number of one of the registers M20 to M37.
+    pub fn names_high_register(self, instruction: Instruction) -> bool {
+        use Operation::*;
+        self == Self::Supervisor
+            && matches!(instruction.opcode.operation(), Ati | Sti | Ita | Its | Mtj | JaddM)
+            && instruction.address.index() & 0o20 != 0
+    }
+
     /// Whether an instruction may turn out to be a system instruction.
     fn leaves_out(self, key: Key, instruction: Instruction, habits: Habits) -> bool {
         use Operation::*;
         let Instruction { register, opcode, address } = instruction;
-        let may_name_high_register =
-            key.modified || habits.is_patched || address.index() & 0o20 != 0;
+        let is_address_known = !key.modified && !habits.is_patched;
+        let is_known = is_address_known && register == Register::ZERO;
+        // Writing the status, or an address to match, changes what the fast engines may do.
+        let is_plain = !matches!(address.index() % 32, 0o21 | 0o34 | 0o35);
         match opcode.operation() {
             Privileged | Extracode | Stop => self != Self::Flat,
             _ if self != Self::Supervisor => false,
             Vtm | Utm => register == Register::ZERO,
-            Ati | Sti | Ita | Its => may_name_high_register || register != Register::ZERO,
-            Mtj | JaddM => may_name_high_register,
+            Ita | Its => !is_known,
+            Ati | Sti => !is_known || !is_plain,
+            Mtj => !is_address_known || !is_plain,
+            JaddM => !is_address_known || address.index() & 0o20 != 0,
             _ => false,
         }
     }

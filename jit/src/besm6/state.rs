@@ -25,8 +25,6 @@ pub struct State<'a> {
     pub unsaved_mode: Option<Int<'a>>,
     /// A new value for the whole machine's M20 that is not yet in it.
     last_modifier: Option<Int<'a>>,
-    /// The last words that were stored, the newest first, unless a later store may have hit them.
-    stored: [Option<(Index<'a>, Accumulator<'a>)>; 2],
     budget: Int<'a>,
     /// Instructions completed but not yet taken from the budget.
     completed: i64,
@@ -43,7 +41,6 @@ impl<'a> State<'a> {
             unsaved: 0,
             unsaved_mode: None,
             last_modifier: None,
-            stored: [None; 2],
             budget,
             completed: 0,
         }
@@ -107,28 +104,12 @@ impl<'a> State<'a> {
     /// The whole machine keeps the modifier in M20, unless it is zero.
     pub fn note_modifier(&mut self, builder: &'a Builder<'a>) {
         let (new, old) = (self.modifier.value(), self.last_modifier);
-        let old = || old.unwrap_or_else(|| builder.load(I16, whole::layout::LAST_MODIFIER, 0));
+        let old = || old.unwrap_or_else(|| builder.load(I16, whole::layout::HIGH_REGISTERS, 0));
         match new {
             Int::Known(0) => {}
             Int::Known(_) => self.last_modifier = Some(new),
             _ => self.last_modifier = Some(new.eq(0).select(old(), new)),
         }
-    }
-
-    pub fn note_store(&mut self, address: Index<'a>) {
-        let mut survivors = self.stored.into_iter().flatten();
-        let older = survivors.find(|(earlier, _)| earlier.equals(address) == Some(false));
-        self.stored = [Some((address, self.acc)), older];
-    }
-
-    pub fn forget_stores(&mut self) {
-        self.stored = [None; 2];
-    }
-
-    /// The word at an address, if it is known from a store.
-    pub fn stored_at(&self, address: Index<'a>) -> Option<Accumulator<'a>> {
-        let mut stored = self.stored.into_iter().flatten();
-        stored.find(|(known, _)| known.equals(address) == Some(true)).map(|(_, word)| word)
     }
 
     /// Forgets the index registers, all of which must have been saved.
@@ -143,7 +124,7 @@ impl<'a> State<'a> {
             builder.store(I16, layout::M, number, value.expect("it has been set").value());
         }
         if let Some(modifier) = self.last_modifier.take() {
-            builder.store(I16, whole::layout::LAST_MODIFIER, 0, modifier);
+            builder.store(I16, whole::layout::HIGH_REGISTERS, 0, modifier);
         }
         if let Some(mode) = self.unsaved_mode.take() {
             builder.store(I8, layout::MODE, 0, mode);

@@ -15,7 +15,6 @@ use super::region::{Code, Region, Space};
 use crate::emit::{Builder, Helpers, Int};
 use crate::guest::{Exit, Guest, Habits, Survey};
 use crate::options::Options;
-use crate::source::Source;
 
 /// In a word of code, this bit stands for any tag but that of an instruction.
 const NOT_CODE: u64 = 1 << Word::BITS;
@@ -59,11 +58,10 @@ impl Guest for WholeBesm6 {
         Besm6::operation_bits(word) | NOT_CODE
     }
 
-    fn can_run(&self, source: &Source) -> bool {
+    fn can_run(&self, mut addresses: impl Iterator<Item = usize>) -> bool {
         let space = self.code_space(self.registers.position.address());
-        source.members().iter().all(|member| {
-            let address = member.address::<Self>().wrapping_add_signed(-space.displacement);
-            space.contains(Address::new(address))
+        addresses.all(|address| {
+            space.contains(Address::new(address.wrapping_add_signed(-space.displacement)))
         })
     }
 

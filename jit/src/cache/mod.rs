@@ -14,9 +14,10 @@ use cranelift_codegen::isa::TargetIsa;
 use rustc_hash::FxHashMap;
 
 use self::arena::Arena;
-use crate::emit::{Context, Helpers};
+use crate::emit::{Context, Helpers, METERS};
 use crate::error::Error;
 use crate::guest::Guest;
+use crate::options::Grade;
 use crate::source::{Member, Source, WatchedWords};
 
 /// How many regions are kept for one position, which overlays may fill with different code.
@@ -35,6 +36,9 @@ pub struct Cache<M> {
     arena: Arena,
     isa: Arc<dyn TargetIsa>,
     helpers: Helpers,
+    /// See [`Context::meters`].
+    pub meters: Box<[i64; METERS]>,
+    finals: usize,
     /// The function by which the host enters a region. It is always first in the arena, which is
     /// why no region has the offset 0.
     trampoline: Vec<u8>,
@@ -91,6 +95,8 @@ impl<M: Guest> Cache<M> {
             arena: Arena::new(isa.clone(), bytes, &trampoline)?,
             isa,
             helpers: M::helpers(),
+            meters: Box::new([0; METERS]),
+            finals: 0,
             trampoline,
             machine: PhantomData,
         })
@@ -100,13 +106,17 @@ impl<M: Guest> Cache<M> {
     /// to. Gives the exit code.
     #[inline]
     #[allow(unsafe_code, reason = "the entry to translated code")]
-    pub fn enter(&self, machine: &mut M, budget: &mut i64) -> Option<u64> {
+    pub fn enter(&mut self, machine: &mut M, budget: &mut i64) -> Option<u64> {
         let offset = self.table[machine.key() % M::KEYS] as usize;
         if offset == 0 {
             return None;
         }
-        let context =
-            Context { table: self.table.as_ptr(), code: self.arena.start(), helpers: self.helpers };
+        let context = Context {
+            table: self.table.as_ptr(),
+            code: self.arena.start(),
+            helpers: self.helpers,
+            meters: &raw mut *self.meters,
+        };
 
         // SAFETY: the arena starts with the trampoline, which has this signature. The table points
         // at finished code in the arena, since it is cleared whenever the arena is replaced, and
@@ -127,8 +137,8 @@ impl<M: Guest> Cache<M> {
 
     /// Takes in new code as a dormant region, which supersedes the active one for its key.
     pub fn add(&mut self, source: Arc<Source>, code: &[u8]) -> Result<(), Error> {
-        let name = format!("{}:{:05o}", M::NAME, M::address_of(source.position));
-        let offset = self.arena.place(&name, code)?;
+        let name = || format!("{}:{:05o}", M::NAME, M::address_of(source.position));
+        let offset = self.arena.place(code, &name)?;
         let id = RegionId(self.regions.len() as u32);
         let versions = self.by_entry.get(&source.position).map_or(&[][..], Vec::as_slice);
         let oldest = versions.iter().find(|&&id| !self.is_active(id));
@@ -143,6 +153,7 @@ impl<M: Guest> Cache<M> {
             self.by_block[block].push(reader);
         }
         self.is_active.push(false);
+        self.finals += usize::from(source.grade == Grade::Final);
         self.regions.push(Region {
             key: source.key,
             watched: WatchedWords::of::<M>(&source),
@@ -161,7 +172,7 @@ impl<M: Guest> Cache<M> {
         let fits = |region: &Region| {
             region.key == key
                 && region.watched.hold(machine)
-                && machine.can_run(&region.source)
+                && machine.can_run(region.source.addresses::<M>())
                 && (!region.has_patched_words || region.source.holds(machine))
         };
         let mut newest_first = self.by_entry.get(&machine.position())?.iter().rev().copied();
@@ -212,6 +223,7 @@ impl<M: Guest> Cache<M> {
     pub fn flush(&mut self) -> Result<(), Error> {
         self.regions.drain(..).for_each(|region| self.table[region.key % M::KEYS] = 0);
         self.is_active.clear();
+        self.finals = 0;
         self.by_entry.clear();
         self.by_block.iter_mut().for_each(Vec::clear);
         self.arena = Arena::new(self.isa.clone(), self.arena.capacity(), &self.trampoline)?;
@@ -222,9 +234,9 @@ impl<M: Guest> Cache<M> {
         &self.region(id).source
     }
 
-    /// How many regions have been taken in since the last flush.
-    pub fn len(&self) -> usize {
-        self.regions.len()
+    /// How many final regions have been taken in since the last flush.
+    pub fn finals(&self) -> usize {
+        self.finals
     }
 
     /// The active region for a key, which lies at `position`.

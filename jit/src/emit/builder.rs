@@ -28,6 +28,7 @@ pub struct Builder<'a> {
     leave: OnceCell<Block>,
     chain: OnceCell<Block>,
     claims: OnceCell<Claims>,
+    meter: OnceCell<usize>,
 }
 
 /// Pairs of values that the translator takes to be equal whenever their block is reached.
@@ -48,14 +49,12 @@ impl<'a> Builder<'a> {
         function.ensure_inserted_block();
         let parameters = function.block_params(entry).to_vec();
         let function = Function::new(function);
-        let (leave, chain, claims) = Default::default();
-        Self { function, isa, parameters, carried, leave, chain, claims }
+        let (leave, chain, claims, meter) = Default::default();
+        Self { function, isa, parameters, carried, leave, chain, claims, meter }
     }
 
-    pub fn collect_claims(&self, claims: Option<Claims>) {
-        if let Some(claims) = claims {
-            _ = self.claims.set(claims);
-        }
+    pub fn collect_claims(&self, claims: Claims) {
+        _ = self.claims.set(claims);
     }
 
     /// Records pairs of values for the proofs to show equal. In a run it emits nothing.
@@ -79,6 +78,21 @@ impl<'a> Builder<'a> {
     /// The instruction budget on entry to a region.
     pub fn budget(&'a self) -> Int<'a> {
         Int::Computed(self.parameters[2], self)
+    }
+
+    /// Has the region count its work on this meter, if it is to have one.
+    pub fn use_meter(&self, meter: Option<usize>) {
+        meter.into_iter().for_each(|meter| _ = self.meter.set(meter));
+    }
+
+    /// Whether the region must come back before it does `work` more instructions.
+    pub fn is_exhausted(&'a self, budget: Int<'a>, work: i64) -> Flag<'a> {
+        let Some(&meter) = self.meter.get() else { return budget.lt(work) };
+        let (meters, meter) =
+            (self.load_from_context(offset_of!(Context, meters)), Int::Known(meter as i64));
+        let left = self.load_from(meters, I64, meter) - work;
+        self.store_to(meters, I64, meter, left);
+        ((budget - work) | left).lt(0)
     }
 
     fn context(&'a self) -> Int<'a> {

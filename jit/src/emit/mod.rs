@@ -6,6 +6,6 @@ mod value;
 mod worklist;
 
 pub use builder::{Builder, Claims, Path, signature};
-pub use context::{Context, Helpers};
+pub use context::{Context, Helpers, METERS};
 pub use value::{Flag, Int};
 pub use worklist::{Onward, Start, Worklist};

@@ -57,15 +57,6 @@ impl<'a> Int<'a> {
         }
     }
 
-    /// Whether the two are sure to be equal.
-    pub fn is_same(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::Known(a), Self::Known(b)) => a == b,
-            (Self::Computed(a, _), Self::Computed(b, _)) => a == b,
-            _ => false,
-        }
-    }
-
     /// The lowest `count` bits, which some hosts find in one instruction.
     pub fn low_bits(self, count: Self) -> Self {
         self & ((Self::Known(1) << count) - 1)

@@ -10,20 +10,28 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
-use crate::emit::{Builder, Claims, signature};
+use crate::emit::{Builder, signature};
 use crate::error::Error;
 use crate::guest::Guest;
-use crate::options::{Optimisation, Options};
+use crate::options::{Grade, Optimisation, Options};
+use crate::source::Source;
 
 pub struct Compiler {
     isa: Arc<dyn TargetIsa>,
     options: Options,
+    /// The same host with the settings for drafts.
+    draft_isa: Option<Arc<dyn TargetIsa>>,
     context: Context,
     scratch: FunctionBuilderContext,
 }
 
 /// Describes this host to Cranelift.
 pub fn host_isa(options: &Options) -> Result<Arc<dyn TargetIsa>, Error> {
+    isa_for(options, Grade::Final)
+}
+
+fn isa_for(options: &Options, grade: Grade) -> Result<Arc<dyn TargetIsa>, Error> {
+    let options = options.for_grade(grade);
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if options.has(Optimisation::Cranelift) { "speed" } else { "none" }),
@@ -40,30 +48,40 @@ pub fn host_isa(options: &Options) -> Result<Arc<dyn TargetIsa>, Error> {
 
 impl Compiler {
     pub fn new(isa: Arc<dyn TargetIsa>, options: Options) -> Self {
-        Self { isa, options, context: Context::new(), scratch: FunctionBuilderContext::new() }
+        Self {
+            isa,
+            options,
+            draft_isa: None,
+            context: Context::new(),
+            scratch: FunctionBuilderContext::new(),
+        }
     }
 
-    pub fn region<M: Guest>(&mut self, region: &M::Region) -> Result<Vec<u8>, Error> {
-        self.build_region::<M>(region, None);
-        self.compile()
+    pub fn region<M: Guest>(
+        &mut self,
+        region: &M::Region,
+        source: &Source,
+    ) -> Result<Vec<u8>, Error> {
+        self.build_region::<M>(region, |builder| builder.use_meter(source.meter::<M>()));
+        self.compile(source.grade)
     }
 
     /// The function by which the host enters a region:
     /// `(machine, context, region, &mut budget) -> exit code`.
     pub fn trampoline<M: Guest>(&mut self) -> Result<Vec<u8>, Error> {
         self.build_trampoline::<M>();
-        self.compile()
+        self.compile(Grade::Final)
     }
 
-    /// Emits a region's IR, and with it the `claims` that are asked for.
+    /// Emits a region's IR with a builder that `prepare` has seen first.
     pub fn build_region<M: Guest>(
         &mut self,
         region: &M::Region,
-        claims: Option<Claims>,
+        prepare: impl FnOnce(&Builder),
     ) -> &Function {
         let options = self.options;
         self.build(Builder::region_signature(M::CARRIED), M::CARRIED, |builder| {
-            builder.collect_claims(claims);
+            prepare(builder);
             M::translate(region, builder, &builder.parameters()[3..], &options);
         })
     }
@@ -100,10 +118,15 @@ impl Compiler {
         &self.context.func
     }
 
-    fn compile(&mut self) -> Result<Vec<u8>, Error> {
+    fn compile(&mut self, grade: Grade) -> Result<Vec<u8>, Error> {
+        let isa = match (grade, &mut self.draft_isa) {
+            (Grade::Final, _) => &self.isa,
+            (Grade::Draft, Some(isa)) => isa,
+            (Grade::Draft, none) => none.insert(isa_for(&self.options, grade)?),
+        };
         let compiled = self
             .context
-            .compile(self.isa.as_ref(), &mut ControlPlane::default())
+            .compile(isa.as_ref(), &mut ControlPlane::default())
             .map_err(|error| Error::Compile(format!("{:?}", error.inner)))?;
         if !compiled.buffer.relocs().is_empty() {
             return Err(Error::Compile("the code refers to a library routine".into()));

@@ -94,7 +94,7 @@ impl Worker {
             writer.iter().for_each(|writer| writer.store_trampoline(&code));
             _ = trampoline.set(code);
         }
-        let code = self.compiler.region::<M>(&job.region)?;
+        let code = self.compiler.region::<M>(&job.region, &job.source)?;
         Ok(Translation { id: job.id, source: job.source, code, time: start.elapsed() })
     }
 }

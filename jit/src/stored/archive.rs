@@ -7,13 +7,14 @@
 //! record:  content, checksum
 //! ```
 //!
-//! Nobody takes a lock. A record is appended in one write, and only then is a slot pointed at it.
+//! No process locks the file. A record is appended in one write, and only then is a slot pointed at it.
 //! Whatever goes wrong, be it a race, a kill or a bad disk, leaves at worst a slot whose record
 //! fails its checksum. The file is read and never mapped, so nobody can change a record after it
 //! has been checked.
 
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
+use std::sync::{Mutex, PoisonError};
 
 use crate::folder::{Access, CacheFolder};
 
@@ -24,12 +25,28 @@ const BUCKET_BYTES: usize = SLOTS * SLOT_BYTES;
 const TABLE_BYTES: u64 = BUCKETS * BUCKET_BYTES as u64;
 /// No region comes near this size, so a slot that claims more is damaged.
 const LONGEST_RECORD: u32 = 8 << 20;
+/// Measuring the folder takes as long as a small translation, so it is done for many at once.
+const RESERVED_BYTES: u64 = 64 << 10;
 
 #[derive(Clone)]
 pub struct Archive {
     folder: CacheFolder,
     /// It enters every checksum, so that a file which has been renamed is of no use.
     name: String,
+}
+
+/// Adds records to an archive.
+pub struct Appender {
+    pub archive: Archive,
+    reservation: Mutex<Option<Reservation>>,
+}
+
+/// The open file, and how much may still be added before the folder is measured again. The file is
+/// then opened anew, because another process may have removed it.
+struct Reservation {
+    table: File,
+    end: File,
+    bytes: u64,
 }
 
 /// An archive that is open for reading.
@@ -54,34 +71,22 @@ impl Archive {
         Ok(Reader { archive: self.clone(), file: self.folder.open(&self.name, Access::Read)? })
     }
 
-    /// Adds a record to the bucket that `hash` selects, in place of the oldest there.
-    ///
-    /// The file is opened anew, because another process may have removed it.
-    pub fn append(&self, hash: u64, tag: u32, mut record: Vec<u8>) -> io::Result<()> {
-        record.extend(self.checksum(&record).to_le_bytes());
+    /// Makes room for `bytes` more, and opens the file for them.
+    fn reserve(&self, bytes: u64) -> io::Result<Reservation> {
         let limit = self.folder.limit().min(u32::MAX.into());
-        self.folder.with_limit(limit).make_room(&self.name, TABLE_BYTES, record.len() as u64)?;
+        let bytes = bytes.max(RESERVED_BYTES.min(limit / 256));
+        self.folder.with_limit(limit).make_room(&self.name, TABLE_BYTES, bytes)?;
 
         let mut table = self.folder.open(&self.name, Access::Write)?;
         let size = table.metadata()?.len();
-        if size.max(TABLE_BYTES) + record.len() as u64 > CacheFolder::largest_archive() {
+        if size.max(TABLE_BYTES) + bytes > CacheFolder::largest_archive() {
             return Err(io::ErrorKind::FileTooLarge.into());
         } else if size < TABLE_BYTES {
             // Setting the length instead could cut off what another process has just appended.
             table.seek(SeekFrom::Start(TABLE_BYTES - 1))?;
             table.write_all(&[0])?;
         }
-        let mut end = self.folder.open(&self.name, Access::Append)?;
-        end.write_all(&record)?;
-        let length = record.len() as u32;
-        let offset = u32::try_from(end.stream_position()?).map_err(io::Error::other)? - length;
-
-        // A slot that points past the end is left over from damage, and is as good as empty.
-        let slots = read_bucket(&table, hash)?;
-        let age = |index: &usize| Some(slots[*index].offset).filter(|&start| start < offset);
-        let oldest = (0..SLOTS).min_by_key(age).expect("a bucket has slots");
-        table.seek(SeekFrom::Start(bucket_start(hash) + (oldest * SLOT_BYTES) as u64))?;
-        table.write_all([tag, offset, length].map(u32::to_le_bytes).as_flattened())
+        Ok(Reservation { table, end: self.folder.open(&self.name, Access::Append)?, bytes })
     }
 
     fn checksum(&self, content: &[u8]) -> u32 {
@@ -89,6 +94,34 @@ impl Archive {
         hasher.update(self.name.as_bytes());
         hasher.update(content);
         hasher.finalize()
+    }
+}
+
+impl Appender {
+    pub fn new(archive: Archive) -> Self {
+        Self { archive, reservation: Mutex::new(None) }
+    }
+
+    /// Adds a record to the bucket that `hash` selects, in place of the oldest there.
+    pub fn append(&self, hash: u64, tag: u32, mut record: Vec<u8>) -> io::Result<()> {
+        record.extend(self.archive.checksum(&record).to_le_bytes());
+        let length = record.len() as u32;
+        let mut held = self.reservation.lock().unwrap_or_else(PoisonError::into_inner);
+        let Reservation { table, end, bytes } = match held.take() {
+            Some(old) if old.bytes >= length.into() => held.insert(old),
+            _ => held.insert(self.archive.reserve(length.into())?),
+        };
+        *bytes -= u64::from(length);
+        end.write_all(&record)?;
+        let offset = u32::try_from(end.stream_position()?).map_err(io::Error::other)?;
+        let offset = offset.saturating_sub(length);
+
+        // A slot that points past the end is left over from damage, and is as good as empty.
+        let slots = read_bucket(table, hash)?;
+        let age = |index: &usize| Some(slots[*index].offset).filter(|&start| start < offset);
+        let oldest = (0..SLOTS).min_by_key(age).expect("a bucket has slots");
+        table.seek(SeekFrom::Start(bucket_start(hash) + (oldest * SLOT_BYTES) as u64))?;
+        table.write_all([tag, offset, length].map(u32::to_le_bytes).as_flattened())
     }
 }
 

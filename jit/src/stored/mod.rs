@@ -10,7 +10,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use cranelift_codegen::isa::TargetIsa;
 
-use self::archive::{Archive, Reader};
+use self::archive::{Appender, Archive, Reader};
 use crate::folder::CacheFolder;
 use crate::guest::Guest;
 use crate::options::Options;
@@ -19,9 +19,8 @@ use crate::source::Source;
 /// The trampoline is filed under a key that no region has.
 const TRAMPOLINE: usize = usize::MAX;
 
-/// Stores translations. Each thread of the translator has a copy.
-#[derive(Clone)]
-pub struct Writer(Archive);
+/// Stores translations.
+pub struct Writer(Appender);
 
 /// Loads translations.
 pub struct Loader(Reader);
@@ -33,12 +32,12 @@ impl Writer {
         (env!("BEZAM_JIT_BUILD"), cranelift_codegen::VERSION, M::KEYS).hash(&mut hasher);
         isa.isa_flags_hash_key().hash(&mut hasher);
         options.hash_switches(&mut hasher);
-        Self(Archive::new(folder, format!("{}-{:016x}", M::NAME, hasher.finish())))
+        Self(Appender::new(Archive::new(folder, format!("{}-{:016x}", M::NAME, hasher.finish()))))
     }
 
     /// `None` if nothing has been stored yet, or if the folder is not to be trusted.
     pub fn loader(&self) -> Option<Loader> {
-        self.0.open().ok().map(Loader)
+        self.0.archive.open().ok().map(Loader)
     }
 
     pub fn store_region<M: Guest>(&self, source: &Source, code: &[u8]) {
@@ -71,7 +70,9 @@ impl Loader {
             let (source, code) = postcard::take_from_bytes::<Source>(&record).ok()?;
             let is_for_key = M::portable_key(source.key) == M::portable_key(key);
             let source = is_for_key.then(|| source.moved(key, position))?;
-            let fits = machine.can_run(&source) && source.holds(machine) && is_wanted(&source);
+            let fits = machine.can_run(source.addresses::<M>())
+                && source.holds(machine)
+                && is_wanted(&source);
             fits.then(|| (source, code.to_vec()))
         })
     }

@@ -16,11 +16,15 @@ impl<M: Machine> Heat<M> {
     }
 
     /// A function for the interpreter that tells whether a position is due for review, and
-    /// otherwise counts the arrival.
+    /// otherwise counts the arrival. One that is not active does neither, and being of the same
+    /// type, it needs no second copy of the interpreter.
     #[inline]
-    pub fn counter(&mut self) -> impl FnMut(usize) -> bool {
+    pub fn counter(&mut self, is_active: bool) -> impl FnMut(usize) -> bool {
         let places = &mut self.0[..M::POSITIONS];
         move |position| {
+            if !is_active {
+                return false;
+            }
             let [arrivals, review] = &mut places[Self::index(position)];
             let is_due = *arrivals >= *review;
             if !is_due {

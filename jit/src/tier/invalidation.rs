@@ -145,14 +145,15 @@ impl<M: Translatable> Jit<M> {
             let wider = if member.habits.is_unusual() { Cases::All } else { Cases::Unusual };
             let word = self.machine.word(member.address::<M>());
             self.profile.require(member.position(), word, wider);
-            entries.push((cache.source(region).key, cache.source(region).position));
+            let source = cache.source(region);
+            entries.push((source.key, source.position, source.grade));
         }
-        entries.sort_unstable();
+        entries.sort_unstable_by_key(|&(key, ..)| key);
         entries.dedup();
-        entries.retain(|&(_, position)| !self.is_requested(position));
+        entries.retain(|&(_, position, _)| !self.is_requested(position));
         entries
             .into_iter()
-            .try_for_each(|(key, position)| self.request(key, position, Urgency::Hot))
+            .try_for_each(|(key, position, grade)| self.request(key, position, Urgency::Hot, grade))
     }
 
     fn page_of(&self, address: usize) -> Range<usize> {

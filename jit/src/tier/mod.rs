@@ -1,12 +1,14 @@
 //! The dispatcher: it runs translated code where there is some, and the interpreter elsewhere.
 //!
 //! `promotion` finds or requests code for places that `heat` shows to be hot, `survey` decides what
-//! a new region takes in, and `invalidation` keeps translations true when the guest changes.
+//! a new region takes in, `refinement` replaces drafts that stay hot, and `invalidation` keeps
+//! translations true when the guest changes.
 
 mod heat;
 mod invalidation;
 mod profile;
 mod promotion;
+mod refinement;
 mod requests;
 mod survey;
 
@@ -61,7 +63,7 @@ impl<M: Translatable> Jit<M> {
         let allowed = i64::try_from(budget).unwrap_or(i64::MAX);
         let mut remaining = allowed;
         let code =
-            self.cache.as_ref().filter(|_| budget > 0)?.enter(&mut self.machine, &mut remaining)?;
+            self.cache.as_mut().filter(|_| budget > 0)?.enter(&mut self.machine, &mut remaining)?;
         let completed = allowed.abs_diff(remaining);
         self.machine.count(completed);
         self.statistics.translated_instructions += completed;
@@ -102,13 +104,15 @@ impl<M: Translatable> Jit<M> {
     /// Interprets up to the next jump target that is due for review.
     fn interpret(&mut self, reason: Reason, budget: u64) -> Pause<M::Trap> {
         self.because(reason, |this| {
-            this.interpreter.run(&mut this.machine, budget, this.heat.counter())
+            this.interpreter.run(&mut this.machine, budget, this.heat.counter(true))
         })
     }
 
     /// Interprets exactly `count` instructions, unless one traps or changes code.
     fn interpret_exactly(&mut self, reason: Reason, count: u64) -> Pause<M::Trap> {
-        self.because(reason, |this| this.interpreter.run(&mut this.machine, count, |_| false))
+        self.because(reason, |this| {
+            this.interpreter.run(&mut this.machine, count, this.heat.counter(false))
+        })
     }
 
     /// Runs the interpreter through `work`, and notes why.
@@ -158,9 +162,7 @@ impl<M: Translatable> Engine<M> for Jit<M> {
                 Some(Exit::Misplaced) => self.misplaced(),
                 Some(Exit::Trap(trap)) => Pause::Trap(trap),
                 Some(Exit::Dispatch) => Pause::Asked,
-                Some(Exit::Budget) => {
-                    self.interpret_exactly(Reason::NearLimit, allowed(&self.machine))
-                }
+                Some(Exit::Budget) => self.exhausted(allowed(&self.machine)),
                 Some(Exit::Interpret(count)) => self.side_exit(count),
                 Some(Exit::Rewritten) => self.rewritten(),
             };

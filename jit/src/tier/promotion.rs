@@ -14,6 +14,7 @@ use super::requests::{Place, Translator, Urgency};
 use crate::cache::{Activation, Cache};
 use crate::error::Error;
 use crate::guest::Translatable;
+use crate::options::{Grade, Optimisation};
 use crate::pool::Translation;
 use crate::source::Source;
 
@@ -55,11 +56,14 @@ impl<M: Translatable> Jit<M> {
         key: usize,
         position: usize,
         urgency: Urgency,
+        grade: Grade,
     ) -> Result<(), Error> {
-        let Some(region) = self.discover(key, position, urgency) else { return Ok(()) };
-        let source = Source::of(&region, key, position, &*self.machine);
+        let Some(region) = self.discover(key, position, urgency, grade) else { return Ok(()) };
+        let source = Source::of(&region, (key, position), grade, &*self.machine);
         let members = source.members().iter().map(|member| (member.position(), member.word));
         let targets = members.filter(|&(at, _)| at == position || self.heat.arrivals(at) > 0);
+        // The interpreter cannot wait for a refinement, so that serves no place.
+        let targets = targets.filter(|_| urgency != Urgency::Refinement);
         let (targets, now) = (targets.collect(), self.machine.instructions());
         self.translator()?.request((source, region), targets, urgency, now);
         self.staff()?;
@@ -92,7 +96,13 @@ impl<M: Translatable> Jit<M> {
         let is_volatile = || self.profile.is_volatile(M::address_of(position), now);
         let Some(urgency) = urgency.filter(|_| !is_volatile()) else { return Ok(false) };
         if !self.load()? {
-            self.request(key, position, urgency)?;
+            let has_drafts = self.options.has(Optimisation::Drafts);
+            self.request(
+                key,
+                position,
+                urgency,
+                if has_drafts { Grade::Draft } else { Grade::Final },
+            )?;
         }
         Ok(true)
     }
@@ -169,6 +179,7 @@ impl<M: Translatable> Jit<M> {
         source.members().iter().for_each(|member| self.heat.cool(member.position(), LOAD / 4));
         self.heat.review_next_time(source.position);
 
+        let full_meter = self.full_meter();
         let cache = match &mut self.cache {
             Some(cache) => cache,
             None => {
@@ -180,6 +191,7 @@ impl<M: Translatable> Jit<M> {
             cache.flush()?;
             self.statistics.flushes += 1;
         }
+        source.meter::<M>().into_iter().for_each(|meter| cache.meters[meter] = full_meter);
         cache.add(source, code)
     }
 

@@ -30,6 +30,8 @@ pub type Place = (usize, u64);
 pub enum Urgency {
     /// The place is only warm, but a core is idle and a later run will gain.
     Speculative,
+    /// The place has a draft, which has stayed hot.
+    Refinement,
     /// The place is hot.
     Hot,
 }
@@ -42,6 +44,8 @@ pub struct Translator<M: Guest> {
     jobs: FxHashMap<JobId, Request>,
     /// For each jump target in a waiting region, the newest job that will serve it.
     covered: FxHashMap<Place, JobId>,
+    /// How many of the jobs are refinements.
+    refinements: usize,
 }
 
 struct Request {
@@ -56,7 +60,7 @@ impl<M: Guest> Translator<M> {
     pub fn new(options: Options) -> Result<Self, Error> {
         let (pool, loader) = Pool::new(options)?;
         let (looked_up, jobs, covered) = Default::default();
-        Ok(Self { pool, loader, looked_up, jobs, covered })
+        Ok(Self { pool, loader, looked_up, jobs, covered, refinements: 0 })
     }
 
     /// Whether this is the first time that stored code is wanted for a key with this first word.
@@ -69,6 +73,10 @@ impl<M: Guest> Translator<M> {
 
     pub fn covers(&self, place: Place) -> bool {
         self.covered.contains_key(&place)
+    }
+
+    pub fn is_refining(&self) -> bool {
+        self.refinements > 0
     }
 
     pub fn can_speculate(&self) -> bool {
@@ -104,16 +112,20 @@ impl<M: Guest> Translator<M> {
         // The code that a job runs first is the likeliest to be run by other jobs.
         let (priority, delay) = match urgency {
             Urgency::Speculative => (0, SPECULATIVE_DELAY),
-            Urgency::Hot => (now + 1, Duration::ZERO),
+            Urgency::Refinement => (1, Duration::ZERO),
+            Urgency::Hot => (now + 2, Duration::ZERO),
         };
         let id = self.pool.submit(Arc::new(source), region, priority, delay);
+        self.refinements += usize::from(urgency == Urgency::Refinement);
         self.covered.extend(targets.iter().map(|&place| (place, id)));
         self.jobs.insert(id, Request { urgency, entry, targets, arrivals: 0 });
     }
 
     /// Notes that a job is no longer waiting.
     pub fn forget(&mut self, id: JobId) {
-        for place in self.jobs.remove(&id).into_iter().flat_map(|request| request.targets) {
+        let Some(request) = self.jobs.remove(&id) else { return };
+        self.refinements -= usize::from(request.urgency == Urgency::Refinement);
+        for place in request.targets {
             if self.covered.get(&place) == Some(&id) {
                 self.covered.remove(&place);
             }

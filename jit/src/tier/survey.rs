@@ -5,22 +5,30 @@ use bezam_emu::Predecoder;
 use super::Jit;
 use super::requests::Urgency;
 use crate::guest::{Arrival, Cases, Habits, Translatable};
-use crate::options::Optimisation;
+use crate::options::{Grade, Optimisation};
 
 /// Copying code into several regions makes it faster, but a large program cannot wait for that.
 const MANY_REGIONS: usize = 24;
 /// A region of this many instructions takes so long to translate that others always end at its
 /// start.
 const LARGE_REGION: usize = 96;
-/// A region of fewer instructions than this is always worth copying.
+/// A region of fewer instructions than this is always worth copying into a final one.
 const SMALL_REGION: usize = 24;
+/// A draft copies only one of fewer than this.
+const TINY_REGION: usize = 8;
 /// A jump is followed if it is taken at least once in this many runs of a hot region.
 const RAREST_JUMP: u16 = 32;
 
 impl<M: Translatable> Jit<M> {
-    pub(super) fn discover(&self, key: usize, entry: usize, urgency: Urgency) -> Option<M::Region> {
+    pub(super) fn discover(
+        &self,
+        key: usize,
+        entry: usize,
+        urgency: Urgency,
+        grade: Grade,
+    ) -> Option<M::Region> {
         let least_arrivals =
-            if urgency == Urgency::Hot { self.options.threshold / RAREST_JUMP } else { 1 };
+            if urgency != Urgency::Speculative { self.options.threshold / RAREST_JUMP } else { 1 };
         let survey = |key, position, arrival| {
             let (address, now) = (M::address_of(position), self.machine.instructions());
             let translated = self.translated_habits(position);
@@ -29,7 +37,7 @@ impl<M: Translatable> Jit<M> {
                 _ if self.guards.positions.contains(&position) => false,
                 _ if self.profile.is_volatile(address, now) => false,
                 _ if position == entry => true,
-                _ if self.is_shared(key, position) => false,
+                _ if self.is_shared(key, position, grade) => false,
                 _ if self.options.threshold == 0 || translated.is_some() => true,
                 // Code that has not run is likely to be data.
                 Arrival::Fall => habits.is_patched || self.interpreter.has_run(position),
@@ -37,11 +45,11 @@ impl<M: Translatable> Jit<M> {
             };
             is_wanted.then_some(habits)
         };
-        self.machine.discover(key, &self.options, &survey)
+        self.machine.discover(key, &self.options.for_grade(grade), &survey)
     }
 
     /// Whether a new region should end here, and go on in one that is active.
-    fn is_shared(&self, key: usize, position: usize) -> bool {
+    fn is_shared(&self, key: usize, position: usize, grade: Grade) -> bool {
         let cache = self.cache.as_ref().filter(|_| self.options.has(Optimisation::ShareCode));
         let Some((cache, region)) =
             cache.and_then(|cache| Some((cache, cache.active(key, position)?)))
@@ -49,7 +57,13 @@ impl<M: Translatable> Jit<M> {
             return false;
         };
         let size = cache.source(region).members().len();
-        size >= LARGE_REGION || cache.len() >= MANY_REGIONS && size >= SMALL_REGION
+        match (grade, cache.source(region).grade) {
+            (Grade::Draft, _) => size >= TINY_REGION,
+            (Grade::Final, Grade::Draft) => false,
+            (Grade::Final, Grade::Final) => {
+                size >= LARGE_REGION || cache.finals() >= MANY_REGIONS && size >= SMALL_REGION
+            }
+        }
     }
 
     /// What the active regions are ready for at a position, if any has it. They may have come from

@@ -118,7 +118,7 @@ impl<'a> Cursor<'a, '_> {
         let Some(needed) = self.node.edges.budget_needed(self.options) else {
             return true;
         };
-        let is_short = self.state.budget.lt(needed + self.state.completed);
+        let is_short = self.builder.is_exhausted(self.state.budget(), needed);
         self.builder.fork(is_short, Path::Rare, || self.leave(BUDGET))
     }
 

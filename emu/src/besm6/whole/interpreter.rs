@@ -163,7 +163,7 @@ impl FastMachine for WholeBesm6 {
 
     #[inline(always)]
     fn is_watched(&self, address: Address) -> bool {
-        self.memory.cells[self.view.operand(address)].is_watched()
+        !self.memory.cells[self.view.operand(address)].is_writable()
     }
 
     /// A store that needs care has been declined.

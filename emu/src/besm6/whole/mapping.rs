@@ -54,6 +54,12 @@ impl Mapping {
         usize::from(self.frames[page]) % FRAMES
     }
 
+    /// One bit for each.
+    #[inline]
+    pub fn closed_pages(&self) -> u32 {
+        self.closed
+    }
+
     #[inline]
     pub fn is_closed(&self, page: usize) -> bool {
         self.closed >> page & 1 != 0

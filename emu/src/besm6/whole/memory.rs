@@ -1,5 +1,7 @@
 //! The 512K words of physical memory with their tags, and the switch registers before them.
 
+use std::iter;
+
 use serde::{Deserialize, Serialize};
 
 use super::mapping::PAGE_WORDS;
@@ -20,6 +22,8 @@ pub struct CoreMemory {
     /// Devices reach these words, which the switch registers hide from the processor.
     hidden: [Cell; SWITCHES],
     changed: Vec<usize>,
+    /// The word that address 0 would come to if it were mapped like any other.
+    shadowed: usize,
 }
 
 /// The parity (свёртка) that a word was written with.
@@ -52,7 +56,7 @@ impl CoreMemory {
         cells[..SWITCHES].fill(Cell::switch(Word::ZERO));
         cells[BARRED_FRAME..].fill(Cell(Cell::WATCHED | Cell::UNREADABLE));
         let cells = cells.try_into().unwrap_or_else(|_| unreachable!("the length is right"));
-        Self { cells, hidden: [zero; SWITCHES], changed: Vec::new() }
+        Self { cells, hidden: [zero; SWITCHES], changed: Vec::new(), shadowed: 0 }
     }
 
     /// Reads as a device does. The address wraps around.
@@ -91,7 +95,20 @@ impl CoreMemory {
             if cell.is_watched() {
                 self.changed.push(address);
             }
-            *cell = new;
+            *cell = if address == self.shadowed { Cell(new.0 | Cell::UNREADABLE) } else { new };
+        }
+    }
+
+    /// Flags the first word of a frame as needing care, in place of the last one that was. That
+    /// spares translated code a test of every address for zero.
+    #[inline]
+    pub(super) fn shadow(&mut self, address: usize) {
+        let old = &mut self.cells[std::mem::replace(&mut self.shadowed, address)];
+        if !old.tag().is_wrong() {
+            old.0 &= !Cell::UNREADABLE;
+        }
+        if address != 0 {
+            self.cells[address].0 |= Cell::UNREADABLE;
         }
     }
 
@@ -133,17 +150,25 @@ impl CoreMemory {
         })
     }
 
-    /// The switch registers and then the words, for a snapshot.
-    pub(super) fn save(&self) -> Vec<(Word, Tag)> {
-        let switches = self.cells[..SWITCHES].iter().map(|cell| (cell.word(), cell.tag()));
-        switches.chain((0..Self::WORDS).map(|address| self.read(address))).collect()
+    /// The switch registers and then the words, in runs of equal ones, for a snapshot.
+    pub(super) fn save(&self) -> Vec<(usize, Word, Tag)> {
+        let cells = [&self.cells[..SWITCHES], &self.hidden, &self.cells[SWITCHES..Self::WORDS]];
+        let runs =
+            cells.into_iter().flat_map(|part| part.chunk_by(|a, b| a.content() == b.content()));
+        runs.map(|run| (run.len(), run[0].word(), run[0].tag())).collect()
     }
 
-    pub(super) fn restore(saved: &[(Word, Tag)]) -> Option<Self> {
-        let (switches, words) = saved.split_at_checked(SWITCHES)?;
-        let mut memory = (words.len() == Self::WORDS).then(Self::new)?;
-        (0..).zip(switches).for_each(|(number, &(word, _))| memory.set_switch(number, word));
-        (0..).zip(words).for_each(|(address, &(word, tag))| memory.write(address, word, tag));
+    pub(super) fn restore(runs: &[(usize, Word, Tag)]) -> Option<Self> {
+        let length = runs.iter().try_fold(0_usize, |sum, run| sum.checked_add(run.0))?;
+        let mut memory = (length == SWITCHES + Self::WORDS).then(Self::new)?;
+        let words =
+            runs.iter().flat_map(|&(length, word, tag)| iter::repeat_n((word, tag), length));
+        for (index, (word, tag)) in words.enumerate() {
+            match index.checked_sub(SWITCHES) {
+                Some(address) => memory.write(address, word, tag),
+                None => memory.set_switch(index, word),
+            }
+        }
         Some(memory)
     }
 }
@@ -175,7 +200,7 @@ impl Tag {
 }
 
 impl Cell {
-    /// A load needs care. It is the sign, which translated code tests most cheaply.
+    /// A load or a store needs care. It is the sign, which translated code tests most cheaply.
     pub const UNREADABLE: u64 = 1 << 63;
     /// A store needs care.
     pub const WATCHED: u64 = 1 << 62;
@@ -215,6 +240,11 @@ impl Cell {
     #[inline]
     pub fn is_watched(self) -> bool {
         self.0 & Self::WATCHED != 0
+    }
+
+    #[inline]
+    pub fn is_writable(self) -> bool {
+        self.0 & (Self::WATCHED | Self::UNREADABLE) == 0
     }
 
     fn content(self) -> u64 {

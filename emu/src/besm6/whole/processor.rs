@@ -44,12 +44,12 @@ impl WholeBesm6 {
         let (control, mapping) = (Control::new(), Mapping::default());
         let registers =
             Registers { position: Position::left(Address::new(1)), ..Default::default() };
-        Box::new(Self {
+        let mut machine = Box::new(Self {
             registers,
             instructions: 0,
             control,
             memory: CoreMemory::new(),
-            view: View::new(&control, &mapping),
+            view: View::new(&mapping),
             interrupts: Interrupts::default(),
             alarm: u64::MAX,
             handler_start: None,
@@ -60,7 +60,9 @@ impl WholeBesm6 {
                 fetches: FetchBuffer::default(),
             },
             division: Division::Hardware,
-        })
+        });
+        machine.update_view();
+        machine
     }
 
     /// How the processor divides.
@@ -117,7 +119,7 @@ impl Machine for WholeBesm6 {
 
     fn step(&mut self) -> Result<(), Trap> {
         let result = self.advance();
-        self.view.update(&self.control, &self.mapping);
+        self.update_view();
         result.inspect(|()| self.count(1))
     }
 
@@ -215,7 +217,8 @@ impl Machine for WholeBesm6 {
         new.memory = CoreMemory::restore(&words)
             .filter(|_| new.registers.are_possible() && new.instructions >> 62 == 0)
             .ok_or_else(stored::malformed)?;
-        (new.view, new.division) = (View::new(&new.control, &new.mapping), division);
+        (new.view, new.division) = (View::new(&new.mapping), division);
+        new.update_view();
         Ok(new)
     }
 

@@ -7,6 +7,7 @@ use std::mem;
 
 use super::access::Access;
 use super::control::{RETURNS, status};
+use super::mapping::Mapping;
 use super::{Fault, Halt, Tag, Trap, WholeBesm6};
 use crate::besm6::reference::Execution;
 use crate::besm6::{Address, Instruction, Opcode, Operation, Position, Register, Registers, Word};
@@ -98,7 +99,7 @@ impl WholeBesm6 {
     /// Completes a step in which the fast interpreter has met a fault of arithmetic.
     pub(super) fn complete_with_fault(&mut self, fault: Fault) -> Result<(), Trap> {
         self.take_fault(fault)?;
-        self.view.update(&self.control, &self.mapping);
+        self.update_view();
         self.instructions += 1;
         Ok(())
     }
@@ -106,9 +107,8 @@ impl WholeBesm6 {
     fn fetch_and_execute(&mut self) -> Result<(), Interruption> {
         let here = self.registers.position;
         let mut instruction = Instruction::at(here, self.access().0.fetch(here.address())?);
-        if here.is_right() {
-            self.access().0.fetch_ahead(here.next_word());
-        }
+        // The control unit keeps two words ahead, whether or not this instruction will jump.
+        self.access().0.fetch_ahead(here.next_word().offset(here.is_right().into()));
         self.registers.position = here.next();
 
         let before = self.registers;
@@ -195,8 +195,8 @@ impl WholeBesm6 {
                 let line = self.buffers.writes.register(number);
                 (line.word, line.tag) = (acc, self.control.tag);
             }
-            0o20..=0o27 => self.mapping.set_register(number - 0o20, acc),
-            0o30..=0o33 => self.mapping.set_protection(number - 0o30, acc),
+            0o20..=0o27 => self.remap(|mapping| mapping.set_register(number - 0o20, acc)),
+            0o30..=0o33 => self.remap(|mapping| mapping.set_protection(number - 0o30, acc)),
             0o36 => self.interrupts.mask = acc,
             0o37 => self.interrupts.keep_only(acc),
             0o100..=0o137 => {
@@ -210,6 +210,11 @@ impl WholeBesm6 {
             _ => {}
         }
         Ok(())
+    }
+
+    fn remap(&mut self, change: impl FnOnce(&mut Mapping)) {
+        change(&mut self.mapping);
+        self.view.take_mapping(&self.mapping);
     }
 
     /// The long extracodes 0200 and 0210 share the vectors of 060 and 061.

@@ -4,25 +4,27 @@
 //! is closed, or that has an address to match, is shown to it as the *barred frame*, where every
 //! word is flagged as needing care. So an access costs one look into a table and one test.
 
-use super::control::{Control, INSTRUCTION_MATCH, OPERAND_MATCH, status};
+use super::control::{INSTRUCTION_MATCH, OPERAND_MATCH, status};
 use super::mapping::{Mapping, PAGE_WORDS, PAGES, page_of};
 use super::memory::{BARRED_FRAME, Cell};
 use super::{Tag, WholeBesm6};
 use crate::besm6::{Address, Word};
 
+/// This is added to each displacement in a table, so that none is negative.
+const BIAS: usize = Address::COUNT;
+
 #[derive(Clone)]
 #[repr(C)]
 pub(super) struct View {
-    /// For each page, the first cell that its operands are in.
+    /// For each page, how far the cells of its operands lie from their addresses.
     operands: [u32; PAGES],
-    /// For each page, the first word of its frame.
-    frames: [u32; PAGES],
+    /// For each page, how far its frame lies from it.
+    displacements: [u32; PAGES],
     /// For each page, the pages of its [`CodeSpace`] in user mode.
     neighbours: [u32; PAGES],
     /// A zero as a store would tag it.
     pub stored_zero: Cell,
-    /// The mapping that the tables were made for, and the modes that `operands` was.
-    mapping: Mapping,
+    /// The modes that `operands` was made for.
     modes: Option<Modes>,
 }
 
@@ -53,19 +55,22 @@ pub mod layout {
 
     /// The words in a page.
     pub const PAGE_WORDS: usize = super::PAGE_WORDS;
-    /// M20, 16 bits.
-    pub const LAST_MODIFIER: usize = offset_of!(WholeBesm6, control.registers);
+    /// M20 to M37, 16 bits each.
+    pub const HIGH_REGISTERS: usize = offset_of!(WholeBesm6, control.registers);
     /// A pointer to the cells of memory, 64 bits each: a word, its tag above it, and two flags. The
-    /// sign is set if a load needs care.
+    /// sign is set if a load needs care, and either flag if a store does.
     pub const CELLS: usize = offset_of!(WholeBesm6, memory.cells);
-    /// The flag that is set if a store needs care.
+    /// The lower flag.
     pub const WATCHED: u64 = Cell::WATCHED;
     /// The cell that a store of zero would make, 64 bits.
     pub const STORED_ZERO: usize = offset_of!(WholeBesm6, view.stored_zero);
-    /// For each page, the first cell of its operands, 32 bits each.
+    /// For each page, what to add to an operand's address to find its cell, plus [`BIAS`], 32 bits
+    /// each. Address 0 then finds a cell that is zero or needs care.
     pub const OPERANDS: usize = offset_of!(WholeBesm6, view.operands);
-    /// For each page, the first cell of its instructions in user mode, 32 bits each.
-    pub const FRAMES: usize = offset_of!(WholeBesm6, view.frames);
+    /// For each page, the same for its instructions in user mode.
+    pub const INSTRUCTIONS: usize = offset_of!(WholeBesm6, view.displacements);
+    /// See [`OPERANDS`].
+    pub const BIAS: usize = super::BIAS;
     /// For each page, the pages of its code space in user mode, 32 bits each.
     pub const NEIGHBOURS: usize = offset_of!(WholeBesm6, view.neighbours);
 
@@ -73,71 +78,71 @@ pub mod layout {
 }
 
 impl View {
-    pub fn new(control: &Control, mapping: &Mapping) -> Self {
+    /// It is not complete before [`WholeBesm6::update_view`].
+    pub fn new(mapping: &Mapping) -> Self {
         let mut view = Self {
             operands: [0; PAGES],
-            frames: [0; PAGES],
+            displacements: [0; PAGES],
             neighbours: [0; PAGES],
-            stored_zero: Cell::new(Word::ZERO, control.tag),
-            mapping: Mapping::default(),
+            stored_zero: Cell::new(Word::ZERO, Tag::Instruction),
             modes: None,
         };
-        view.update(control, mapping);
+        view.take_mapping(mapping);
         view
     }
 
     /// The cell for an operand. Address 0 is in no page, and has the cell that stays zero.
     #[inline(always)]
     pub fn operand(&self, address: Address) -> usize {
-        let cell = self.operands[page_of(address)] as usize + address.index() % PAGE_WORDS;
+        let cell = address.index() + self.operands[page_of(address)] as usize - BIAS;
         if address == Address::ZERO { 0 } else { cell }
     }
 
-    #[inline]
-    pub fn update(&mut self, control: &Control, mapping: &Mapping) {
-        self.stored_zero = Cell::new(Word::ZERO, control.tag);
-        if *mapping != self.mapping {
-            self.take_mapping(mapping);
-        }
-        let modes = Modes {
-            is_mapped: !control.has(status::UNMAPPED),
-            is_protected: !control.has(status::UNPROTECTED),
-            matched: control.get(OPERAND_MATCH),
-        };
-        if self.modes.replace(modes) != Some(modes) {
-            self.find_operands(modes);
-        }
-    }
-
-    #[cold]
-    fn take_mapping(&mut self, mapping: &Mapping) {
-        (self.mapping, self.modes) = (*mapping, None);
-        self.frames = std::array::from_fn(|page| (mapping.frame(page) * PAGE_WORDS) as u32);
-        let displacements: [_; PAGES] =
-            std::array::from_fn(|page| mapping.frame(page) as i16 - page as i16);
+    pub fn take_mapping(&mut self, mapping: &Mapping) {
+        self.modes = None;
+        self.displacements = std::array::from_fn(|page| displacement(page, mapping.frame(page)));
         let executable = pages_where(|page| mapping.frame(page) != 0);
+        let displacements = &self.displacements;
         self.neighbours = std::array::from_fn(|page| match mapping.frame(page) {
             0 => 0,
             _ => executable & pages_where(|other| displacements[other] == displacements[page]),
         });
     }
 
-    fn find_operands(&mut self, Modes { is_mapped, is_protected, matched }: Modes) {
-        const UNMAPPED: [u32; PAGES] = {
-            let (mut frames, mut page) = ([0; PAGES], 0);
-            while page < PAGES {
-                (frames[page], page) = ((page * PAGE_WORDS) as u32, page + 1);
-            }
-            frames
-        };
-        self.operands = if is_mapped { self.frames } else { UNMAPPED };
-        if is_protected {
-            for (page, first) in self.operands.iter_mut().enumerate() {
-                *first = if self.mapping.is_closed(page) { BARRED_FRAME as u32 } else { *first };
-            }
+    fn find_operands(
+        &mut self,
+        mapping: &Mapping,
+        Modes { is_mapped, is_protected, matched }: Modes,
+    ) {
+        self.operands = if is_mapped { self.displacements } else { [displacement(0, 0); PAGES] };
+        let mut barred = if is_protected { mapping.closed_pages() } else { 0 };
+        barred |= u32::from(matched != Address::ZERO) << page_of(matched);
+        while barred != 0 {
+            let page = barred.trailing_zeros() as usize;
+            self.operands[page] = displacement(page, BARRED_FRAME / PAGE_WORDS);
+            barred &= barred - 1;
         }
-        if matched != Address::ZERO {
-            self.operands[page_of(matched)] = BARRED_FRAME as u32;
+    }
+}
+
+fn displacement(page: usize, frame: usize) -> u32 {
+    (BIAS + frame * PAGE_WORDS - page * PAGE_WORDS) as u32
+}
+
+impl WholeBesm6 {
+    /// Brings the view up to date with the control unit.
+    #[inline]
+    pub(super) fn update_view(&mut self) {
+        let Self { view, control, mapping, memory, .. } = self;
+        view.stored_zero = Cell::new(Word::ZERO, control.tag);
+        let modes = Modes {
+            is_mapped: !control.has(status::UNMAPPED),
+            is_protected: !control.has(status::UNPROTECTED),
+            matched: control.get(OPERAND_MATCH),
+        };
+        if view.modes.replace(modes) != Some(modes) {
+            view.find_operands(mapping, modes);
+            memory.shadow(mapping.frame(0) * PAGE_WORDS);
         }
     }
 }
@@ -183,7 +188,7 @@ impl WholeBesm6 {
             return CodeSpace::PHYSICAL;
         }
         let page = page_of(address);
-        let displacement = self.view.frames[page] as isize - (page * PAGE_WORDS) as isize;
+        let displacement = self.view.displacements[page] as isize - BIAS as isize;
         CodeSpace { displacement, pages: self.view.neighbours[page] }
     }
 
