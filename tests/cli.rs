@@ -8,6 +8,8 @@ mod cache;
 #[cfg(target_os = "linux")]
 #[path = "cli/host.rs"]
 mod host;
+#[path = "cli/processor.rs"]
+mod processor;
 mod support;
 
 use std::fs;
