@@ -195,6 +195,14 @@ fn a_machine_that_is_saved_at_its_prompt_takes_any_input() {
 }
 
 #[test]
+fn a_stored_snapshot_goes_on() {
+    let (folder, sample) = (kernel_folder(), in_repository("tests/formats/snapshot-2-whole.bzs"));
+    fs::copy(sample, folder.path().join("old.bzs")).unwrap();
+    let run = bezam(folder.path(), "boot old.bzs --disc 0=journal --script dialogue", b"");
+    assert!(run.stdout.ends_with("C (KILLED)\r\nDONE\r\n"), "{}", run.stderr);
+}
+
+#[test]
 fn the_workbench_takes_a_whole_machine() {
     let folder = kernel_folder();
     let tool = |verb: &str, input: &str| {

@@ -65,7 +65,11 @@ fn every_command_says_when_the_translator_fails() {
     // This leaves no room for the 32 MiB of the code cache, in memory or as a file.
     let starved = |command: &str, input: &[u8]| {
         let options = "--limit 99999 --warm-up 0 --threshold 1 --without background";
-        shell(folder.path(), &format!("ulimit -d 32000; ulimit -f 8000; $BEZAM {command} {options}"), input)
+        shell(
+            folder.path(),
+            &format!("ulimit -d 32000; ulimit -f 8000; $BEZAM {command} {options}"),
+            input,
+        )
     };
     for (command, field) in [
         ("run p.bzo --stats -", "\"translator_failure\""),
