@@ -107,7 +107,7 @@ impl<M: Translatable> Jit<M> {
         Ok(true)
     }
 
-    fn staff(&mut self) -> Result<(), Error> {
+    pub(super) fn staff(&mut self) -> Result<(), Error> {
         let is_long = self.machine.instructions() >= SHORT_RUN.min(self.options.warm_up);
         if is_long { self.translator()?.pool.staff() } else { Ok(()) }
     }

@@ -60,6 +60,8 @@ impl<M: Translatable> Jit<M> {
         if !self.translator.as_ref().is_some_and(|translator| translator.is_refining()) {
             self.request(key, position, Urgency::Refinement, Grade::Final)?;
         }
+        // The run may have been too short for a thread when the request was made.
+        self.staff()?;
         self.collect()
     }
 }
