@@ -4,11 +4,12 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::SystemTime;
 
+use bezam_emu::besm6::aout;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::jobs::Task;
@@ -75,11 +76,22 @@ impl Fingerprinter {
 /// is covered without a change here.
 fn options(task: &Task, settings: &Settings) -> String {
     let Settings { load, site, channels, spelling, limit, .. } = settings;
-    let mut site = site.clone();
+    let (mut load, mut site) = (load.clone(), site.clone());
+    // Only to a whole machine does it matter whether the site's division was asked for.
+    if !load.boot.asks_for_whole_machine() && !may_be_a_out(&task.file) {
+        load.boot.division = None;
+    }
     site.tape_folders.clear();
     (site.local_folder, site.home_folder, site.temporary_folder) = Default::default();
     let has_clock = site.wall_clock.take().is_some();
     format!("{:?}", (task.limit.or(*limit), load, site, has_clock, channels, spelling))
+}
+
+/// A pipe is not looked into, since that would use it up.
+fn may_be_a_out(path: &Path) -> bool {
+    let mut start = [0; aout::MAGIC.len()];
+    let mut read = || File::open(path)?.read_exact(&mut start);
+    !path.is_file() || read().is_ok() && start.starts_with(aout::MAGIC)
 }
 
 /// Every file that a guest could mount, in the order of the search. A tape's file is called
