@@ -125,7 +125,10 @@ names one state on all three, and the rest of the system is built on that.
 The interpreter counts arrivals at jump targets. When one reaches the threshold, the _region_ around it
 joins a queue, which threads on the spare cores serve hottest first, and the guest runs on. A
 region is a graph of up to 256 instructions that have already run, which keeps data out of it. It includes
-loops, and the routines that it calls, copied for each call so that their returns can be predicted.
+loops, and the routines that it calls, copied for each call so that their returns can be predicted. Such a region of
+floating-point code keeps Cranelift busy for as long as a short job lasts. So a small _draft_ is made first, without those
+copies and without the optimiser. A draft counts its own work, and only one that stays hot
+is replaced.
 
 Code is specialised on a _key_: the position, the mode bits, and whether an address modifier is pending. A
 change of mode is thus a jump to another key, and arithmetic never tests the mode. Regions leave by a
@@ -140,6 +143,14 @@ no host address, and is stored on disk under its key and its first word, togethe
 that it was made from. Any later job that comes to the same words loads it. An idle core also translates
 code that is only warm, which never pays within the run but does in the next. Without a stored cache, the
 first four million instructions are interpreted and not counted, as a shorter job could gain nothing.
+
+== The whole machine
+
+To run an operating system, the same engines also emulate the supervisor mode, interrupts, paging and 512K tagged
+words. Time is the count of instructions, so an interrupt is only one more limit, and arrives at the same instruction
+on each engine. Translated code does what cannot fault, and leaves the rest to a step of the reference. It is keyed
+and watched by physical word, but holds only virtual addresses. So it survives a context switch, and a stored region
+serves the same program in any frames.
 
 == Exact arithmetic
 
@@ -215,8 +226,9 @@ translation. `compile` only runs the three compilers. Its code is large, flat an
 so on a first run just #n("compile-first-translated") of its instructions run in host code, and the gain is #n("compile-first"). Later it is
 #n("compile-later"). A one-line job gains #n("one-line-first") on a first run, and #n("one-line-later") from a cache that only the other jobs have filled.
 
-We did not tune the translator on the peer's own #n("library-tests") library tests. Run in turn from an empty cache, one process each,
-they are #n("library") times as fast, and the ten longest #n("library-longest") times.
+The peer's own #n("library-tests") library tests are mostly short. Run in turn from an empty cache, one process each, they are
+#n("library") times as fast, and the ten longest #n("library-longest") times. Eight of them served to tune the drafts, and the rest
+were not tuned on.
 
 #results("costs")[The speed-up when the translator's core is counted, or is taken away.] <costs-table>
 
@@ -228,6 +240,12 @@ interpreter (@kernels-table). Native code for the same algorithms is still #n("n
 faster. That distance has three parts, which this experiment does not separate: the guest's code passes every
 value through one accumulator and memory, each real operation is a sequence of integer ones, and runs this
 short pay visibly for translation.
+
+#results("unix")[Speed-up over SIMH on commands of Unix. Each run boots the system first.] <unix-table>
+
+The Seventh Edition of Unix, as ported in besm6/v7besm, is an outside guest in every sense: another compiler, paging, and a
+timer that interrupts every 4,000 instructions. Beside SIMH @simh, built with `-O3`, commands that compute are #n("unix-jit") times
+as fast with no cache, and #n("unix-later") times with one (@unix-table).
 
 == What each optimisation is worth
 
@@ -322,7 +340,7 @@ the translator on them. The rates of rewriting describe one monitor system.
 = Related work
 
 besm6/dubna @dubna is the model for our supervisor, and we keep its behaviour wherever jobs can see it. SIMH @simh
-emulates the whole machine, with the privileged state that bezam leaves out. Both are interpreters.
+emulates the whole machine, with more devices than bezam has. Both are interpreters.
 
 QEMU @qemu also specialises translations on processor state, and recovers rarely used state only when an
 exception needs it. It differs where our guests differ from its own: it patches host code to chain blocks, and, as its

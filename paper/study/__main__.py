@@ -34,6 +34,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--library", type=Path, metavar="DIR", help="the decks of its library tests"
     )
+    parser.add_argument("--unix", type=Path, metavar="DIR", help="a built besm6/v7besm")
+    parser.add_argument("--simh", type=Path, metavar="PATH", help="the BESM-6 of SIMH")
     parser.add_argument("--seed", type=int, default=1, help="for the random programs")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(EXPERIMENTS):
@@ -64,10 +66,10 @@ def measure(host: Host, names: list[str], folder: Path) -> dict[str, Json]:
 
 def main() -> None:
     arguments = parse_arguments()
-    paths = (arguments.tapes, arguments.peer, arguments.library)
-    tapes, peer, library = (path and path.resolve() for path in paths)
+    paths = (arguments.tapes, arguments.peer, arguments.library, arguments.unix, arguments.simh)
+    tapes, peer, library, unix, simh = (path and path.resolve() for path in paths)
     names = [] if arguments.from_data or arguments.check else arguments.names or list(EXPERIMENTS)
-    host = Host(tapes, peer, library, arguments.quick, arguments.seed)
+    host = Host(tapes, peer, library, unix, simh, arguments.quick, arguments.seed)
     measured = measure(host, names, BUILD / "quick" if arguments.quick else DATA)
     files = {
         name: measured.get(name) or json.loads((DATA / f"{name}.json").read_text())

@@ -55,6 +55,13 @@ def library(host: Host) -> Json:
     return host.time([host.library], [FIRST], 3, *options)[host.library.name]
 
 
+def unix(host: Host) -> Json:
+    assert host.unix and host.simh
+    programs = ("--bezam", host.programs["bezam"], "--simh", host.simh)
+    workloads = host.json_from("unix", host.unix, *programs, "timings", "--rounds", "3", "--json")
+    return {workload["name"]: workload["samples"] for workload in workloads}
+
+
 def kernels(host: Host) -> Json:
     programs = sorted((BENCHES / "kernels").iterdir())
     long = [path for path in programs if path.stem != "one-line"]
@@ -212,6 +219,7 @@ class Experiment:
     needs_tapes: bool = False
     needs_peer: bool = False
     needs_library: bool = False
+    needs_unix: bool = False
     is_slow: bool = False
 
     def obstacle(self, host: Host) -> str | None:
@@ -221,6 +229,8 @@ class Experiment:
             return "it needs besm6/dubna (--peer)"
         if self.needs_library and not host.library:
             return "it needs the decks of dubna's library tests (--library)"
+        if self.needs_unix and not (host.unix and host.simh):
+            return "it needs Unix and SIMH (--unix and --simh)"
         return "it is not quick" if self.is_slow and host.is_quick else None
 
 
@@ -233,6 +243,7 @@ EXPERIMENTS = {
     "library": Experiment(
         library, needs_tapes=True, needs_peer=True, needs_library=True, is_slow=True
     ),
+    "unix": Experiment(unix, needs_unix=True, is_slow=True),
     "kernels": Experiment(kernels),
     "switches": Experiment(switches, needs_tapes=True),
     "thresholds": Experiment(thresholds, needs_tapes=True),

@@ -23,6 +23,8 @@ class Host:
     tapes: Path | None
     peer: Path | None
     library: Path | None
+    unix: Path | None
+    simh: Path | None
     is_quick: bool
     seed: int
 
@@ -43,10 +45,10 @@ class Host:
 
     @cached_property
     def programs(self) -> dict[str, Path]:
-        """The release builds of bezam, the timer and the native kernels."""
+        """The release builds of bezam, the timers and the native kernels."""
         print("building", flush=True)
         targets = ["--bin", "bezam", "--bench", "processes", "--example", "native"]
-        return self.build("--release", *targets)
+        return self.build("--release", *targets, "--example", "unix")
 
     def build(self, *options: str) -> dict[str, Path]:
         log = self.output("cargo", "build", *options, "--message-format", "json")

@@ -22,6 +22,7 @@ class Results:
         self.add_jobs()
         self.add_costs()
         self.add_library()
+        self.add_unix()
         self.add_kernels()
         self.add_switches()
         self.add_thresholds()
@@ -124,6 +125,23 @@ class Results:
             "library-processor": figure(ratio([tests], PEER, FIRST, "cpu_seconds").mean),
             "library-longest": str(estimate(of_longest(a) / of_longest(b) for a, b in rounds)),
         }
+
+    def add_unix(self) -> None:
+        workloads, ours = self.data["unix"], ["interp", "jit", "later"]
+        compute = [samples for name, samples in workloads.items() if name != "boot"]
+        heading = ["Work", "Instructions, millions", "SIMH, ms", "interp", "jit, no cache"]
+        rows = [[*heading, "jit, later runs", "Translated, no cache"]]
+        for name, samples in workloads.items():
+            speeds = [str(ratio([samples], "simh", engine)) for engine in ours]
+            count, time = millions(samples["jit"][0]["instructions"]), milliseconds(samples["simh"])
+            rows.append([name, count, time, *speeds, translated(samples["jit"])])
+        means = [ratio(compute, "simh", engine) for engine in ours]
+        rows.append(["geometric mean, without boot", "", "", *map(str, means), ""])
+        self.tables["unix"] = rows
+        for engine, mean in zip(ours, means, strict=True):
+            self.numbers[f"unix-{engine}"] = figure(mean.mean)
+        runs = [run for samples in workloads.values() for engine in ours for run in samples[engine]]
+        self.numbers["unix-peak"] = f"{max(run['peak_bytes'] for run in runs) / 2**20:.0f}"
 
     def add_kernels(self) -> None:
         kernels = self.data["kernels"]
